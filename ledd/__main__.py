@@ -1,0 +1,3 @@
+from ledd.cli.main import main
+
+main()

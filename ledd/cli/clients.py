@@ -1,0 +1,112 @@
+"""The commands that talk to a running daemon."""
+
+import json
+import re
+import sys
+import time
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+import click
+
+from ledd.cli.options import Positive, json_option, print_json, socket_option, target_option
+from ledd.client import Client
+from ledd.errors import LeddError
+from ledd.protocol import FORMATS, pick_target
+
+
+def _color(text: str) -> str | list[int]:
+    if re.fullmatch(r"\[?\s*[0-9]{1,9}(\s*,\s*[0-9]{1,9})+\s*\]?", text):
+        return [int(level) for level in re.findall(r"[0-9]+", text)]
+    return text
+
+
+def _describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:
+    status = client.status()
+    name = pick_target(target, status["strips"], status["targets"])
+    return name, status["targets"][name]
+
+
+@click.command()
+@click.argument("color")
+@target_option
+@socket_option
+def fill(color: str, target: str | None, socket: str | None) -> None:
+    """Show one colour: orange, ff8800, '#ff880040' or 255,136,0."""
+    with Client(socket) as client:
+        client.fill(_color(color), target)
+
+
+@click.command()
+@target_option
+@socket_option
+def off(target: str | None, socket: str | None) -> None:
+    """Show black, on every strip unless one is named."""
+    with Client(socket) as client:
+        for name in [target] if target else client.status()["strips"]:
+            client.off(name)
+
+
+@click.command()
+@target_option
+@click.option("--format", "form", type=click.Choice(list(FORMATS), False), default="rgb", show_default=True)
+@click.option("--fps", type=Positive(), help="Play at this rate. Without it, every frame is shown in turn.")
+@socket_option
+def stream(target: str | None, form: str, fps: float | None, socket: str | None) -> None:
+    """Show raw frames from standard input, as `ffmpeg -f rawvideo -pix_fmt rgb24` writes them."""
+    with Client(socket) as client, suppress(KeyboardInterrupt):
+        name, about = _describe(client, target)
+        size = about["count"] * FORMATS[form]
+        shape = f"{about['count']} pixels of {FORMATS[form]} bytes"
+        if sys.stdin.isatty():
+            raise LeddError("no_input", f"pipe frames into this command: {size} bytes each ({shape}).")
+        due = 0.0
+        while len(data := sys.stdin.buffer.read(size)) == size:
+            if fps:
+                due = max(due + 1 / fps, time.monotonic())
+                time.sleep(max(0, due - time.monotonic()))
+            client.frame(data, name, format=form, wait=not fps)
+        client.status()  # brings out a refusal that has not been read
+        if data:
+            raise LeddError(
+                "bad_size",
+                f"the input ended {len(data)} bytes into a frame. A frame for {name} is {size} bytes "
+                f"({shape}): check the source's size and pixel format.",
+            )
+
+
+@click.command()
+@json_option
+@socket_option
+def status(as_json: bool, socket: str | None) -> None:
+    """Report what the daemon is doing."""
+    from ledd.cli.describe import status_lines
+
+    with Client(socket) as client:
+        report = client.status()
+    if as_json:
+        print_json(report)
+    else:
+        click.echo("\n".join(status_lines(report)))
+
+
+@click.command()
+@target_option
+@click.option("--frames", type=click.IntRange(1, sys.maxsize), help="Stop after this many frames.")
+@json_option
+@socket_option
+def watch(target: str | None, frames: int | None, as_json: bool, socket: str | None) -> None:
+    """Draw what the LEDs show. Without a terminal, print a line of colours for each frame."""
+    from ledd.cli.screen import FPS, Screen
+
+    with Client(socket) as client, Screen() as screen, suppress(KeyboardInterrupt):
+        name, about = _describe(client, target)
+        draw = screen.live and not as_json
+        for frame in islice(client.watch(name, fps=FPS if draw else None), frames):
+            if draw:
+                screen.draw([f"{name}: {about['count']} LEDs. Ctrl-C ends."], frame.pixels)
+            elif as_json:
+                click.echo(json.dumps({"target": name, "format": frame.format, "pixels": frame.pixels}))
+            else:
+                click.echo(frame.data.hex(" ", FORMATS[frame.format]))

@@ -1,0 +1,38 @@
+"""The `ledd` command."""
+
+import logging
+import os
+import sys
+
+import click
+
+from ledd import __version__
+from ledd.cli import clients, demo, reports, service
+from ledd.errors import EX_CONFIG, ConfigError, LeddError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="ledd")
+@click.option("--socket", metavar="PATH", help="The daemon's socket, for whichever command follows.")
+@click.pass_context
+def ledd(context: click.Context, socket: str | None) -> None:
+    """Drive addressable LEDs from a Raspberry Pi's SPI bus. Try `ledd demo`."""
+    context.obj = socket
+
+
+for module in (clients, demo, reports, service):
+    for command in vars(module).values():
+        if isinstance(command, click.Command):
+            ledd.add_command(command)
+
+
+def main() -> None:
+    # ledd does no linear algebra, and numpy's would start a thread with its own buffers on every core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.basicConfig(format="ledd: %(message)s")
+    try:
+        ledd(prog_name="ledd")
+    except LeddError as error:
+        for line in error.message.splitlines():
+            logging.getLogger("ledd").error("%s", line)
+        sys.exit(EX_CONFIG if isinstance(error, ConfigError) else 1)

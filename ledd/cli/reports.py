@@ -1,0 +1,143 @@
+"""The commands that report on chips and config files, without a daemon or a bus."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ledd.cli.options import config_option, json_option, print_json
+from ledd.errors import LeddError, quote, suggest
+
+if TYPE_CHECKING:
+    from ledd.wire.chips import Chip
+
+own_chips_option = click.option(
+    "--config", "-c", type=click.Path(path_type=Path), help="Also take the [chips.*] of this config file."
+)
+
+
+def _known_chips(config: Path | None) -> Mapping[str, "Chip"]:
+    from ledd.wire.chips import builtin_chips
+
+    if config is None:
+        return builtin_chips()
+    from ledd.config.setup import build_chips
+    from ledd.config.text import read_tables
+
+    return build_chips(config, read_tables(config)[0])
+
+
+def find_chip(name: str, config: Path | None = None) -> "Chip":
+    known = _known_chips(config)
+    if name.lower() not in known:
+        raise LeddError("unknown_chip", f"unknown chip {quote(name)}. {suggest(name, known)}")
+    return known[name.lower()]
+
+
+def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(*header, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*map(str, row))
+    # Wide enough never to shorten a name or a figure.
+    Console(markup=False, emoji=False, highlight=False, width=240).print(table, crop=False)
+
+
+def _jsonable(value: Any) -> Any:
+    return [None if math.isinf(edge) else edge for edge in value] if isinstance(value, tuple) else value
+
+
+@click.command()
+@config_option
+@json_option
+def check(config: Path, as_json: bool) -> None:
+    """Check a config file against this host, without touching a bus."""
+    from ledd.cli.describe import check_lines
+    from ledd.config.load import host_notes, load_setup
+    from ledd.host.machine import Machine
+
+    machine = Machine()
+    setup = load_setup(config, machine)
+    report = {
+        "config": str(config),
+        "board": setup.board.name,
+        "strips": {name: strip.report() for name, strip in setup.strips.items()},
+        "notes": [*setup.notes, *host_notes(setup, machine)],
+    }
+    if as_json:
+        print_json(report)
+    else:
+        click.echo("\n".join(check_lines(report)))
+
+
+@click.command()
+@own_chips_option
+@json_option
+def chips(config: Path | None, as_json: bool) -> None:
+    """List the chips and their datasheet figures."""
+    known = _known_chips(config).values()
+    if as_json:
+        print_json([{key: _jsonable(value) for key, value in vars(chip).items()} for chip in known])
+        return
+    _print_table(
+        ("chip", "order", "T0H", "T0L", "T1H", "T1L", "reset"),
+        ((c.name, c.order, c.t0h_ns, c.t0l_ns, c.t1h_ns, c.t1l_ns, f"{c.reset_us:g}") for c in known),
+    )
+    click.echo("\nTimes in ns, reset in us. `ledd timing CHIP` gives a chip's source and its plan.")
+
+
+@click.command()
+@click.argument("chip")
+@click.option("--board", default="auto", show_default=True, help="zero, pi1 to pi5, or generic.")
+@click.option(
+    "--optimize", type=click.Choice(["margin", "speed"], False), default="margin", show_default=True
+)
+@click.option("--svg", type=click.Path(path_type=Path), help="Also draw it into this SVG file.")
+@own_chips_option
+@json_option
+def timing(
+    chip: str, board: str, optimize: str, svg: Path | None, config: Path | None, as_json: bool
+) -> None:
+    """Show a chip's plan against the windows of its datasheet."""
+    from ledd.cli import waveform
+    from ledd.cli.describe import plan_text
+    from ledd.host.machine import Machine
+    from ledd.wire.boards import BOARDS
+    from ledd.wire.solver import solve
+
+    part = find_chip(chip, config)
+    host = Machine().board() if board.lower() == "auto" else BOARDS.get(board.lower())
+    if host is None:
+        raise LeddError("unknown_board", f"unknown board {quote(board)}. {suggest(board, BOARDS)}")
+    plan = solve(part, host.parents_hz, optimize)
+    title = f"{part.name}, {host.title}: {plan_text(plan.report())}"
+    if svg:
+        try:
+            svg.write_text(waveform.svg(plan, title), encoding="utf-8")
+        except OSError as error:
+            raise LeddError(
+                "bad_path", f"cannot write {svg}: {error.strerror}. Choose another path."
+            ) from None
+
+    across = list(zip(*map(plan.times, plan.clocks_hz), strict=True))
+    rows = [(ts[0].name, ts[0].window, [t.ns for t in ts], min(t.margin_ns for t in ts)) for ts in across]
+    if as_json:
+        times = {n: {"window_ns": _jsonable(w), "ns": ns, "margin_ns": m} for n, w, ns, m in rows}
+        print_json({"chip": part.name, "board": host.name, **plan.report(), "times": times})
+        return
+    click.echo(f"{title}\nSource: {part.source}. {part.note}".rstrip())
+    if not host.parents_hz:
+        click.echo(
+            "The clock is assumed to be exactly as requested. For a Pi's, add --board pi4 or the like."
+        )
+    click.echo()
+    clocks = [f"{hz / 1e6:g} MHz parent" for hz in host.parents_hz] or ["time"]
+    _print_table(
+        ("ns", "window", *clocks, "margin"),
+        ((n, w, *(f"{t:.0f}" for t in ns), f"{m:.0f}") for n, w, ns, m in rows),
+    )
+    click.echo("\n" + "\n".join(waveform.text_lines(plan)))

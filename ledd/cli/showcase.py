@@ -1,0 +1,78 @@
+"""What `ledd demo` runs: the real daemon on a private socket, a client of it, and simulated chips."""
+
+import asyncio
+import colorsys
+import math
+import tempfile
+import threading
+import time
+
+from ledd.cli.describe import plan_text
+from ledd.cli.screen import FPS, Screen
+from ledd.client import Client
+from ledd.config.setup import build_setup
+from ledd.config.strips import HostFacts
+from ledd.daemon import running, stop_signal
+from ledd.errors import LeddError
+from ledd.host.machine import Machine
+from ledd.outlet import Outlet
+from ledd.output.sim import SimBus
+from ledd.wire.boards import BOARDS
+
+COUNT = 60
+CLIENT_FPS = 60
+UNATTENDED_S = 3
+
+
+def _rainbow(now: float) -> list[list[int]]:
+    places = (led / COUNT for led in range(COUNT))
+    colors = (
+        colorsys.hsv_to_rgb((at - now / 4) % 1, 1, 0.7 + 0.3 * math.sin(12 * at + 3 * now)) for at in places
+    )
+    return [[round(255 * level) for level in color] for color in colors]
+
+
+def _animate(socket: str, stop: threading.Event) -> None:
+    with Client(socket) as client:
+        client.frame(_rainbow(time.monotonic()))
+        while not stop.wait(-time.monotonic() % (1 / CLIENT_FPS)):
+            client.frame(_rainbow(time.monotonic()))
+
+
+def _caption(outlet: Outlet) -> list[str]:
+    report = outlet.report()
+    return [
+        f"{report['count']} simulated {report['chip']} LEDs on a simulated {outlet.setup.board.title} bus",
+        f"plan {plan_text(report['plan'])}",
+        f"{report['fps']:.0f} frames/s (the wire allows {report['plan']['max_fps']:.0f}), "
+        f"{report['frames']['shown']} frames decoded, {report['sim']['violations']} timing violations",
+    ]
+
+
+async def run_demo(chip: str, seconds: float | None) -> None:
+    board = Machine().board()
+    stop, stop_client = stop_signal(), threading.Event()
+    with tempfile.TemporaryDirectory(prefix="ledd-") as folder, Screen() as screen:
+        socket = f"{folder}/ledd.sock"
+        tables = {"socket": socket, "strips": {"demo": {"chip": chip, "count": COUNT, "device": "sim"}}}
+        setup = build_setup("the demo", tables, HostFacts(board if board.parents_hz else BOARDS["pi5"]))
+        async with running(setup) as control:
+            outlet = control.stage.outlets["demo"]
+            bus = outlet.writer.bus
+            assert isinstance(bus, SimBus)
+            client = asyncio.create_task(asyncio.to_thread(_animate, socket, stop_client))
+            end = time.monotonic() + (seconds or (math.inf if screen.live else UNATTENDED_S))
+            try:
+                while time.monotonic() < end and not stop.is_set() and not client.done():
+                    if screen.live:
+                        hint = "This is what the chips decoded from the SPI bytes. Ctrl-C ends."
+                        screen.draw([*_caption(outlet), hint, ""], bus.chain.colors().tolist())
+                    await asyncio.sleep(1 / FPS)
+            finally:
+                stop_client.set()
+                await client
+            if not screen.live:
+                first = bus.chain.colors()[:6].tobytes().hex(" ", outlet.setup.channels)
+                print("\n".join([*_caption(outlet), f"the first LEDs hold {first}"]))
+    if bus.violations:
+        raise LeddError("out_of_spec", "the simulated chips saw pulses out of spec. Please report this.")

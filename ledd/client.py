@@ -1,0 +1,150 @@
+"""The Python client. Standard library only."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from itertools import chain
+from operator import index
+from typing import Any, NamedTuple, Self
+
+from ledd.connection import Connection, check
+from ledd.errors import LeddError, quote
+from ledd.protocol import FORMATS, MAX_PAYLOAD_BYTES
+
+
+class Frame(NamedTuple):
+    """What a target shows."""
+
+    target: str
+    format: str
+    data: bytes
+
+    @property
+    def pixels(self) -> list[tuple[int, ...]]:
+        step = FORMATS[self.format]
+        return [tuple(self.data[at : at + step]) for at in range(0, len(self.data), step)]
+
+
+class Client:
+    """A connection to the daemon, for one thread at a time. Every failure raises `LeddError`.
+
+    `target` names a strip, and may be left out where there is one.
+    """
+
+    def __init__(self, socket: str | os.PathLike[str] | None = None, *, timeout: float | None = 10) -> None:
+        self._connection = Connection(socket, timeout)
+        self._timeout = timeout
+        self._last_id = 0
+
+    def frame(
+        self,
+        pixels: bytes | bytearray | memoryview | Iterable[Any],
+        target: str | None = None,
+        *,
+        format: str | None = None,
+        offset: int = 0,
+        wait: bool = True,
+    ) -> None:
+        """Show raw bytes, an array of 8-bit levels, or a list of (r, g, b) or (r, g, b, w).
+
+        It returns once the frame has left the wire, which paces a loop. With `wait=False` it returns at
+        once, and a refusal is raised by a later call.
+        """
+        data, channels = _pack(pixels)
+        if format is None:
+            format = "rgbw" if channels == 4 else "rgb"
+        elif channels and FORMATS.get(format, channels) != channels:
+            raise LeddError("bad_request", f"format is {format}, but the pixels have {channels} channels.")
+        fields = {"target": target, "format": format, "offset": offset, "size": len(data)}
+        if wait:
+            self._request("frame", fields, data)
+            return
+        while self._connection.readable():
+            if "id" not in (reply := self._connection.receive()[0]):
+                check(reply)
+        self._connection.send(_header("frame", fields), data)
+
+    def fill(self, color: str | Sequence[int], target: str | None = None) -> None:
+        """Show one colour: a CSS name, "#rrggbb", "#rrggbbww", or 3 or 4 levels."""
+        self._request("fill", {"target": target, "color": color})
+
+    def off(self, target: str | None = None) -> None:
+        self.fill("black", target)
+
+    def status(self) -> dict[str, Any]:
+        return self._request("status", {})
+
+    def watch(self, target: str | None = None, *, fps: float | None = None) -> Iterator[Frame]:
+        """What the target shows now, and then each change, on a connection of its own."""
+        with closing(Connection(self._connection.path, self._timeout)) as connection:
+            connection.send(_header("watch", {"target": target, "fps": fps}))
+            while True:
+                header, data = connection.receive()
+                check(header)
+                connection.wait_forever()
+                yield Frame(header["target"], header["format"], data)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _request(self, op: str, fields: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
+        self._last_id += 1
+        self._connection.send(_header(op, fields | {"id": self._last_id}), payload)
+        while True:
+            reply, _ = self._connection.receive()
+            # A reply to an older request is left over from a call that was interrupted.
+            if reply.pop("id", self._last_id) == self._last_id:
+                check(reply).pop("ok")
+                return reply
+
+
+def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:
+    return {"op": op} | {key: _plain(value) for key, value in fields.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can carry it, so that the daemon is the one to say what is wrong with it."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple | bytes):
+        return [_plain(item) for item in value]
+    return value if isinstance(value, str | int | float) else repr(value)
+
+
+def _pack(pixels: Any) -> tuple[bytes, int | None]:
+    """The raw bytes, and the channels per pixel where the shape tells."""
+    try:
+        view = memoryview(pixels)
+    except (TypeError, ValueError):
+        data, channels = _pack_list(pixels)
+    else:
+        channels = view.shape[-1] if view.shape and view.ndim > 1 else None
+        if view.format.lstrip("<>=@") in ("B", "c"):
+            data = view.tobytes()
+        else:
+            data, _ = _pack_list(pixels.reshape(-1).tolist() if hasattr(pixels, "reshape") else pixels)
+    if channels not in (None, 3, 4):
+        raise LeddError("bad_request", f"a pixel has 3 or 4 channels, not {channels}.")
+    if len(data) > MAX_PAYLOAD_BYTES:
+        raise LeddError("too_large", f"a frame is at most 1 MiB, not {len(data):,} bytes.")
+    return data, channels
+
+
+def _pack_list(pixels: Any) -> tuple[bytes, int | None]:
+    try:
+        items = list(pixels)
+        if not items or not hasattr(items[0], "__len__"):
+            return bytes(items), None
+        (channels,) = {len(item) for item in items}
+        return bytes(map(index, chain.from_iterable(items))), channels
+    except (TypeError, ValueError):
+        raise LeddError(
+            "bad_request",
+            "pixels must be bytes, or all (r, g, b) or all (r, g, b, w) with whole numbers from 0 to 255, "
+            f"not {quote(pixels)}.",
+        ) from None

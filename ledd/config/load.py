@@ -1,0 +1,37 @@
+"""Load a config file for this host."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from ledd.config.schema import SIM
+from ledd.config.setup import Setup, build_setup
+from ledd.config.strips import HostFacts
+from ledd.config.text import read_tables
+from ledd.host.machine import Machine
+from ledd.wire.boards import DEFAULT_BUFSIZ
+
+log = logging.getLogger(__name__)
+
+
+def load_setup(path: Path, machine: Machine) -> Setup:
+    tables, guesses = read_tables(path)
+    for guess in guesses:
+        log.warning("%s", guess)
+    facts = HostFacts(machine.board(), machine.bufsiz(), f"{machine.boot_dir()}/cmdline.txt")
+    return build_setup(path, tables, facts)
+
+
+def host_notes(setup: Setup, machine: Machine) -> Iterator[str]:
+    """What would stop the daemon here, though the file is right."""
+    for strip in setup.strips.values():
+        device = strip.config.device
+        if device == SIM:
+            continue
+        if not machine.path(device).exists():
+            yield f"strips.{strip.name}: {device} does not exist here, so the daemon would not start."
+        if machine.bufsiz() is None and strip.frame_bytes > DEFAULT_BUFSIZ:
+            yield (
+                f"strips.{strip.name}: spidev is not loaded, so its limit is unknown. The default of "
+                f"{DEFAULT_BUFSIZ:,} bytes is too small: add spidev.bufsiz=65536 to cmdline.txt."
+            )

@@ -1,0 +1,119 @@
+"""The keys of the config file and the values that each may have."""
+
+import math
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, PlainValidator, model_validator
+
+from ledd.errors import quote
+from ledd.validation import Model, choice, number, whole
+from ledd.wire.boards import BOARDS
+
+FORMAT_VERSION = 1
+SIM = "sim"
+MAX_LEDS = 100_000
+MAX_PULSE_NS = 10_000
+
+
+def _order(value: Any) -> str:
+    order = str(value).strip().lower()
+    if sorted(order) not in (sorted("rgb"), sorted("rgbw")):
+        raise ValueError(
+            f'must hold r, g and b once each, and w for a white LED, as in "grb" or "grbw", '
+            f"not {quote(value)}"
+        )
+    return order
+
+
+def _window(value: Any) -> tuple[float, float]:
+    try:
+        low, high = (float(edge) for edge in value)
+    except (TypeError, ValueError, OverflowError):
+        low = high = math.nan
+    if not isinstance(value, list) or not 0 <= low < high or low > MAX_PULSE_NS:
+        raise ValueError(
+            f"must be [least, most] in ns, such as [220, 380] or [1250, inf], "
+            f"with the least from 0 to {MAX_PULSE_NS:,}, not {quote(value)}"
+        )
+    return low, high
+
+
+def _path(value: str) -> str:
+    if not value.strip() or not value.isprintable():
+        raise ValueError(f"must be a path, not {quote(value)}")
+    return value.strip()
+
+
+def _device(value: str) -> str:
+    if value.lower() == SIM:
+        return SIM
+    if not value.startswith("/"):
+        raise ValueError(f'must be "sim" or a path such as "/dev/spidev0.0", not {quote(value)}')
+    return value
+
+
+def _version(value: int) -> int:
+    if value > FORMAT_VERSION:
+        raise ValueError(f"this ledd reads format {FORMAT_VERSION}, not {value}. Upgrade ledd")
+    return value
+
+
+def bus_number(device: str) -> int | None:
+    match = re.fullmatch(r".*/spidev([0-9]+)\.[0-9]+", device)
+    return int(match[1]) if match else None
+
+
+Order = Annotated[str, PlainValidator(_order)]
+WindowNs = Annotated[tuple[float, float], PlainValidator(_window)]
+ResetUs = Annotated[float, number(1, 10_000)]
+PathText = Annotated[str, AfterValidator(_path)]
+_WINDOW = "the datasheet's [least, most] in ns"
+
+
+class ChipConfig(Model):
+    t0h_ns: WindowNs = Field(description=_WINDOW)
+    t0l_ns: WindowNs = Field(description=_WINDOW)
+    t1h_ns: WindowNs = Field(description=_WINDOW)
+    t1l_ns: WindowNs = Field(description=_WINDOW)
+    period_ns: WindowNs | None = None
+    reset_us: ResetUs = Field(description="the datasheet's least reset time in microseconds")
+    order: Order | None = None
+    channel_ma: Annotated[float, number(0.1, 5000)] | None = None
+    idle_ma: Annotated[float, number(0, 1000)] | None = None
+    input_high_v: Annotated[float, number(0.5, 24)] | None = None
+    source: str | None = None
+    note: str | None = None
+
+    @model_validator(mode="after")
+    def _highs_differ(self) -> "ChipConfig":
+        if not 50 <= self.t0h_ns[1] <= self.t1h_ns[0]:
+            raise ValueError(
+                "t0h_ns must end at 50 or more, and no later than t1h_ns starts. Both are in ns, not us"
+            )
+        return self
+
+
+class StripConfig(Model):
+    chip: str = Field(description='the part\'s name, such as "ws2812b"; `ledd chips` lists them')
+    count: Annotated[int, whole(1, MAX_LEDS)] = Field(description="the number of LEDs")
+    device: Annotated[PathText, AfterValidator(_device)] = "/dev/spidev0.0"
+    order: Order | None = None
+    optimize: Annotated[str, choice("goal", ("margin", "speed"))] = "margin"
+    spi_bits: Annotated[int, whole(3, 4)] | None = None
+    spi_hz: Annotated[int, whole(100_000, 50_000_000)] | None = None
+    parent_hz: Annotated[int, whole(1_000_000, 4_000_000_000)] | None = None
+    reset_us: ResetUs | None = None
+    allow_out_of_spec: bool = False
+    refresh_s: Annotated[float, number(0, 86_400)] = 1.0
+    on_exit: Annotated[str, choice("action", ("off", "keep"))] = "off"
+
+
+class TopConfig(Model):
+    """The top level. Each table is checked by itself, so that one mistake hides no other."""
+
+    version: Annotated[int, whole(1, 1000), AfterValidator(_version)] = FORMAT_VERSION
+    socket: PathText | None = None
+    board: Annotated[str, choice("board", ("auto", *BOARDS))] = "auto"
+    strips: dict[str, Any] = Field(default_factory=dict)
+    chips: dict[str, Any] = Field(default_factory=dict)

@@ -1,0 +1,127 @@
+"""Check a config file's tables as a whole, and report every mistake at once."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
+from ledd.config.strips import HostFacts, StripSetup, plan_strip
+from ledd.errors import ConfigError
+from ledd.validation import LENIENT, Model, explain, pick, plain
+from ledd.wire.boards import BOARDS, Board
+from ledd.wire.chips import Chip, builtin_chips
+
+M = TypeVar("M", bound=Model)
+MAX_STRIPS = 32
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A config that is known to work on this host."""
+
+    socket: str | None
+    board: Board
+    strips: Mapping[str, StripSetup]
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"strips.{strip.name}: {note}" for strip in self.strips.values() for note in strip.notes]
+
+
+def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Setup:
+    check = _Checker(tables)
+    top = check.top()
+    if top.board != "auto":
+        host = replace(host, board=BOARDS[top.board])
+    chips = check.chips(top)
+    strips = check.strips(top, chips, host)
+    if check.problems:
+        raise ConfigError(file, check.problems)
+    return Setup(top.socket, host.board, strips)
+
+
+def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
+    """The built-in chips and the file's own, whatever state its strips are in."""
+    check = _Checker(tables)
+    chips = check.chips(check.top())
+    if check.problems:
+        raise ConfigError(file, check.problems)
+    return chips
+
+
+class _Checker:
+    def __init__(self, tables: Mapping[str, Any]) -> None:
+        self._tables = tables
+        self.problems: list[str] = []
+
+    @contextmanager
+    def _at(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            self.problems.append(f"{key}: {error}")
+
+    def _parse(self, model: type[M], table: Any, key: str) -> M | None:
+        """Note the table's mistakes, and go on without the keys at fault where it can do without them."""
+        try:
+            return model.model_validate(table, context=LENIENT)
+        except ValidationError as error:
+            self.problems += explain(error, model, key)
+            faulty = {found["loc"][0] for found in error.errors() if found["loc"]}
+        # With a default in place of these, later checks would report on a strip that nobody asked for.
+        if not faulty or faulty & {"device", "order"} & set(model.model_fields):
+            return None
+        try:
+            return model.model_validate({k: v for k, v in table.items() if k not in faulty}, context=LENIENT)
+        except ValidationError:
+            return None
+
+    def _named(self, section: str, tables: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+        for name, table in tables.items():
+            key = f"{section}.{plain(name)}"
+            if plain(name) != name:
+                self.problems.append(f"{key}: a name must be 1 to 64 printable characters.")
+            if isinstance(table, dict):
+                yield name, key, table
+            else:
+                self.problems.append(f"{key}: must be under a named table, such as [{section}.mine].")
+
+    def top(self) -> TopConfig:
+        return self._parse(TopConfig, self._tables, "") or TopConfig()
+
+    def chips(self, top: TopConfig) -> dict[str, Chip]:
+        chips = builtin_chips()
+        for name, key, table in self._named("chips", top.chips):
+            if config := self._parse(ChipConfig, table, key):
+                given = {field: value for field, value in config if value is not None}
+                chips[name.lower()] = Chip.from_table(name.lower(), given)
+        return chips
+
+    def strips(self, top: TopConfig, chips: Mapping[str, Chip], host: HostFacts) -> dict[str, StripSetup]:
+        if not top.strips:
+            self.problems.append('strips: none. Add [strips.desk] with chip = "ws2812b" and count = 60.')
+        if len(top.strips) > MAX_STRIPS:
+            self.problems.append(f"strips: at most {MAX_STRIPS} are allowed, not {len(top.strips)}.")
+            return {}
+        chip_names = [*chips, *(name.lower() for name in top.chips)]
+        strips: dict[str, StripSetup] = {}
+        buses: dict[int | str, str] = {}
+        for name, key, table in self._named("strips", top.strips):
+            config, chip = self._parse(StripConfig, table, key), None
+            if isinstance(table.get("chip"), str):
+                with self._at(f"{key}.chip"):
+                    chip = chips.get(pick(table["chip"], chip_names, "chip"))
+            if config and config.device != SIM:
+                bus = bus_number(config.device)
+                if (other := buses.setdefault(config.device if bus is None else bus, key)) != key:
+                    self.problems.append(
+                        f"{key}.device: {config.device} is on the same bus as {other}. A bus has one data "
+                        "pin, whatever the chip select: use another bus, or chain the strips into one."
+                    )
+            if config and chip:
+                with self._at(key):
+                    strips[name] = plan_strip(name, config, chip, host)
+        return strips

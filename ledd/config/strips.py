@@ -1,0 +1,134 @@
+"""Fit one strip's settings to its chip and to this host."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ledd.config.schema import SIM, StripConfig, bus_number
+from ledd.wire.boards import MAX_TRANSFER_BYTES, Board, SpiPort
+from ledd.wire.chips import Chip
+from ledd.wire.plan import Plan
+from ledd.wire.solver import solve
+
+
+@dataclass(frozen=True)
+class HostFacts:
+    board: Board
+    bufsiz: int | None = None
+    """spidev's live limit; None where the module is not loaded."""
+    cmdline: str = "/boot/firmware/cmdline.txt"
+
+
+@dataclass(frozen=True)
+class StripSetup:
+    name: str
+    config: StripConfig
+    chip: Chip
+    """As its datasheet has it. The plan's copy has the strip's own reset time."""
+    plan: Plan
+    order: str
+    board: Board
+    limit_bytes: int
+    notes: tuple[str, ...]
+
+    @property
+    def count(self) -> int:
+        return self.config.count
+
+    @property
+    def channels(self) -> int:
+        return len(self.order)
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.plan.frame_bytes(self.count * self.channels)
+
+    @property
+    def frame_s(self) -> float:
+        return self.plan.wire_s(self.frame_bytes)
+
+    @property
+    def port(self) -> SpiPort | None:
+        bus = bus_number(self.config.device)
+        return None if bus is None else self.board.ports.get(bus)
+
+    def summary(self) -> str:
+        plan = self.plan
+        return (
+            f"{self.count:,} x {self.chip.name} on {self.config.device}, {plan.zero}/{plan.one} at "
+            f"{plan.spi_hz:,} Hz, margin {plan.margin_ns:.0f} ns, up to {1 / self.frame_s:.0f} frames/s"
+        )
+
+    def report(self) -> dict[str, Any]:
+        frame = {"frame_bytes": self.frame_bytes, "max_fps": round(1 / self.frame_s, 1)}
+        return {
+            "chip": self.chip.name,
+            "count": self.count,
+            "order": self.order,
+            "device": self.config.device,
+            "data_pin": self.port and self.port.data_pin,
+            "plan": self.plan.report() | frame,
+        }
+
+
+def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> StripSetup:
+    """Raises ValueError, with the fix, for a strip that cannot be driven in spec and in one write."""
+    notes = []
+    timed = replace(chip, reset_us=config.reset_us or chip.reset_us)
+    if timed.reset_us < chip.reset_us:
+        problem = f"reset_us is {timed.reset_us:g}, but {chip.name} needs {chip.reset_us:g} or more"
+        notes.append(_out_of_spec(problem, "Raise it", config))
+    parents = (config.parent_hz,) if config.parent_hz else host.board.parents_hz
+    if not parents and config.device != SIM:
+        notes.append(
+            "unknown board: the clock is assumed to be exactly as requested. Set parent_hz if known."
+        )
+
+    plan = solve(timed, parents, config.optimize, config.spi_bits, config.spi_hz)
+    if not plan.in_spec:
+        forced = " and ".join(key for key in ("spi_bits", "spi_hz") if getattr(config, key))
+        fix = f"Remove {forced}" if forced else "No 3-bit or 4-bit plan fits: check the chip's windows"
+        notes.append(_out_of_spec(_miss(plan), fix, config))
+
+    order = config.order or chip.order
+    needed = config.count * len(order)
+    limit = min(MAX_TRANSFER_BYTES, (config.device != SIM and host.bufsiz) or MAX_TRANSFER_BYTES)
+    if plan.frame_bytes(needed) > limit:
+        narrow = solve(timed, parents, config.optimize, config.spi_bits or 3, config.spi_hz)
+        if not narrow.in_spec or narrow.frame_bytes(needed) > limit:
+            densest = narrow if narrow.in_spec else plan
+            raise ValueError(_too_long(densest, config.count, len(order), limit, host))
+        notes.append(
+            f"using 3 SPI bits per LED bit (margin {narrow.margin_ns:.0f} ns, not {plan.margin_ns:.0f}), "
+            f"because with 4 the frame would not fit in {limit:,} bytes."
+        )
+        plan = narrow
+    return StripSetup(name, config, chip, plan, order, host.board, limit, tuple(notes))
+
+
+def _miss(plan: Plan) -> str:
+    time = plan.tightest
+    return (
+        f"with {plan.zero}/{plan.one} at {plan.spi_hz:,} Hz, {time.name} is {time.ns:.0f} ns, "
+        f"which is not inside {plan.chip.name}'s window of {time.window} ns"
+    )
+
+
+def _out_of_spec(problem: str, fix: str, config: StripConfig) -> str:
+    if not config.allow_out_of_spec:
+        raise ValueError(f"{problem}. {fix}, or set allow_out_of_spec = true.")
+    return f"out of spec, as allowed: {problem}."
+
+
+def _too_long(plan: Plan, count: int, channels: int, limit: int, host: HostFacts) -> str:
+    size = plan.frame_bytes(count * channels)
+    need = f"{count:,} LEDs need {size:,} bytes"
+    if size > MAX_TRANSFER_BYTES:
+        most = plan.most_channels(MAX_TRANSFER_BYTES) // channels
+        return (
+            f"{need}, but one SPI transfer holds {MAX_TRANSFER_BYTES:,} ({most:,} LEDs). "
+            "Divide them among several buses."
+        )
+    return (
+        f"{need}, but spidev allows {limit:,} ({plan.most_channels(limit) // channels:,} LEDs). "
+        f"Add spidev.bufsiz=65536 to {host.cmdline} and reboot."
+    )

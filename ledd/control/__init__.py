@@ -1,0 +1,1 @@
+"""The requests: one set, whether they come by the socket or another way."""

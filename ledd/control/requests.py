@@ -1,0 +1,69 @@
+"""The fields of each request."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, ValidationError
+
+from ledd.colors import Color, parse_color
+from ledd.errors import LeddError, quote, suggest
+from ledd.protocol import FORMATS, MAX_PAYLOAD_BYTES
+from ledd.validation import Model, choice, explain, number, whole
+
+MAX_ID_CHARS = 128
+
+
+def usable_id(value: Any) -> bool:
+    return isinstance(value, str | int | float) and len(str(value)) <= MAX_ID_CHARS
+
+
+def _id(value: Any) -> Any:
+    if value is not None and not usable_id(value):
+        raise ValueError(f"must be a number, or text of at most {MAX_ID_CHARS} characters")
+    return value
+
+
+class Request(Model):
+    op: str
+    id: Annotated[Any, PlainValidator(_id)] = None
+
+
+class Aimed(Request):
+    target: str | None = None
+
+
+class Frame(Aimed):
+    size: Annotated[int, whole(1, MAX_PAYLOAD_BYTES)] = Field(
+        description="the number of bytes after the line"
+    )
+    format: Annotated[str, choice("format", FORMATS)] = "rgb"
+    offset: Annotated[int, whole(0, MAX_PAYLOAD_BYTES)] = 0
+
+
+class Fill(Aimed):
+    color: Annotated[Color, PlainValidator(parse_color)] = Field(description='a colour, such as "orange"')
+
+
+class Status(Request):
+    pass
+
+
+class Watch(Aimed):
+    fps: Annotated[float, number(0.1, 1000)] = 1000
+
+
+OPS: dict[str, type[Request]] = {"frame": Frame, "fill": Fill, "status": Status, "watch": Watch}
+ALWAYS_ANSWERED = ("status",)
+
+
+def parse_request(header: dict[str, Any]) -> Request:
+    op = header.get("op")
+    model = OPS.get(op) if isinstance(op, str) else None
+    if model is None:
+        what = "the request has no op" if op is None else f"unknown op {quote(op)}"
+        raise LeddError("unknown_op", f"{what}. {suggest(op if isinstance(op, str) else '', OPS)}")
+    if len(header) > 2 * len(model.model_fields):
+        raise LeddError("bad_request", f"too many keys. {op} takes {', '.join(model.model_fields)}.")
+    try:
+        return model.model_validate(header)
+    except ValidationError as error:
+        raise LeddError("bad_request", " ".join(explain(error, model))) from None

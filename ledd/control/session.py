@@ -1,0 +1,146 @@
+"""One client's conversation in the socket protocol, over any stream."""
+
+import asyncio
+from functools import partial
+from typing import Any, Protocol
+
+from ledd.control.dispatch import Control
+from ledd.control.requests import ALWAYS_ANSWERED, usable_id
+from ledd.control.watching import Watcher
+from ledd.errors import LeddError
+from ledd.inputs.framing import Message, Parser, StreamError
+from ledd.protocol import encode
+
+REQUESTS_PER_TURN = 8
+MAX_AWAITED_REPLIES = 64
+MAX_UNREAD_BYTES = 256 << 10
+
+
+class Stream(Protocol):
+    """The part of an asyncio transport that a session uses."""
+
+    def write(self, data: bytes) -> None: ...
+    def get_write_buffer_size(self) -> int: ...
+    def pause_reading(self) -> None: ...
+    def resume_reading(self) -> None: ...
+    def is_closing(self) -> bool: ...
+    def close(self) -> None: ...
+    def abort(self) -> None: ...
+
+
+def reply_to(header: dict[str, Any], result: dict[str, Any] | LeddError) -> dict[str, Any]:
+    reply = {"id": header["id"]} if usable_id(header.get("id")) else {}
+    if isinstance(result, LeddError):
+        return reply | {"ok": False, "error": {"code": result.code, "message": result.message}}
+    return reply | {"ok": True} | result
+
+
+class Session:
+    def __init__(self, control: Control, stream: Stream, source: str) -> None:
+        self.source = source
+        self._control = control
+        self._stream = stream
+        self._parser = Parser()
+        self._watcher = Watcher(control.stage, self._write, self._drained)
+        self._loop = asyncio.get_running_loop()
+        self._awaited = 0
+        self._paused = self._scheduled = self._ended = self._gone = False
+
+    def receive(self, data: bytes | memoryview) -> None:
+        self._parser.feed(data)
+        if not self._scheduled:
+            self._work()
+
+    def end(self) -> None:
+        """The client has said all that it will. It still gets its replies."""
+        self._ended = True
+        self._schedule()
+
+    def lost(self) -> None:
+        """The client is gone. What it sent is still carried out."""
+        self._gone = True
+        self._watcher.close()
+        self.end()
+
+    def drained(self) -> None:
+        self._watcher.catch_up()
+
+    def watch(self, target: str, fps: float) -> None:
+        if not self._gone:
+            self._watcher.add(target, fps)
+
+    def _schedule(self) -> None:
+        if not self._scheduled:
+            self._scheduled = True
+            self._loop.call_soon(self._work)
+
+    def _work(self) -> None:
+        """Take a few requests and give way, so that no client can stall another."""
+        self._scheduled = False
+        self._parser.keep_bytes = self._control.largest_payload
+        for _ in range(REQUESTS_PER_TURN):
+            if self._awaited >= MAX_AWAITED_REPLIES:
+                break
+            try:
+                message = self._next()
+            except StreamError as error:
+                self._write(encode(reply_to(error.header, error)))
+                self._parser, self._ended = Parser(), True
+                self._stream.close()
+                return
+            if message is None:
+                self._starved()
+                return
+            self._execute(message)
+        else:
+            self._schedule()
+        self._pause(True)
+
+    def _next(self) -> Message | None:
+        message = self._parser.next()
+        if message or not self._ended:
+            return message
+        self._parser.end()
+        message = self._parser.next()
+        if header := self._parser.unfinished:
+            raise StreamError("bad_size", f"the stream ended before all {header['size']} bytes came.", header)
+        return message
+
+    def _starved(self) -> None:
+        if not self._ended:
+            self._pause(False)
+        elif not self._awaited:
+            self._stream.close()
+
+    def _pause(self, paused: bool) -> None:
+        if paused != self._paused and not self._stream.is_closing():
+            self._paused = paused
+            (self._stream.pause_reading if paused else self._stream.resume_reading)()
+
+    def _execute(self, message: Message) -> None:
+        header = message.header
+        wanted = not self._gone and (header.get("id") is not None or header.get("op") in ALWAYS_ANSWERED)
+        reply = partial(self._reply, {"id": header.get("id")}) if wanted else None
+        self._awaited += wanted
+        try:
+            self._control.execute(header, message.payload, self, reply)
+        except LeddError as error:
+            self._awaited -= wanted
+            self._write(encode(reply_to(header, error)))
+
+    def _reply(self, header: dict[str, Any], result: dict[str, Any] | LeddError) -> None:
+        self._awaited -= 1
+        self._write(encode(reply_to(header, result)))
+        if self._paused or self._ended:
+            self._schedule()
+
+    def _drained(self) -> bool:
+        return not self._stream.get_write_buffer_size()
+
+    def _write(self, data: bytes) -> None:
+        if self._stream.is_closing():
+            return
+        if self._stream.get_write_buffer_size() > MAX_UNREAD_BYTES:
+            self._stream.abort()
+        else:
+            self._stream.write(data)

@@ -1,0 +1,66 @@
+"""Send one client what its targets show. A slow reader misses frames, but always gets the last."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ledd.protocol import encode
+from ledd.stage import Stage
+
+
+@dataclass
+class _Watch:
+    interval_s: float
+    next_at: float = 0
+    behind: bool = True
+
+
+class Watcher:
+    def __init__(self, stage: Stage, send: Callable[[bytes], None], ready: Callable[[], bool]) -> None:
+        self._stage = stage
+        self._send = send
+        self._ready = ready
+        self._watches: dict[str, _Watch] = {}
+        self._timer: asyncio.Handle | None = None
+
+    def add(self, target: str, fps: float) -> None:
+        self._watches[target] = _Watch(1 / fps)
+        self._stage.on_shown.add(self._shown)
+        self._later(0)  # so that the reply goes first
+
+    def _shown(self, strip: str) -> None:
+        for name, watch in self._watches.items():
+            watch.behind |= strip == name
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """Send what is due. Call it when the client can take more."""
+        now = time.monotonic()
+        # The longest-waiting target first, so that a slow reader sees them all.
+        for name, watch in sorted(self._watches.items(), key=lambda item: item[1].next_at):
+            if not watch.behind:
+                continue
+            if not self._ready():
+                return
+            if watch.next_at > now:
+                self._later(watch.next_at - now)
+                return
+            watch.behind, watch.next_at = False, now + watch.interval_s
+            self._send(self._message(name))
+
+    def _message(self, name: str) -> bytes:
+        outlet = self._stage.outlets[name]
+        data = outlet.shown[:, : outlet.setup.channels].tobytes()
+        header = {"op": "frame", "target": name, "format": "rgbw"[: outlet.setup.channels], "size": len(data)}
+        return encode(header, data)
+
+    def _later(self, delay_s: float) -> None:
+        if self._timer:
+            self._timer.cancel()
+        # The loop's timers count whole milliseconds, and an early one would spin.
+        self._timer = asyncio.get_running_loop().call_later(delay_s + 0.001, self.catch_up)
+
+    def close(self) -> None:
+        self._watches.clear()
+        self._stage.on_shown.discard(self._shown)

@@ -1,0 +1,76 @@
+"""Claim the socket's path. A stale socket is replaced; a live one, or any other file, never is."""
+
+import fcntl
+import os
+import socket
+import stat
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from ledd.errors import LeddError
+from ledd.protocol import SYSTEM_SOCKET, user_socket
+
+BACKLOG = 512
+_ELSEWHERE = "Set socket in the config to another path."
+
+
+def default_path() -> Path:
+    folder = Path(SYSTEM_SOCKET).parent
+    writable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
+    return Path(SYSTEM_SOCKET if writable else user_socket())
+
+
+@contextmanager
+def claim(path: Path) -> Iterator[socket.socket]:
+    with socket.socket(socket.AF_UNIX) as listener:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with _locked(path.parent):
+                _remove_if_stale(path)
+                listener.bind(str(path))
+                path.chmod(0o660)  # nobody can connect before listen
+                listener.listen(BACKLOG)
+                ours = path.lstat().st_ino
+        except OSError as error:
+            raise LeddError(
+                "bad_socket", f"cannot listen on {path}: {error.strerror or error}. {_ELSEWHERE}"
+            ) from None
+        try:
+            yield listener
+        finally:
+            with suppress(OSError):
+                if path.lstat().st_ino == ours:
+                    path.unlink()
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Between bind and listen a socket looks stale, so two daemons that start together take turns."""
+    with ExitStack() as stack:
+        with suppress(PermissionError):  # a folder may be writable and yet not readable
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
+def _remove_if_stale(path: Path) -> None:
+    try:
+        mode = path.lstat().st_mode
+    except FileNotFoundError:
+        return
+    if not stat.S_ISSOCK(mode):
+        raise LeddError("bad_socket", f"{path} exists and is not a socket, so it is left alone. {_ELSEWHERE}")
+    with socket.socket(socket.AF_UNIX) as probe:
+        probe.setblocking(False)
+        try:
+            probe.connect(str(path))
+        except ConnectionRefusedError:
+            path.unlink()
+            return
+        except BlockingIOError:
+            pass
+    raise LeddError(
+        "socket_in_use", f"a daemon is already running on {path}. Stop it, or set socket to another path."
+    )

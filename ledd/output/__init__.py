@@ -1,0 +1,1 @@
+"""Buses and their writer threads: the only code that shares memory between threads."""

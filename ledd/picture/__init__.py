@@ -1,0 +1,1 @@
+"""What the LEDs should show. No I/O; time is an argument."""

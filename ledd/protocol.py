@@ -1,0 +1,36 @@
+"""The socket protocol's constants and message form, for both ends. Standard library only."""
+
+import json
+import os
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from ledd.errors import LeddError, quote, suggest
+
+VERSION = 1
+MAX_LINE_BYTES = 64 << 10
+MAX_PAYLOAD_BYTES = 1 << 20
+FORMATS = {"rgb": 3, "rgbw": 4}
+SYSTEM_SOCKET = "/run/ledd/ledd.sock"
+
+
+def user_socket() -> str:
+    """Where a daemon that is not the system's listens."""
+    if folder := os.environ.get("XDG_RUNTIME_DIR"):
+        return f"{folder}/ledd.sock"
+    return os.path.expanduser("~/.ledd.sock")  # noqa: PTH111 (pathlib is slow to import)
+
+
+def encode(header: Mapping[str, Any], payload: bytes = b"") -> bytes:
+    return json.dumps(header).encode() + b"\n" + payload
+
+
+def pick_target(name: str | None, strips: Collection[str], targets: Collection[str]) -> str:
+    """The target that a request means. It need not name one where there is one strip."""
+    if name is None and len(strips) == 1:
+        return next(iter(strips))
+    if name is None:
+        raise LeddError("target_required", f"there are several strips: name a target. {suggest('', targets)}")
+    if name not in targets:
+        raise LeddError("unknown_target", f"unknown target {quote(name)}. {suggest(name, targets)}")
+    return name

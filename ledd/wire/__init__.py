@@ -1,0 +1,1 @@
+"""From colours to SPI bits and back. No I/O."""

@@ -1,0 +1,73 @@
+"""The Raspberry Pi boards: their SPI parent clocks and buses (Linux 6.12 and its device trees)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+MHZ = 1_000_000
+# Under 96 bytes the controller leaves DMA and idles between bytes.
+MIN_TRANSFER_BYTES = 96
+# Past this the DMA driver splits a transfer without saying so.
+MAX_TRANSFER_BYTES = 65_532
+DEFAULT_BUFSIZ = 4096
+
+_HEADER_PINS = {2: 3, 6: 31, 10: 19, 14: 8, 20: 38}
+
+
+@dataclass(frozen=True)
+class SpiPort:
+    mosi_gpio: int
+    enable: str
+    """The config.txt line that turns it on."""
+    dma: bool = True
+
+    @property
+    def data_pin(self) -> str:
+        return f"GPIO{self.mosi_gpio} (header pin {_HEADER_PINS[self.mosi_gpio]})"
+
+
+@dataclass(frozen=True)
+class Board:
+    name: str
+    title: str
+    parents_hz: tuple[int, ...] = ()
+    """Every parent clock that it may have; none if unknown."""
+    ports: Mapping[int, SpiPort] = field(default_factory=dict)
+    pin_core: tuple[str, ...] = ()
+    """The config.txt lines that stop the firmware lowering the parent clock at idle."""
+
+
+_SPI0 = SpiPort(10, "dtparam=spi=on")
+_EARLY = {0: _SPI0, 1: SpiPort(20, "dtoverlay=spi1-1cs", dma=False)}
+_PI4 = _EARLY | {
+    bus: SpiPort(gpio, f"dtoverlay=spi{bus}-1cs", dma=False)
+    for bus, gpio in ((3, 2), (4, 6), (5, 14), (6, 20))
+}
+_PI5 = {0: _SPI0, 1: SpiPort(20, "dtoverlay=spi1-1cs")} | {
+    bus: SpiPort(gpio, f"dtoverlay=spi{bus}-1cs-pi5") for bus, gpio in ((2, 2), (3, 6), (5, 14))
+}
+
+BOARDS = {
+    board.name: board
+    for board in (
+        Board("zero", "Pi Zero", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",)),
+        Board("pi1", "Pi 1", (250 * MHZ,), _EARLY),
+        Board("pi2", "Pi 2", (250 * MHZ,), _EARLY),
+        Board("pi3", "Pi 3", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",)),
+        Board("pi4", "Pi 4", (500 * MHZ, 550 * MHZ), _PI4, ("core_freq=500", "core_freq_min=500")),
+        Board("pi5", "Pi 5", (200 * MHZ,), _PI5),
+        Board("generic", "unknown board"),
+    )
+}
+
+_SOCS = {"bcm2712": "pi5", "bcm2711": "pi4", "bcm2837": "pi3", "bcm2836": "pi2", "bcm2835": "pi1"}
+
+
+def identify_board(model: str, compatible: str) -> Board:
+    """Name the board from its device tree's `model` and `compatible`."""
+    name = next((board for soc, board in _SOCS.items() if soc in compatible), "generic")
+    return BOARDS["zero" if name in ("pi1", "pi3") and "Zero" in model else name]
+
+
+def real_hz(request_hz: int, parent_hz: int) -> float:
+    """The clock that a request gives: the controller divides by an even number, rounding down the rate."""
+    return parent_hz / (2 * -(-parent_hz // (2 * request_hz)))

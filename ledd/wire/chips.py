@@ -1,0 +1,55 @@
+"""A chip is its datasheet's figures and nothing else."""
+
+import math
+import pkgutil
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+PI_HIGH_V = 3.3
+
+
+class Window(NamedTuple):
+    """The times that a datasheet allows, in ns."""
+
+    low: float
+    high: float
+
+    def margin(self, time_ns: float) -> float:
+        """Distance to the nearer edge; negative outside."""
+        return round(min(time_ns - self.low, self.high - time_ns), 6)
+
+    def __str__(self) -> str:
+        return f"{self.low:g} or more" if math.isinf(self.high) else f"{self.low:g}-{self.high:g}"
+
+
+@dataclass(frozen=True)
+class Chip:
+    name: str
+    t0h_ns: Window
+    t0l_ns: Window
+    t1h_ns: Window
+    t1l_ns: Window
+    reset_us: float
+    period_ns: Window | None = None
+    order: str = "grb"
+    channel_ma: float = 20
+    idle_ma: float = 1
+    input_high_v: float | None = None
+    source: str = "the config file"
+    note: str = ""
+
+    @classmethod
+    def from_table(cls, name: str, table: Mapping[str, Any]) -> "Chip":
+        fields: dict[str, Any] = {k: Window(*v) if k.endswith("_ns") else v for k, v in table.items()}
+        return cls(name, **fields)
+
+    @property
+    def needs_level_shifter(self) -> bool:
+        return self.input_high_v is None or self.input_high_v > PI_HIGH_V
+
+
+def builtin_chips() -> dict[str, Chip]:
+    tables = tomllib.loads((pkgutil.get_data(__package__, "chips.toml") or b"").decode())
+    return {name: Chip.from_table(name, table) for name, table in tables.items()}

@@ -1,0 +1,106 @@
+"""A plan: one clock request and two bit patterns, and what follows from them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ledd.wire.boards import MIN_TRANSFER_BYTES, real_hz
+from ledd.wire.chips import Chip, Window
+
+GAP_FACTOR = 1.1
+
+
+@dataclass(frozen=True)
+class Time:
+    """One of the datasheet's times as a plan gives it, at one clock."""
+
+    name: str
+    ns: float
+    window: Window
+
+    @property
+    def margin_ns(self) -> float:
+        return self.window.margin(self.ns)
+
+
+@dataclass(frozen=True)
+class Plan:
+    chip: Chip
+    parents_hz: tuple[int, ...]
+    spi_hz: int
+    """The request. `clocks_hz` is what it gives."""
+    spi_bits: int
+    zero_high: int
+    one_high: int
+
+    @property
+    def zero(self) -> str:
+        return ("1" * self.zero_high).ljust(self.spi_bits, "0")
+
+    @property
+    def one(self) -> str:
+        return ("1" * self.one_high).ljust(self.spi_bits, "0")
+
+    @cached_property
+    def clocks_hz(self) -> tuple[float, ...]:
+        """The real clock on each parent. With no parent known, the request is taken as met."""
+        return tuple(real_hz(self.spi_hz, parent) for parent in self.parents_hz) or (self.spi_hz,)
+
+    def times(self, clock_hz: float) -> list[Time]:
+        chip, bit_ns = self.chip, 1e9 / clock_hz
+        spans = (
+            ("T0H", self.zero_high, chip.t0h_ns),
+            ("T0L", self.spi_bits - self.zero_high, chip.t0l_ns),
+            ("T1H", self.one_high, chip.t1h_ns),
+            ("T1L", self.spi_bits - self.one_high, chip.t1l_ns),
+            ("period", self.spi_bits, chip.period_ns),
+        )
+        return [Time(name, bits * bit_ns, window) for name, bits, window in spans if window]
+
+    @cached_property
+    def tightest(self) -> Time:
+        return min((t for hz in self.clocks_hz for t in self.times(hz)), key=lambda t: t.margin_ns)
+
+    @property
+    def margin_ns(self) -> float:
+        return self.tightest.margin_ns
+
+    @property
+    def in_spec(self) -> bool:
+        return self.margin_ns > 0
+
+    @property
+    def period_ns(self) -> float:
+        """One LED bit, at the slowest clock."""
+        return self.spi_bits * 1e9 / min(self.clocks_hz)
+
+    @cached_property
+    def gap_bytes(self) -> int:
+        return math.ceil(GAP_FACTOR * self.chip.reset_us * 1e-6 * max(self.clocks_hz) / 8)
+
+    def frame_bytes(self, channels: int) -> int:
+        """The size of the write that carries this many 8-bit channels."""
+        return max(MIN_TRANSFER_BYTES, 2 * self.gap_bytes + channels * self.spi_bits)
+
+    def most_channels(self, limit_bytes: int) -> int:
+        if limit_bytes < MIN_TRANSFER_BYTES:
+            return 0
+        return max(0, (limit_bytes - 2 * self.gap_bytes) // self.spi_bits)
+
+    def wire_s(self, size_bytes: int) -> float:
+        """How long a write takes at the slowest clock."""
+        return 8 * size_bytes / min(self.clocks_hz)
+
+    def report(self) -> dict[str, Any]:
+        return {
+            "spi_hz": self.spi_hz,
+            "real_hz": [round(hz) for hz in self.clocks_hz],
+            "spi_bits": self.spi_bits,
+            "zero": self.zero,
+            "one": self.one,
+            "margin_ns": round(self.margin_ns, 1),
+            "in_spec": self.in_spec,
+            "reset_us": self.chip.reset_us,
+            "gap_bytes": self.gap_bytes,
+        }

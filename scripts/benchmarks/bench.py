@@ -1,0 +1,80 @@
+"""What the sections share: stand-in Pis, load from other processes, and the report."""
+
+import multiprocessing
+import tempfile
+import time
+import timeit
+from contextlib import contextmanager
+from statistics import median
+
+from tests.rig.daemon import Daemon
+from tests.rig.pi import Pi, build_standin
+
+WARM_UP_S = 1
+
+
+def strips(count, buses=1, more=""):
+    return "".join(
+        f'[strips.s{bus}]\nchip = "sk6812"\ncount = {count}\ndevice = "/dev/spidev{bus}.0"\n{more}\n'
+        for bus in range(buses)
+    )
+
+
+def seconds_per_call(call):
+    timer = timeit.Timer(call)
+    number = timer.autorange()[0]
+    return median(timer.repeat(5, number)) / number
+
+
+def busy_percent(transfers):
+    """The share of the time in which bits are on the wire. The stand-in's own overhead counts as idle."""
+    return 100 * sum(each.wire_s for each in transfers[:-1]) / (transfers[-1].start_s - transfers[0].start_s)
+
+
+@contextmanager
+def beside(function, *args):
+    """Run a function in a process of its own for the length of the block."""
+    process = multiprocessing.get_context("fork").Process(target=function, args=args, daemon=True)
+    process.start()
+    try:
+        yield
+        assert process.is_alive(), f"{function.__name__} ended early"
+    finally:
+        process.kill()
+        process.join()
+
+
+class Bench:
+    def __init__(self, folder, seconds):
+        self.seconds = seconds
+        self.missed = []
+        self._folder = folder
+        self._standin = build_standin(folder)
+
+    def pi(self, buses=1):
+        pi = Pi(tempfile.mkdtemp(dir=self._folder), self._standin, buses=range(buses))
+        for bus in pi.buses.values():
+            bus.knobs.keep_data = 0
+        return pi
+
+    def daemon(self, config, buses=1):
+        pi = self.pi(buses)
+        return Daemon(pi.root, pi, config)
+
+    def record(self, pi):
+        """Each bus's transfers during one measurement."""
+        time.sleep(WARM_UP_S)
+        for bus in pi.buses.values():
+            bus.new_transfers()
+        time.sleep(self.seconds)
+        return [bus.new_transfers() for bus in pi.buses.values()]
+
+    def report(self, what, value, unit, *, least=None, most=None):
+        line = f"  {what:<62} {value:>9.2f} {unit:<5}"
+        if least is not None or most is not None:
+            met = value >= least if most is None else value <= most
+            line += (
+                f" {'meets' if met else 'MISSES'} {f'{least} or more' if most is None else f'{most} or less'}"
+            )
+            self.missed += [] if met else [what]
+        print(line.rstrip(), flush=True)

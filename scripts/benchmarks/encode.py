@@ -1,0 +1,41 @@
+"""From a frame's colours to its SPI bytes, with no bus."""
+
+import os
+import warnings
+
+from ledd.pixels import rows
+from ledd.wire.encoder import Encoder
+from scripts.benchmarks.bench import seconds_per_call, strips
+from tests.rig.setups import setup_of
+
+COUNT = 1000
+
+
+class NoBus:
+    """Takes every call that Adafruit's library makes of a busio.SPI."""
+
+    frequency = 6_400_000
+
+    def __getattr__(self, name):
+        return lambda *args, **options: True
+
+
+def adafruit_strip(bus, count):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # Blinka warns on a machine that is no board of its own
+        from neopixel_spi import NeoPixel_SPI
+    return NeoPixel_SPI(bus, count, auto_write=False)
+
+
+def run(bench):
+    data = os.urandom(3 * COUNT)
+    encoder = Encoder(setup_of(strips(COUNT)).strips["s0"].plan, "grb", COUNT)
+    buffer = encoder.new_buffer()
+    ours = seconds_per_call(lambda: encoder.encode(rows(data, 3), buffer))
+
+    peer = adafruit_strip(NoBus(), COUNT)
+    peer[:] = rows(data, 3).tolist()  # not timed, in the peer's favour
+    theirs = seconds_per_call(peer.show)
+    bench.report("1,000 LEDs to SPI bytes, ledd", ours * 1e6, "us")
+    bench.report("1,000 LEDs to SPI bytes, adafruit-circuitpython-neopixel-spi", theirs * 1e6, "us")
+    bench.report("ledd is faster by", theirs / ours, "times", least=100)

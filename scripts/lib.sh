@@ -1,0 +1,58 @@
+# shellcheck shell=bash
+# What the scripts share: Debian packages and a virtual environment.
+
+ROOT=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
+PYTHON=${PYTHON:-python3}
+VENV=${VENV:-$ROOT/.venv}
+
+say() { printf '==> %s\n' "$*" >&2; }
+die() { printf 'error: %s\n' "$*" >&2; exit 1; }
+
+# debian_packages NAME...: installs those that are missing, saying so first.
+debian_packages() {
+  local name missing=() sudo=()
+  if ! command -v apt-get >/dev/null; then
+    say "This is not Debian. If a step fails, install your system's equivalents of: $*"
+    return
+  fi
+  for name in "$@"; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$name" 2>/dev/null)" = installed ] || missing+=("$name")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  say "Installing Debian packages: ${missing[*]}"
+  if [ "$(id -u)" != 0 ]; then
+    command -v sudo >/dev/null || die "that needs root. As root, run: apt-get install ${missing[*]}"
+    sudo=(sudo)
+  fi
+  "${sudo[@]}" apt-get update -qq >&2 || say "apt-get update failed; trying the package lists that are here"
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# create_venv DIR
+create_venv() {
+  local options=()
+  # The spidev package is compiled when it is installed.
+  { command -v cc && "$PYTHON" -c '
+import ensurepip, os, sys, sysconfig
+sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))'; } >/dev/null 2>&1 ||
+    debian_packages python3 python3-venv python3-dev gcc libc6-dev
+  "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
+    die "ledd needs Python 3.11 or later (Raspberry Pi OS Bookworm or later). Name one with PYTHON=."
+  if [ "$(getconf LONG_BIT)" = 32 ]; then
+    # numpy and uvloop have no 32-bit wheels on PyPI, and take hours to build on a small Pi.
+    debian_packages python3-numpy python3-uvloop
+    options=(--system-site-packages)
+  fi
+  "$PYTHON" -m venv "${options[@]}" "$1"
+}
+
+# checkout_venv [EXTRAS]: makes $VENV run this checkout. It does nothing when that is so already.
+checkout_venv() {
+  local stamp
+  stamp=$VENV/.ledd-$({ cat "$ROOT/pyproject.toml"; echo "$ROOT ${1:-}"; } | cksum | cut -d' ' -f1)
+  [ ! -e "$stamp" ] || return 0
+  [ -x "$VENV/bin/pip" ] || create_venv "$VENV"
+  say "Installing ledd and its Python packages into $VENV"
+  "$VENV/bin/python" -m pip install -q --disable-pip-version-check -e "$ROOT${1:+[$1]}" >&2
+  touch "$stamp"
+}
