@@ -34,7 +34,6 @@ class Client:
     def __init__(self, socket: str | os.PathLike[str] | None = None, *, timeout: float | None = 10) -> None:
         self._connection = Connection(socket, timeout)
         self._timeout = timeout
-        self._last_id = 0
 
     def frame(
         self,
@@ -74,6 +73,10 @@ class Client:
     def status(self) -> dict[str, Any]:
         return self._request("status", {})
 
+    def reload(self) -> None:
+        """Have the daemon read its config file again. A bad one is refused, and the old one goes on."""
+        self._request("reload", {})
+
     def watch(self, target: str | None = None, *, fps: float | None = None) -> Iterator[Frame]:
         """What the target shows now, and then each change, on a connection of its own."""
         with closing(Connection(self._connection.path, self._timeout)) as connection:
@@ -94,14 +97,7 @@ class Client:
         self.close()
 
     def _request(self, op: str, fields: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
-        self._last_id += 1
-        self._connection.send(_header(op, fields | {"id": self._last_id}), payload)
-        while True:
-            reply, _ = self._connection.receive()
-            # A reply to an older request is left over from a call that was interrupted.
-            if reply.pop("id", self._last_id) == self._last_id:
-                check(reply).pop("ok")
-                return reply
+        return self._connection.request(_header(op, fields), payload)
 
 
 def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ledd.protocol import SYSTEM_SOCKET, encode, user_socket
 
 
 class Connection:
-    def __init__(self, path: str | os.PathLike[str] | None, timeout_s: float | None) -> None:
+    def __init__(self, path: str | os.PathLike[str] | None, timeout_s: float | None = 10) -> None:
         named = path or os.environ.get("LEDD_SOCKET")
         paths = [os.fspath(named)] if named else [user_socket(), SYSTEM_SOCKET]
         for self.path in paths:
@@ -25,6 +25,18 @@ class Connection:
                 if self.path == paths[-1]:
                     raise _unreachable(error, paths) from None
         self._file = self._socket.makefile("rb")
+        self._last_id = 0
+
+    def request(self, header: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
+        """Send a request and wait for its reply."""
+        self._last_id += 1
+        self.send(header | {"id": self._last_id}, payload)
+        while True:
+            reply, _ = self.receive()
+            # A reply to an older request is left over from a call that was interrupted.
+            if reply.pop("id", self._last_id) == self._last_id:
+                check(reply).pop("ok")
+                return reply
 
     def send(self, header: dict[str, Any], payload: bytes = b"") -> None:
         if self._file.closed:
@@ -71,7 +83,9 @@ class Connection:
         self.close()
         if isinstance(error, TimeoutError):
             return LeddError("timeout", f"the daemon on {self.path} did not answer in time. See its log.")
-        return LeddError("disconnected", f"the daemon on {self.path} closed the connection. Is it running?")
+        return LeddError(
+            "disconnected", f"the daemon on {self.path} closed the connection. See `journalctl -u ledd`."
+        )
 
 
 def check(reply: dict[str, Any]) -> dict[str, Any]:

@@ -5,16 +5,20 @@ import gc
 import logging
 import signal
 import sys
-from collections.abc import AsyncIterator, Coroutine
-from contextlib import ExitStack, asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import uvloop
 
+from ledd.config.schema import SIM
 from ledd.config.setup import Setup
 from ledd.control.dispatch import Control
+from ledd.errors import LeddError
+from ledd.host import systemd
 from ledd.inputs import socket_file, unix
+from ledd.output import blackout
 from ledd.stage import Stage
 
 log = logging.getLogger(__name__)
@@ -22,6 +26,77 @@ T = TypeVar("T")
 
 # A writer needs the GIL between two writes. By default a busy loop could keep it waiting for 5 ms.
 SWITCH_INTERVAL_S = 0.0001
+
+
+class Daemon:
+    def __init__(self, setup: Setup, load: Callable[[], Setup], stack: AsyncExitStack) -> None:
+        self._load = load
+        self._socket = setup.socket
+        self._reload_error: str | None = None
+        listener = systemd.activated_socket()
+        if listener is None:
+            path = Path(setup.socket) if setup.socket else socket_file.default_path()
+            listener = stack.enter_context(socket_file.claim(path))
+        elif setup.socket not in (None, listener.getsockname()):
+            log.warning("socket in the config is ignored: ledd.socket says where the service listens")
+        self.address = listener.getsockname()
+        self.stage = Stage(setup)
+        stack.callback(self.stage.close)
+        self.control = Control(self.stage, self)
+        stack.callback(unix.serve(listener, self.control).close)
+        self._adopted(setup)
+
+    def reload(self) -> None:
+        """Take up the config file again. If that raises LeddError, the old config goes on."""
+        try:
+            setup = self._load()
+            self.stage.configure(setup)
+        except LeddError as error:
+            self._reload_error = error.message
+            log.error("reload refused, so the old config goes on: %s", error)
+            raise LeddError("bad_config", f"{error}\nThe old config goes on.") from None
+        self._reload_error = None
+        if setup.socket != self._socket:
+            log.warning("socket has changed, which takes a restart")
+        self._adopted(setup)
+        log.info("reloaded")
+
+    def _adopted(self, setup: Setup) -> None:
+        for note in setup.notes:
+            log.warning("%s", note)
+        for strip in setup.strips.values():
+            log.info("%s: %s", strip.name, strip.summary(), extra={"LEDD_STRIP": strip.name})
+        if path := blackout.record_path():
+            frames = (
+                (strip.config.device, strip.plan.spi_hz, self.stage.outlets[name].black_frame())
+                for name, strip in setup.strips.items()
+                if strip.config.device != SIM and strip.config.on_exit == "off"
+            )
+            try:
+                blackout.record(path, frames)
+            except OSError as error:
+                log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
+
+    def report(self) -> dict[str, Any]:
+        return {"reload_error": self._reload_error}
+
+    def status_line(self) -> str:
+        parts = []
+        for name, outlet in self.stage.outlets.items():
+            health, problem = outlet.health()
+            parts.append(f"{name}: {outlet.setup.count} LEDs, {health}" + (f": {problem}" if problem else ""))
+        if self._reload_error:
+            parts.append(f"reload refused: {self._reload_error}")
+        return "; ".join(parts)
+
+    def alive(self) -> bool:
+        return all(outlet.writer.alive for outlet in self.stage.outlets.values())
+
+
+@asynccontextmanager
+async def running(load: Callable[[], Setup]) -> AsyncIterator[Daemon]:
+    async with AsyncExitStack() as stack:
+        yield Daemon(load(), load, stack)
 
 
 def run_loop(main: Coroutine[Any, Any, T]) -> T:
@@ -37,31 +112,20 @@ def stop_signal() -> asyncio.Event:
     return stop
 
 
-@asynccontextmanager
-async def running(setup: Setup) -> AsyncIterator[Control]:
-    with ExitStack() as stack:
-        path = Path(setup.socket) if setup.socket else socket_file.default_path()
-        listener = stack.enter_context(socket_file.claim(path))
-        stage = Stage(setup)
-        stack.callback(stage.close)
-        control = Control(stage)
-        stack.callback(unix.serve(listener, control).close)
-        _announce(setup)
-        log.info("listening on %s", path)
-        yield control
-
-
-def _announce(setup: Setup) -> None:
-    for note in setup.notes:
-        log.warning("%s", note)
-    for strip in setup.strips.values():
-        log.info("%s: %s", strip.name, strip.summary(), extra={"LEDD_STRIP": strip.name})
-
-
-async def serve(setup: Setup) -> None:
+async def serve(load: Callable[[], Setup]) -> None:
     stop = stop_signal()
-    async with running(setup):
+    async with running(load) as daemon:
+
+        def hang_up() -> None:
+            with suppress(LeddError):  # it is logged
+                if not stop.is_set():
+                    daemon.reload()
+
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hang_up)
         # What start-up made lives for good; sparing the collector from it keeps its pauses short.
         gc.collect()
         gc.freeze()
+        notifier = systemd.Notifier(daemon.status_line, daemon.alive)
+        log.info("listening on %s", daemon.address)
         await stop.wait()
+        notifier.close()

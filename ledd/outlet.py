@@ -1,6 +1,7 @@
-"""One strip as the event loop sees it: its writer, who waits for its frames, and its figures."""
+"""One strip as the event loop sees it: its writer, who waits for its frames, and its health."""
 
 import asyncio
+import logging
 import time
 from collections import deque
 from collections.abc import Callable
@@ -8,11 +9,17 @@ from typing import Any
 
 from ledd.config.strips import StripSetup
 from ledd.errors import LeddError
+from ledd.host.advice import NO_DMA, NO_DMA_FIX, slow_bus
 from ledd.output.bus import Bus
+from ledd.output.link import Link
 from ledd.output.sim import SimBus
 from ledd.output.writer import Outcome, Writer
-from ledd.pixels import Pixels, black
+from ledd.pixels import Pixels, black, rows
+from ledd.throttle import Throttle
 from ledd.wire.encoder import Encoder
+from ledd.wire.plan import Plan
+
+log = logging.getLogger(__name__)
 
 Done = Callable[[LeddError | None], None]
 RATE_WINDOW_S = 2
@@ -22,18 +29,34 @@ class Outlet:
     def __init__(self, setup: StripSetup, bus: Bus, on_shown: Callable[[str], None]) -> None:
         self.setup = setup
         self.shown = black(setup.count)
-        """The last frame that left the wire."""
+        """The last picture that left the wire."""
+        self.link = Link(bus, setup.name)
         self._encoder = Encoder(setup.plan, setup.order, setup.count)
         self._on_shown = on_shown
-        self._requests = 0
-        self._merged = 0
+        self._sent = (self._encoder, self.shown)
+        self._pattern: tuple[Encoder, Pixels] | None = None
+        self._requests = self._merged = self._shown_serial = 0
         self._unsent: list[Done] = []
         self._waiting: deque[tuple[int, list[Done]]] = deque()
+        self._measuring: list[Callable[[float | None], None]] = []
         self._shown_at: deque[float] = deque(maxlen=128)
-        hand_over = asyncio.get_running_loop().call_soon_threadsafe
+        self._slow = False
+        self._logs = Throttle(60)
+        self._hand_over = asyncio.get_running_loop().call_soon_threadsafe
         self.writer = Writer(
-            bus, setup.name, setup.config.refresh_s, lambda outcome: hand_over(self._settle, outcome)
+            self.link, setup.config.refresh_s, lambda end: self._hand_over(self._settle, end)
         )
+
+    def refit(self, setup: StripSetup) -> None:
+        """Take new settings for the same bus. They hold from the next frame."""
+        if (setup.plan, setup.order, setup.count) != (self.setup.plan, self.setup.order, self.setup.count):
+            self._encoder = Encoder(setup.plan, setup.order, setup.count)
+            self.shown = black(setup.count)
+        self.setup, self.link.name, self.writer.refresh_s = setup, setup.name, setup.config.refresh_s
+
+    def override(self, levels: bytes | None) -> None:
+        """From the next frame, send these bytes as they are instead of the picture; None ends that."""
+        self._pattern = (Encoder(self.setup.plan, "r", len(levels)), rows(levels, 1)) if levels else None
 
     def expect(self, done: Done | None) -> None:
         """Count a new picture, and call `done` once the next frame has left the wire."""
@@ -42,37 +65,85 @@ class Outlet:
             self._unsent.append(done)
 
     def send(self, pixels: Pixels) -> None:
-        serial = self.writer.show(self._encoder, pixels)
+        encoder, pixels = self._pattern or (self._encoder, pixels)
+        serial = self.writer.show(encoder, pixels, self._darken_beyond(encoder.channels))
+        self._sent = (encoder, pixels)
         self._merged += max(0, self._requests - 1)
         self._requests = 0
         if self._unsent:
             self._waiting.append((serial, self._unsent))
             self._unsent = []
 
-    def close(self) -> None:
-        if self.setup.config.on_exit == "off":
-            self.send(black(self.setup.count))
+    def _darken_beyond(self, channels: int) -> tuple[Plan, bytes] | None:
+        """If frames get shorter, the last one again with black in the LEDs that they will not reach."""
+        encoder, pixels = self._sent
+        if channels >= encoder.channels:
+            return None
+        pixels = pixels.copy()
+        pixels[channels * len(pixels) // encoder.channels :] = 0
+        return encoder.plan, encoder.to_bytes(pixels)
+
+    def black_frame(self) -> bytes:
+        return self._encoder.to_bytes(black(self.setup.count))
+
+    def measure_clock(self, done: Callable[[float | None], None]) -> None:
+        """Those who ask while a measurement is under way share it."""
+        self._measuring.append(done)
+        if len(self._measuring) == 1:
+            plan, limit = self.setup.plan, self.setup.limit_bytes
+            self.writer.between_frames(
+                lambda: self._hand_over(self._measured, self.link.measure(plan, limit))
+            )
+
+    def _measured(self, clock_hz: float | None) -> None:
+        waiting, self._measuring = self._measuring, []
+        for done in waiting:
+            done(clock_hz)
+
+    def close(self, last: Pixels) -> None:
+        self._pattern = None
+        self.send(last)
         self.writer.close()
 
     def _settle(self, outcome: Outcome) -> None:
         name = self.setup.name
         error = LeddError("bus_failed", f"{name}: {outcome.fault}") if outcome.fault else None
-        if not error:
-            self.shown = outcome.pixels
+        new = not error and outcome.serial != self._shown_serial
+        if new:
+            self._shown_serial = outcome.serial
             self._shown_at.append(time.monotonic())
+            if outcome.pixels.shape == self.shown.shape:
+                self.shown = outcome.pixels
         while self._waiting and self._waiting[0][0] <= outcome.serial:
             for done in self._waiting.popleft()[1]:
                 done(error)
-        if not error:
+        if new:
             self._on_shown(name)
+        if self._slow != bool(self.link.clock.stretch):
+            self._slow = not self._slow
+            if self._logs.allows(self._slow, time.monotonic()):
+                news = (
+                    f"degraded: {self.health()[1]}" if self._slow else "writes take their planned time again"
+                )
+                log.warning("%s: %s", name, news, extra={"LEDD_STRIP": name})
+
+    def health(self) -> tuple[str, str | None]:
+        if not self.writer.alive:
+            return "failed", "a write is stuck in the kernel. See `dmesg`."
+        if fault := self.link.fault:
+            return "failed", fault
+        if stretch := self.link.clock.stretch:
+            return "degraded", " ".join(slow_bus(self.setup.board, stretch))
+        return ("ok", None) if self.setup.dma else ("degraded", f"{NO_DMA} {NO_DMA_FIX}")
 
     def report(self) -> dict[str, Any]:
         writer, since = self.writer, time.monotonic() - RATE_WINDOW_S
         times = [at for at in self._shown_at if at > since]
         span_s = times[-1] - times[0] if times else 0
+        health, problem = self.health()
         report = self.setup.report() | {
-            "health": "failed" if writer.fault else "ok",
-            "problem": writer.fault,
+            "health": health,
+            "problem": problem,
             "fps": round((len(times) - 1) / span_s, 1) if span_s else 0.0,
             "frames": {
                 "shown": writer.shown,
@@ -80,4 +151,4 @@ class Outlet:
                 "failed": writer.failed,
             },
         }
-        return report | {"sim": writer.bus.report()} if isinstance(writer.bus, SimBus) else report
+        return report | {"sim": self.link.bus.report()} if isinstance(self.link.bus, SimBus) else report

@@ -1,30 +1,39 @@
 """Joins the picture to the strips. Every source goes through here, and none of them knows about SPI."""
 
 import asyncio
-import logging
 from collections.abc import Callable, Collection
 
 from ledd.config.setup import Setup
 from ledd.outlet import Done, Outlet
-from ledd.output.open import open_bus
+from ledd.outlets import refit_outlets, wait_closed
 from ledd.pixels import Pixels, black
 from ledd.protocol import pick_target
-
-log = logging.getLogger(__name__)
-
-CLOSE_TIMEOUT_S = 3
 
 
 class Stage:
     def __init__(self, setup: Setup) -> None:
-        self.setup = setup
         self.on_shown: set[Callable[[str], None]] = set()
-        buses = {name: open_bus(strip) for name, strip in setup.strips.items()}
-        self.outlets = {name: Outlet(setup.strips[name], bus, self._shown) for name, bus in buses.items()}
-        self._pixels = {name: black(strip.count) for name, strip in setup.strips.items()}
+        self.outlets: dict[str, Outlet] = {}
+        self._pixels: dict[str, Pixels] = {}
         self._dirty: set[str] = set()
         self._closed = False
+        self.configure(setup)
+
+    def configure(self, setup: Setup) -> None:
+        """If this raises LeddError, nothing has changed."""
+        self._flush()
+        self.outlets = refit_outlets(self.outlets, setup, self._shown)
+        self.setup = setup
+        old, self._pixels = self._pixels, {name: black(strip.count) for name, strip in setup.strips.items()}
+        for name in old.keys() & self._pixels.keys():
+            common = min(len(old[name]), len(self._pixels[name]))
+            self._pixels[name][:common] = old[name][:common]
         self._changed(self.outlets, None)
+
+    def override(self, strip: str, levels: bytes | None, done: Done | None = None) -> None:
+        if strip in self.outlets:
+            self.outlets[strip].override(levels)
+            self._changed([strip], done)
 
     def target(self, name: str | None) -> str:
         return pick_target(name, self.outlets, self.outlets)
@@ -55,8 +64,8 @@ class Stage:
         """Send the last frames and wait for them."""
         self._flush()
         self._closed = True
-        for outlet in self.outlets.values():
-            outlet.close()
         for name, outlet in self.outlets.items():
-            if not outlet.writer.join(CLOSE_TIMEOUT_S):
-                log.error("%s: a write is stuck, so the strip may stay lit", name)
+            outlet.close(
+                self._pixels[name] if outlet.setup.config.on_exit == "keep" else black(outlet.setup.count)
+            )
+        wait_closed(self.outlets.values())

@@ -77,6 +77,14 @@ def stream(target: str | None, form: str, fps: float | None, socket: str | None)
 
 
 @click.command()
+@socket_option
+def reload(socket: str | None) -> None:
+    """Have the daemon read its config file again."""
+    with Client(socket, timeout=60) as client:
+        client.reload()
+
+
+@click.command()
 @json_option
 @socket_option
 def status(as_json: bool, socket: str | None) -> None:

@@ -37,6 +37,8 @@ def check_lines(report: Report) -> Iterator[str]:
 
 def status_lines(report: Report) -> Iterator[str]:
     yield f"ledd {report['version']}, board {report['board']}"
+    if report["reload_error"]:
+        yield f"The last reload was refused, so the old config goes on:\n{report['reload_error']}"
     for name, strip in report["strips"].items():
         yield ""
         yield from _strip_lines(name, strip)

@@ -7,8 +7,8 @@ import sys
 import click
 
 from ledd import __version__
-from ledd.cli import clients, demo, reports, service
-from ledd.errors import EX_CONFIG, ConfigError, LeddError
+from ledd.cli import clients, demo, reports, service, setup
+from ledd.errors import EX_CONFIG, LeddError
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -20,7 +20,7 @@ def ledd(context: click.Context, socket: str | None) -> None:
     context.obj = socket
 
 
-for module in (clients, demo, reports, service):
+for module in (clients, demo, reports, service, setup):
     for command in vars(module).values():
         if isinstance(command, click.Command):
             ledd.add_command(command)
@@ -35,4 +35,4 @@ def main() -> None:
     except LeddError as error:
         for line in error.message.splitlines():
             logging.getLogger("ledd").error("%s", line)
-        sys.exit(EX_CONFIG if isinstance(error, ConfigError) else 1)
+        sys.exit(EX_CONFIG if error.code == "bad_config" else 1)

@@ -1,6 +1,7 @@
 """The commands that hold the buses."""
 
 import logging
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,11 +14,27 @@ from ledd.cli.options import config_option, socket_option
 @config_option
 @socket_option
 def run(config: Path, socket: str | None) -> None:
-    """Run the daemon."""
+    """Run the daemon. SIGHUP reloads the config."""
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a daemon to reload
     from ledd import daemon
     from ledd.config.load import load_setup
+    from ledd.config.setup import Setup
     from ledd.host.machine import Machine
+    from ledd.host.systemd import log_to_journal
 
+    def load() -> Setup:
+        setup = load_setup(config, Machine())
+        return replace(setup, socket=socket or setup.socket)
+
+    log_to_journal()
     logging.getLogger("ledd").setLevel(logging.INFO)
-    setup = load_setup(config, Machine())
-    daemon.run_loop(daemon.serve(replace(setup, socket=socket or setup.socket)))
+    daemon.run_loop(daemon.serve(load))
+
+
+@click.command(hidden=True)
+def blank() -> None:
+    """Blank the strips of a daemon that has ended. The service runs this when it stops."""
+    from ledd.output import blackout
+
+    if (path := blackout.record_path()) and path.exists():
+        blackout.replay(path)

@@ -56,9 +56,9 @@ async def run_demo(chip: str, seconds: float | None) -> None:
         socket = f"{folder}/ledd.sock"
         tables = {"socket": socket, "strips": {"demo": {"chip": chip, "count": COUNT, "device": "sim"}}}
         setup = build_setup("the demo", tables, HostFacts(board if board.parents_hz else BOARDS["pi5"]))
-        async with running(setup) as control:
-            outlet = control.stage.outlets["demo"]
-            bus = outlet.writer.bus
+        async with running(lambda: setup) as daemon:
+            outlet = daemon.stage.outlets["demo"]
+            bus = outlet.link.bus
             assert isinstance(bus, SimBus)
             client = asyncio.create_task(asyncio.to_thread(_animate, socket, stop_client))
             end = time.monotonic() + (seconds or (math.inf if screen.live else UNATTENDED_S))

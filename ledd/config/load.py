@@ -14,12 +14,16 @@ from ledd.wire.boards import DEFAULT_BUFSIZ
 log = logging.getLogger(__name__)
 
 
+def host_facts(machine: Machine) -> HostFacts:
+    cmdline = f"{machine.boot_dir()}/cmdline.txt"
+    return HostFacts(machine.board(), machine.bufsiz(), cmdline, machine.buses_without_dma())
+
+
 def load_setup(path: Path, machine: Machine) -> Setup:
     tables, guesses = read_tables(path)
     for guess in guesses:
         log.warning("%s", guess)
-    facts = HostFacts(machine.board(), machine.bufsiz(), f"{machine.boot_dir()}/cmdline.txt")
-    return build_setup(path, tables, facts)
+    return build_setup(path, tables, host_facts(machine))
 
 
 def host_notes(setup: Setup, machine: Machine) -> Iterator[str]:
@@ -29,7 +33,7 @@ def host_notes(setup: Setup, machine: Machine) -> Iterator[str]:
         if device == SIM:
             continue
         if not machine.path(device).exists():
-            yield f"strips.{strip.name}: {device} does not exist here, so the daemon would not start."
+            yield f"strips.{strip.name}: {device} does not exist here, so `ledd run` would fail."
         if machine.bufsiz() is None and strip.frame_bytes > DEFAULT_BUFSIZ:
             yield (
                 f"strips.{strip.name}: spidev is not loaded, so its limit is unknown. The default of "

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ledd.config.schema import SIM, StripConfig, bus_number
-from ledd.wire.boards import MAX_TRANSFER_BYTES, Board, SpiPort
+from ledd.host.advice import NO_DMA, NO_DMA_FIX
+from ledd.wire.boards import ENABLE_SPI0, MAX_TRANSFER_BYTES, Board, SpiPort
 from ledd.wire.chips import Chip
 from ledd.wire.plan import Plan
 from ledd.wire.solver import solve
@@ -16,6 +17,7 @@ class HostFacts:
     bufsiz: int | None = None
     """spidev's live limit; None where the module is not loaded."""
     cmdline: str = "/boot/firmware/cmdline.txt"
+    buses_without_dma: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class StripSetup:
     order: str
     board: Board
     limit_bytes: int
+    dma: bool
     notes: tuple[str, ...]
 
     @property
@@ -51,6 +54,14 @@ class StripSetup:
         bus = bus_number(self.config.device)
         return None if bus is None else self.board.ports.get(bus)
 
+    @property
+    def enable_line(self) -> str:
+        return self.port.enable if self.port else ENABLE_SPI0
+
+    @property
+    def most_channels(self) -> int:
+        return self.plan.most_channels(self.limit_bytes)
+
     def summary(self) -> str:
         plan = self.plan
         return (
@@ -59,7 +70,11 @@ class StripSetup:
         )
 
     def report(self) -> dict[str, Any]:
-        frame = {"frame_bytes": self.frame_bytes, "max_fps": round(1 / self.frame_s, 1)}
+        frame = {
+            "frame_bytes": self.frame_bytes,
+            "max_fps": round(1 / self.frame_s, 1),
+            "max_channels": self.most_channels,
+        }
         return {
             "chip": self.chip.name,
             "count": self.count,
@@ -102,7 +117,10 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
             f"because with 4 the frame would not fit in {limit:,} bytes."
         )
         plan = narrow
-    return StripSetup(name, config, chip, plan, order, host.board, limit, tuple(notes))
+    dma = bus_number(config.device) not in host.buses_without_dma
+    if not dma:
+        notes.append(f"degraded: {NO_DMA} {NO_DMA_FIX}")
+    return StripSetup(name, config, chip, plan, order, host.board, limit, dma, tuple(notes))
 
 
 def _miss(plan: Plan) -> str:

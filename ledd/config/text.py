@@ -23,7 +23,9 @@ def read_tables(path: Path) -> tuple[dict[str, Any], list[str]]:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
-        raise ConfigError(path, ["no such file. Name a config file with --config."]) from None
+        raise ConfigError(
+            path, ["no such file. Write one with `ledd init`, or name one with --config."]
+        ) from None
     except OSError as error:
         raise ConfigError(path, [f"cannot read it: {error.strerror}."]) from None
     if len(raw) > MAX_FILE_BYTES:

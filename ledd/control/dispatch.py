@@ -18,14 +18,23 @@ Reply = Callable[[dict[str, Any] | LeddError], None]
 class Caller(Protocol):
     def watch(self, target: str, fps: float) -> None: ...
 
+    def on_leave(self, key: str, undo: Callable[[], None]) -> None: ...
+
+
+class Host(Protocol):
+    def reload(self) -> None: ...
+
+    def report(self) -> dict[str, Any]: ...
+
 
 class Control:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, host: Host) -> None:
+        self._host = host
         self.stage = stage
 
     @property
     def largest_payload(self) -> int:
-        return max(4 * strip.count for strip in self.stage.setup.strips.values())
+        return max(max(4 * strip.count, strip.most_channels) for strip in self.stage.setup.strips.values())
 
     def execute(self, header: dict[str, Any], payload: bytes, caller: Caller, reply: Reply | None) -> None:
         """Raises LeddError, having changed nothing, or else calls `reply` once, now or later."""
@@ -46,6 +55,22 @@ class Control:
                 caller.watch(self.stage.target(request.target), request.fps)
                 if reply:
                     reply({})
+            case requests.Reload():
+                self._host.reload()
+                if reply:
+                    reply({})
+            case requests.Clock() if reply:
+                self._measure(self.stage.target(request.target), reply)
+            case requests.Identify():
+                name = self.stage.target(request.target)
+                if request.size > (most := self.stage.setup.strips[name].most_channels):
+                    raise LeddError("out_of_range", f"one write to {name} holds {most} bytes of levels.")
+                self.stage.override(name, payload, done)
+                caller.on_leave(name, lambda: self.stage.override(name, None))
+
+    def _measure(self, strip: str, reply: Reply) -> None:
+        failed = LeddError("bus_failed", f"{strip}: the bus failed while its clock was measured.")
+        self.stage.outlets[strip].measure_clock(lambda hz: reply({"clock_hz": round(hz)} if hz else failed))
 
     def _check_fit(self, request: requests.Frame, name: str) -> None:
         channels, count = FORMATS[request.format], self.stage.setup.strips[name].count
@@ -74,4 +99,4 @@ class Control:
                 name: {"count": strip.count, "format": "rgbw"[: strip.channels]}
                 for name, strip in strips.items()
             },
-        }
+        } | self._host.report()

@@ -22,6 +22,10 @@ def _id(value: Any) -> Any:
     return value
 
 
+Size = Annotated[int, whole(1, MAX_PAYLOAD_BYTES)]
+_SIZE = "the number of bytes after the line"
+
+
 class Request(Model):
     op: str
     id: Annotated[Any, PlainValidator(_id)] = None
@@ -32,9 +36,7 @@ class Aimed(Request):
 
 
 class Frame(Aimed):
-    size: Annotated[int, whole(1, MAX_PAYLOAD_BYTES)] = Field(
-        description="the number of bytes after the line"
-    )
+    size: Size = Field(description=_SIZE)
     format: Annotated[str, choice("format", FORMATS)] = "rgb"
     offset: Annotated[int, whole(0, MAX_PAYLOAD_BYTES)] = 0
 
@@ -51,8 +53,28 @@ class Watch(Aimed):
     fps: Annotated[float, number(0.1, 1000)] = 1000
 
 
-OPS: dict[str, type[Request]] = {"frame": Frame, "fill": Fill, "status": Status, "watch": Watch}
-ALWAYS_ANSWERED = ("status",)
+class Reload(Request):
+    pass
+
+
+class Clock(Aimed):
+    pass
+
+
+class Identify(Aimed):
+    size: Size = Field(description=_SIZE)
+
+
+OPS: dict[str, type[Request]] = {
+    "frame": Frame,
+    "fill": Fill,
+    "status": Status,
+    "watch": Watch,
+    "reload": Reload,
+    "clock": Clock,
+    "identify": Identify,
+}
+ALWAYS_ANSWERED = ("status", "clock")
 
 
 def parse_request(header: dict[str, Any]) -> Request:
@@ -67,3 +89,10 @@ def parse_request(header: dict[str, Any]) -> Request:
         return model.model_validate(header)
     except ValidationError as error:
         raise LeddError("bad_request", " ".join(explain(error, model))) from None
+
+
+def reply_to(header: dict[str, Any], result: dict[str, Any] | LeddError) -> dict[str, Any]:
+    reply = {"id": header["id"]} if usable_id(header.get("id")) else {}
+    if isinstance(result, LeddError):
+        return reply | {"ok": False, "error": {"code": result.code, "message": result.message}}
+    return reply | {"ok": True} | result

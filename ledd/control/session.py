@@ -1,11 +1,12 @@
 """One client's conversation in the socket protocol, over any stream."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
 
 from ledd.control.dispatch import Control
-from ledd.control.requests import ALWAYS_ANSWERED, usable_id
+from ledd.control.requests import ALWAYS_ANSWERED, reply_to
 from ledd.control.watching import Watcher
 from ledd.errors import LeddError
 from ledd.inputs.framing import Message, Parser, StreamError
@@ -28,13 +29,6 @@ class Stream(Protocol):
     def abort(self) -> None: ...
 
 
-def reply_to(header: dict[str, Any], result: dict[str, Any] | LeddError) -> dict[str, Any]:
-    reply = {"id": header["id"]} if usable_id(header.get("id")) else {}
-    if isinstance(result, LeddError):
-        return reply | {"ok": False, "error": {"code": result.code, "message": result.message}}
-    return reply | {"ok": True} | result
-
-
 class Session:
     def __init__(self, control: Control, stream: Stream, source: str) -> None:
         self.source = source
@@ -44,6 +38,7 @@ class Session:
         self._watcher = Watcher(control.stage, self._write, self._drained)
         self._loop = asyncio.get_running_loop()
         self._awaited = 0
+        self._undo: dict[str, Callable[[], None]] = {}
         self._paused = self._scheduled = self._ended = self._gone = False
 
     def receive(self, data: bytes | memoryview) -> None:
@@ -69,6 +64,9 @@ class Session:
         if not self._gone:
             self._watcher.add(target, fps)
 
+    def on_leave(self, key: str, undo: Callable[[], None]) -> None:
+        self._undo[key] = undo
+
     def _schedule(self) -> None:
         if not self._scheduled:
             self._scheduled = True
@@ -86,7 +84,7 @@ class Session:
             except StreamError as error:
                 self._write(encode(reply_to(error.header, error)))
                 self._parser, self._ended = Parser(), True
-                self._stream.close()
+                self._finish()
                 return
             if message is None:
                 self._starved()
@@ -110,7 +108,12 @@ class Session:
         if not self._ended:
             self._pause(False)
         elif not self._awaited:
-            self._stream.close()
+            self._finish()
+
+    def _finish(self) -> None:
+        while self._undo:
+            self._undo.popitem()[1]()
+        self._stream.close()
 
     def _pause(self, paused: bool) -> None:
         if paused != self._paused and not self._stream.is_closing():

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ledd.control.requests import reply_to
+from ledd.errors import LeddError
 from ledd.protocol import encode
 from ledd.stage import Stage
 
@@ -37,6 +39,9 @@ class Watcher:
     def catch_up(self) -> None:
         """Send what is due. Call it when the client can take more."""
         now = time.monotonic()
+        for name in self._watches.keys() - self._stage.outlets.keys():
+            del self._watches[name]
+            self._send(encode(reply_to({}, LeddError("unknown_target", f"a reload removed {name}."))))
         # The longest-waiting target first, so that a slow reader sees them all.
         for name, watch in sorted(self._watches.items(), key=lambda item: item[1].next_at):
             if not watch.behind:

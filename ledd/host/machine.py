@@ -1,9 +1,12 @@
 """Facts about this machine, read from its file tree."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from ledd.wire.boards import Board, identify_board
+
+_CONTROLLERS = ("brcm,bcm2835-spi", "brcm,bcm2835-aux-spi", "snps,dw-apb-ssi")
 
 
 @dataclass(frozen=True)
@@ -37,5 +40,21 @@ class Machine:
 
     def boot_dir(self) -> str:
         """Before Bookworm the boot files are in /boot."""
-        old = self.read("/boot/cmdline.txt") and not self.read("/boot/firmware/cmdline.txt")
+        old = self.read("/boot/config.txt") and not self.read("/boot/firmware/config.txt")
         return "/boot" if old else "/boot/firmware"
+
+    def has_dma(self, bus: int) -> bool | None:
+        """None for a controller of which ledd cannot tell."""
+        folder = f"/sys/class/spi_master/spi{bus}/device"
+        if not any(name in self.read(f"{folder}/of_node/compatible") for name in _CONTROLLERS):
+            return None
+        try:
+            os.close(os.open(self.path(f"{folder}/dma:tx"), os.O_PATH | os.O_NOFOLLOW))
+        except FileNotFoundError:
+            return False
+        except OSError:
+            return None
+        return True
+
+    def buses_without_dma(self) -> frozenset[int]:
+        return frozenset(bus for bus in range(11) if self.has_dma(bus) is False)

@@ -7,7 +7,8 @@ from contextlib import suppress
 from functools import partial
 
 from ledd.control.dispatch import Control
-from ledd.control.session import Session, reply_to
+from ledd.control.requests import reply_to
+from ledd.control.session import Session
 from ledd.errors import LeddError
 from ledd.inputs.accept import Acceptor, Connection
 from ledd.protocol import MAX_PAYLOAD_BYTES, encode

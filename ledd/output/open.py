@@ -1,5 +1,8 @@
 """The bus that a strip's settings name."""
 
+from collections.abc import Hashable
+from pathlib import Path
+
 from ledd.config.schema import SIM
 from ledd.config.strips import StripSetup
 from ledd.output.bus import Bus
@@ -8,9 +11,16 @@ from ledd.output.spi import SpiBus
 from ledd.wire.decoder import Chain
 
 
+def bus_key(strip: StripSetup) -> Hashable:
+    """Equal for two settings that can use the same open bus."""
+    if strip.config.device == SIM:
+        return strip.name, strip.chip, strip.count, strip.order, strip.plan.parents_hz
+    return Path(strip.config.device).resolve()
+
+
 def open_bus(strip: StripSetup) -> Bus:
     if strip.config.device == SIM:
         return SimBus(Chain(strip.chip, strip.count, strip.order), next(iter(strip.plan.parents_hz), None))
-    bus = SpiBus(strip.config.device, strip.port.enable) if strip.port else SpiBus(strip.config.device)
+    bus = SpiBus(strip.config.device, strip.enable_line)
     bus.open()
     return bus

@@ -8,12 +8,13 @@ import struct
 import spidev
 
 from ledd.errors import LeddError
+from ledd.wire.boards import ENABLE_SPI0
 
 SPI_IOC_WR_MAX_SPEED_HZ = 0x40046B04
 
 
 class SpiBus:
-    def __init__(self, device: str, enable: str = "dtparam=spi=on") -> None:
+    def __init__(self, device: str, enable: str = ENABLE_SPI0) -> None:
         self._device = device
         self._enable = enable
         self._spi = spidev.SpiDev()

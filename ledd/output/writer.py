@@ -4,23 +4,17 @@
 writes, so a frame is never torn; a frame that is still in the back buffer when the next comes is replaced.
 """
 
-import logging
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ledd.errors import LeddError
-from ledd.output.bus import Bus
+from ledd.output.link import Link
 from ledd.pixels import Pixels
-from ledd.throttle import Throttle
 from ledd.wire.encoder import Buffer, Encoder
-
-log = logging.getLogger(__name__)
-
-FIRST_RETRY_S = 0.05
-LAST_RETRY_S = 2.0
+from ledd.wire.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -41,13 +35,11 @@ class _Slot:
 
 
 class Writer:
-    def __init__(self, bus: Bus, name: str, refresh_s: float, tell: Callable[[Outcome], object]) -> None:
-        """`tell` is called on the writer's thread."""
-        self.bus = bus
-        self.name = name
+    def __init__(self, link: Link, refresh_s: float, tell: Callable[[Outcome], object]) -> None:
+        """`tell` is called on the writer's thread, after each frame and each refresh."""
+        self.link = link
         self.refresh_s = refresh_s
         self.shown = self.superseded = self.failed = 0
-        self.fault: str | None = None
         self.pending = False
         """Whether the back buffer holds a frame that the thread has not taken."""
         self._tell = tell
@@ -55,18 +47,18 @@ class Writer:
         self._front: _Slot | None = None
         self._back: _Slot | None = None
         self._serial = 0
+        self._preludes: dict[Plan, bytes] = {}
+        self._errands: deque[Callable[[], object]] = deque()
         self._closing = False
-        self._clock_hz = 0
-        self._resend_at = math.inf
-        self._set_clock_at = 0.0
-        self._retry_s = FIRST_RETRY_S
-        self._fault_logs = Throttle(5)
-        self._fault_logged = False
-        self._thread = threading.Thread(target=self._run, name=f"writer {name}", daemon=True)
+        self._sent_at = self._clocked_at = -math.inf
+        self._thread = threading.Thread(target=self._run, name=f"writer {link.name}", daemon=True)
         self._thread.start()
 
-    def show(self, encoder: Encoder, pixels: Pixels) -> int:
-        """Make this the next frame, and return its serial. `pixels` must not change afterwards."""
+    def show(self, encoder: Encoder, pixels: Pixels, prelude: tuple[Plan, bytes] | None = None) -> int:
+        """Make this the next frame, and return its serial. `pixels` must not change afterwards.
+
+        A `prelude` is a write that goes first and is never superseded, for LEDs that frames no longer reach.
+        """
         with self._wake:
             back = self._back
             if back is None or back.encoder is not encoder:
@@ -74,10 +66,18 @@ class Writer:
             encoder.encode(pixels, back.buffer)
             self._serial += 1
             back.pixels, back.serial = pixels, self._serial
+            if prelude:
+                self._keep_prelude(*prelude)
             self.superseded += self.pending
             self.pending = True
             self._wake.notify()
             return self._serial
+
+    def between_frames(self, errand: Callable[[], object]) -> None:
+        """Have the thread call `errand`, which may use the link."""
+        with self._wake:
+            self._errands.append(errand)
+            self._wake.notify()
 
     def close(self) -> None:
         """Have the thread send the last frame, close the bus and end."""
@@ -89,60 +89,61 @@ class Writer:
         self._thread.join(timeout_s)
         return not self._thread.is_alive()
 
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive() and not self.link.stuck
+
+    def _keep_prelude(self, plan: Plan, data: bytes) -> None:
+        self._preludes[plan] = max(data, self._preludes.get(plan, b""), key=len)
+
+    def _resend_in_s(self) -> float:
+        if self._front is None:
+            return math.inf
+        due = self.link.retry_at if self.link.fault else self._sent_at + (self.refresh_s or math.inf)
+        return due - time.monotonic()
+
     def _run(self) -> None:
         while True:
             with self._wake:
                 while (
-                    not (self.pending or self._closing) and (wait := self._resend_at - time.monotonic()) > 0
+                    not (self.pending or self._errands or self._closing) and (wait := self._resend_in_s()) > 0
                 ):
                     self._wake.wait(min(wait, 3600))
                 fresh, last = self.pending, self._closing
                 if fresh:
                     self._front, self._back, self.pending = self._back, self._front, False
-            if self._front and (fresh or not last):
-                self._deliver(self._front, fresh, last)
+                preludes, self._preludes = self._preludes, {}
+            if self._front and (fresh or self._resend_in_s() <= 0 or (last and self.link.fault)):
+                self._deliver(self._front, preludes, fresh, last)
+            if preludes:
+                with self._wake:
+                    for prelude in preludes.items():
+                        self._keep_prelude(*prelude)
+            for _ in range(len(self._errands)):
+                self._errands.popleft()()
             if last:
-                self.bus.close()
+                self.link.bus.close()
                 return
 
-    def _deliver(self, frame: _Slot, fresh: bool, last: bool) -> None:
-        now, had_fault = time.monotonic(), self.fault is not None
-        if not had_fault or last or now >= self._resend_at:
-            try:
-                self._send(frame, now)
-            except (OSError, LeddError) as error:
-                self._fail(error)
-            else:
-                self._succeed(now)
+    def _deliver(self, frame: _Slot, preludes: dict[Plan, bytes], fresh: bool, last: bool) -> None:
+        """While the bus is down and no retry is due, a new frame fails at once."""
+        link = self.link
+        if not link.fault or last or time.monotonic() >= link.retry_at:
+            self._send(frame, preludes)
         if fresh:
-            self.shown += self.fault is None
-            self.failed += self.fault is not None
-        if fresh or (had_fault and self.fault is None):
-            self._tell(Outcome(frame.serial, frame.pixels, self.fault))
+            self.shown += link.fault is None
+            self.failed += link.fault is not None
+        self._tell(Outcome(frame.serial, frame.pixels, link.fault))
 
-    def _send(self, frame: _Slot, now: float) -> None:
-        self.bus.open()
-        spi_hz = frame.encoder.plan.spi_hz
+    def _send(self, frame: _Slot, preludes: dict[Plan, bytes]) -> None:
+        for plan, data in list(preludes.items()):
+            self.link.send(data, plan, set_clock=True)
+            if self.link.fault:
+                return
+            del preludes[plan]
+        now = self._sent_at = time.monotonic()
         # Another program that opens the device changes its clock, so set it again as often as the refresh.
-        if spi_hz != self._clock_hz or now >= self._set_clock_at:
-            self.bus.set_clock(spi_hz)
-            self._clock_hz, self._set_clock_at = spi_hz, now + (self.refresh_s or 1)
-        self.bus.write(frame.buffer.whole)
-
-    def _succeed(self, started: float) -> None:
-        if self._fault_logged:
-            log.info("%s: the bus is back", self.name, extra={"LEDD_STRIP": self.name})
-        self.fault, self._fault_logged, self._retry_s = None, False, FIRST_RETRY_S
-        self._resend_at = started + (self.refresh_s or math.inf)
-
-    def _fail(self, error: OSError | LeddError) -> None:
-        # After the driver is unbound the descriptor stays dead, so every retry opens a new one.
-        self.bus.close()
-        now, self._clock_hz = time.monotonic(), 0
-        cause = error.strerror if isinstance(error, OSError) else error
-        self.fault = self.fault or f"the bus failed: {cause}. ledd keeps trying; see `ledd doctor`."
-        if not self._fault_logged and self._fault_logs.allows(self.fault, now):
-            log.error("%s: %s", self.name, self.fault, extra={"LEDD_STRIP": self.name})
-            self._fault_logged = True
-        self._resend_at = now + self._retry_s
-        self._retry_s = min(2 * self._retry_s, LAST_RETRY_S)
+        set_clock = now >= self._clocked_at + (self.refresh_s or 1)
+        if set_clock:
+            self._clocked_at = now
+        self.link.send(frame.buffer.whole, frame.encoder.plan, set_clock)

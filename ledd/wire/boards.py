@@ -9,6 +9,7 @@ MIN_TRANSFER_BYTES = 96
 # Past this the DMA driver splits a transfer without saying so.
 MAX_TRANSFER_BYTES = 65_532
 DEFAULT_BUFSIZ = 4096
+ENABLE_SPI0 = "dtparam=spi=on"
 
 _HEADER_PINS = {2: 3, 6: 31, 10: 19, 14: 8, 20: 38}
 
@@ -30,13 +31,15 @@ class Board:
     name: str
     title: str
     parents_hz: tuple[int, ...] = ()
-    """Every parent clock that it may have; none if unknown."""
+    """Every parent clock that it may have, the default first; none if unknown."""
     ports: Mapping[int, SpiPort] = field(default_factory=dict)
     pin_core: tuple[str, ...] = ()
     """The config.txt lines that stop the firmware lowering the parent clock at idle."""
+    idle_hz: int | None = None
+    """What the core clock falls to at idle. None where the SPI clock does not come from it."""
 
 
-_SPI0 = SpiPort(10, "dtparam=spi=on")
+_SPI0 = SpiPort(10, ENABLE_SPI0)
 _EARLY = {0: _SPI0, 1: SpiPort(20, "dtoverlay=spi1-1cs", dma=False)}
 _PI4 = _EARLY | {
     bus: SpiPort(gpio, f"dtoverlay=spi{bus}-1cs", dma=False)
@@ -49,11 +52,11 @@ _PI5 = {0: _SPI0, 1: SpiPort(20, "dtoverlay=spi1-1cs")} | {
 BOARDS = {
     board.name: board
     for board in (
-        Board("zero", "Pi Zero", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",)),
-        Board("pi1", "Pi 1", (250 * MHZ,), _EARLY),
-        Board("pi2", "Pi 2", (250 * MHZ,), _EARLY),
-        Board("pi3", "Pi 3", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",)),
-        Board("pi4", "Pi 4", (500 * MHZ, 550 * MHZ), _PI4, ("core_freq=500", "core_freq_min=500")),
+        Board("zero", "Pi Zero", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",), 250 * MHZ),
+        Board("pi1", "Pi 1", (250 * MHZ,), _EARLY, (), 250 * MHZ),
+        Board("pi2", "Pi 2", (250 * MHZ,), _EARLY, (), 250 * MHZ),
+        Board("pi3", "Pi 3", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",), 250 * MHZ),
+        Board("pi4", "Pi 4", (500 * MHZ, 550 * MHZ), _PI4, ("core_freq=500", "core_freq_min=500"), 200 * MHZ),
         Board("pi5", "Pi 5", (200 * MHZ,), _PI5),
         Board("generic", "unknown board"),
     )

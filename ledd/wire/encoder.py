@@ -22,8 +22,8 @@ class Encoder:
 
     def __init__(self, plan: Plan, order: str, count: int) -> None:
         self.plan = plan
-        self.count = count
-        self.frame_bytes = plan.frame_bytes(count * len(order))
+        self.channels = count * len(order)
+        self.frame_bytes = plan.frame_bytes(self.channels)
         self._columns = [CHANNELS.index(letter) for letter in order]
         self._levels = np.zeros((count, len(order)), np.intp)
         patterns = np.array([[int(bit) for bit in shape] for shape in (plan.zero, plan.one)], np.uint8)
@@ -32,7 +32,7 @@ class Encoder:
 
     def new_buffer(self) -> Buffer:
         whole = np.zeros(self.frame_bytes, np.uint8)
-        data = whole[self.plan.gap_bytes :][: self._levels.size * self.plan.spi_bits]
+        data = whole[self.plan.gap_bytes :][: self.channels * self.plan.spi_bits]
         return Buffer(whole.data, data.reshape(-1, self.plan.spi_bits))
 
     def encode(self, pixels: Pixels, buffer: Buffer) -> None:

@@ -4,6 +4,7 @@ import threading
 import numpy as np
 import pytest
 
+from ledd.output.link import Link
 from ledd.output.writer import Writer
 from ledd.wire.encoder import Encoder
 from tests.rig.daemon import DESK
@@ -38,7 +39,7 @@ def bus():
 
 def test_frames_that_come_during_a_write_neither_tear_it_nor_queue(bus):
     outcomes = queue.Queue()
-    writer, encoder = Writer(bus, "desk", 0, outcomes.put), Encoder(PLAN, "grb", 4)
+    writer, encoder = Writer(Link(bus, "desk"), 0, outcomes.put), Encoder(PLAN, "grb", 4)
     writer.show(encoder, np.full((4, 4), 1, np.uint8))
     assert bus.entered.acquire(timeout=20)
     for level in range(2, 10):

@@ -113,6 +113,10 @@ class Daemon:
     def ledd(self, *args, **options):
         return ledd(*args, env=self.env, **options)
 
+    def reload(self, config):
+        self.write_config(config)
+        self.client.reload()
+
     def strip(self, name="desk"):
         return self.client.status()["strips"][name]
 

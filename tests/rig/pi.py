@@ -19,6 +19,8 @@ MODELS = {
     "pi5": ("Raspberry Pi 5 Model B Rev 1.0", "bcm2712", "snps,dw-apb-ssi", (200 * MHZ,)),
     "generic": ("Some Other Board", "other", "other,spi", (0,)),
 }
+STOCK_CONFIG = "dtparam=audio=on\ndtparam=spi=on\ndtoverlay=vc4-kms-v3d\n\n[cm4]\notg_mode=1\n\n[all]\n"
+PINNED = {"zero": "core_freq=250\n", "pi3": "core_freq=250\n", "pi4": "core_freq=500\ncore_freq_min=500\n"}
 _RECORD = struct.Struct("QQdII")
 
 
@@ -50,6 +52,7 @@ class Device:
         self.log = Path(f"{path}.log")
         self.log.touch()
         path.write_bytes(bytes(Knobs(125 * MHZ, parent_hz, bufsiz, 1000, 0, 0, 0, 1)))
+        path.chmod(0o660)
         with path.open("r+b") as file:
             self.knobs = Knobs.from_buffer(mmap.mmap(file.fileno(), 0))
         self._read = 0
@@ -85,11 +88,14 @@ class Pi:
         self.write("sys/firmware/devicetree/base/compatible", f"raspberrypi,board\0brcm,{soc}\0")
         self.write("sys/module/spidev/parameters/bufsiz", f"{bufsiz}\n")
         self.write("boot/firmware/cmdline.txt", "console=tty1 root=PARTUUID=1234-02 rootwait\n")
+        self.write("boot/firmware/config.txt", STOCK_CONFIG + PINNED.get(board, ""))
+        self.write("etc/group", f"spi:x:{os.getgid()}:\n")
         (self.root / "dev").mkdir()
         self.buses = {}
         for bus in buses:
             self.write(f"sys/class/spi_master/spi{bus}/device/of_node/compatible", f"{controller}\0")
             self.write(f"sys/class/spi_master/spi{bus}/device/dma:tx/in_use", "1\n")
+            self.write(f"sys/class/spi_master/spi{bus}/spi{bus}.0/modalias", "spi:spidev\n")
             self.buses[bus] = Device(self.root / f"dev/spidev{bus}.0", parent_hz or parents[0], bufsiz)
         self.bus = self.buses.get(0)
 

@@ -1,0 +1,18 @@
+"""What one check found."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    ok: bool
+    detail: str
+    fix: str | None = None
+    add_lines: tuple[str, ...] = ()
+    """What config.txt lacks."""
+    raise_bufsiz: bool = False
+
+    def report(self) -> dict[str, Any]:
+        return {"check": self.check, "ok": self.ok, "detail": self.detail, "fix": self.fix}

@@ -1,0 +1,134 @@
+"""A fresh system, with spidev's default bufsiz of 4096."""
+
+import json
+import socket
+from pathlib import Path
+
+from tests.guest.inside import CONFIG, configure, forget, knob, light, sh, shown, transfers, unit, until
+from tests.rig.daemon import BLACK, RED
+from tests.rig.datasheets import colors
+
+DRIVER = Path("/sys/bus/spi/drivers/spidev")
+
+
+def test_one_command_installs_a_running_service():
+    sh("useradd member && useradd stranger")
+    assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install")
+    assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
+    assert "main: 60 LEDs" in unit("StatusText")
+
+
+def test_the_units_are_valid_and_confined():
+    assert sh("systemd-analyze verify --recursive-errors=no /etc/systemd/system/ledd.s*") == ""
+    sh("systemd-analyze security --threshold=15 ledd.service")
+
+
+def test_the_daemon_has_no_root_and_no_capabilities():
+    status = dict(
+        line.split(":\t") for line in Path(f"/proc/{unit('MainPID')}/status").read_text().splitlines()
+    )
+    assert set(status["Uid"].split()) == {sh("id -u ledd").strip()} != {"0"}
+    assert int(status["CapEff"], 16) == int(status["CapBnd"], 16) == 0
+
+
+def test_a_member_lights_the_strip_with_one_transfer():
+    assert Path("/sys/module/spidev/parameters/bufsiz").read_text() == "4096\n"
+    configure(335)
+    sh("systemctl reload ledd")
+    light(335)
+
+
+def test_a_stranger_cannot():
+    forget()
+    assert "usermod -aG ledd" in sh("runuser -u stranger -- ledd fill red", status=1)
+    assert transfers() == []
+
+
+def test_the_journal_has_fields():
+    entries = [json.loads(line) for line in sh("journalctl -o json LEDD_STRIP=desk PRIORITY=6").splitlines()]
+    assert "335 x sk6812" in entries[0]["MESSAGE"]
+
+
+def test_the_doctor_asks_the_daemon_for_a_member():
+    found = {each["check"]: each for each in json.loads(sh("runuser -u member -- ledd doctor --json", None))}
+    assert all(found[check]["ok"] for check in ("spi", "permissions", "bufsiz", "shared_bus"))
+    assert "the daemon measured" in found["clock"]["detail"]  # the figure means nothing under emulation
+
+
+def test_a_reload_keeps_clients_and_darkens_dropped_leds():
+    pixels, pid = light(335), unit("MainPID")
+    with socket.socket(socket.AF_UNIX) as client:
+        client.connect("/run/ledd/ledd.sock")
+        configure(300)
+        forget()
+        sh("systemctl reload ledd")
+        until(lambda: len(transfers()) == 2)
+        assert [colors(each) for each in transfers()] == [pixels[:300] + [BLACK] * 35, pixels[:300]]
+        client.sendall(b'{"op": "fill", "color": "red", "id": 1}\n')
+        assert json.loads(client.recv(4096)) == {"id": 1, "ok": True}
+    assert (shown(), unit("MainPID")) == ([RED] * 300, pid)
+
+
+def test_a_bad_reload_fails_and_leaves_the_service_running():
+    configure(600)
+    sh("systemctl reload ledd", status=1)
+    until(lambda: "spidev.bufsiz=65536" in unit("StatusText"))
+    light(300)
+    configure(300)
+    sh("systemctl reload ledd")
+
+
+def test_it_recovers_from_eio():
+    light(300)
+    knob("fail_next", 3)
+    assert "Input/output error" in sh("ledd fill red", status=1)
+    until(lambda: shown() == [RED] * 300)
+    assert sh("journalctl -o cat _SYSTEMD_UNIT=ledd.service").count("the bus failed") == 1
+
+
+def test_it_recovers_from_an_unbind():
+    light(300)
+    pid = unit("MainPID")
+    (DRIVER / "unbind").write_text("spi0.0")
+    assert "the bus failed" in sh("ledd fill red", status=1)
+    (DRIVER / "bind").write_text("spi0.0")
+    until(lambda: shown() == [RED] * 300)
+    assert unit("MainPID") == pid
+
+
+def test_stopping_blanks_the_strip_and_a_client_starts_it_again():
+    light(300)
+    sh("systemctl stop ledd.service")
+    assert (shown(), unit("Result")) == ([BLACK] * 300, "success")
+    with socket.socket(socket.AF_UNIX) as client:
+        client.connect("/run/ledd/ledd.sock")
+        client.sendall(b'{"op": "fill", "color": "red", "id": 1}\n')
+        assert json.loads(client.recv(4096))["ok"]
+    assert shown() == [RED] * 300
+
+
+def test_the_watchdog_restarts_it_after_a_stall():
+    pid = unit("MainPID")
+    knob("stall_ms", 20_000)
+    sh("ledd fill blue", status=1)
+    knob("stall_ms", 0)
+    until(lambda: unit("MainPID") not in (pid, "0") and unit("ActiveState") == "active")
+    assert "Watchdog timeout" in sh("journalctl -u ledd")
+    light(300)
+
+
+def test_a_kill_blanks_the_strip_and_a_bad_config_is_not_restarted():
+    light(300)
+    CONFIG.write_text("broken")  # so that the black cannot come from a new daemon
+    sh(f"kill -KILL {unit('MainPID')}")
+    until(lambda: unit("ExecMainStatus") == "78" and unit("ActiveState") == "failed")
+    assert shown() == [BLACK] * 300
+
+
+def test_installing_again_upgrades_and_keeps_the_config():
+    configure(5000)
+    config = CONFIG.read_text()
+    sh("cp -r /job/ledd /tmp/newer && echo 'NEWER = True' >>/tmp/newer/ledd/protocol.py")
+    assert "spidev.bufsiz=65536" in sh("/tmp/newer/scripts/install")
+    assert CONFIG.read_text() == config
+    sh("cd / && /opt/ledd/bin/python -c 'from ledd.protocol import NEWER'")

@@ -1,0 +1,79 @@
+"""What the checks inside the guest share. They run as root, in the order in which they are written."""
+
+import struct
+import subprocess
+from pathlib import Path
+from typing import NamedTuple
+
+from tests.rig.daemon import wait_for
+from tests.rig.datasheets import colors, gaps_us, margin_ns
+
+CONFIG = Path("/etc/ledd/ledd.toml")
+LOG = Path("/sys/kernel/debug/spicap/log")
+_RECORD = struct.Struct("<QIIIBBBx")
+
+
+class Transfer(NamedTuple):
+    message: int
+    clock_hz: int
+    bits_and_mode: tuple
+    data: bytes
+
+
+def sh(command, status=0):
+    result = subprocess.run(
+        command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False
+    )
+    assert status is None or result.returncode == status, result.stdout
+    return result.stdout
+
+
+def until(condition):
+    return wait_for(condition, 120)
+
+
+def unit(name):
+    return sh(f"systemctl show ledd --value -p {name}").strip()
+
+
+def knob(name, value):
+    Path("/sys/module/spicap/parameters", name).write_text(str(value))
+
+
+def configure(count, more=""):
+    CONFIG.write_text(f'[strips.desk]\nchip = "sk6812"\ncount = {count}\nrefresh_s = 0\n{more}')
+
+
+def forget():
+    LOG.write_text("\n")
+
+
+def transfers():
+    raw, found, at = LOG.read_bytes(), [], 0
+    while at < len(raw):
+        _, message, size, clock_hz, _, bits, mode = _RECORD.unpack_from(raw, at)
+        at += _RECORD.size + size
+        found.append(Transfer(message, clock_hz, (bits, mode), raw[at - size : at]))
+    return found
+
+
+def shown():
+    """The last frame. The doctor's all-zero writes are none."""
+    frames = [transfer for transfer in transfers() if any(transfer.data)]
+    return colors(frames[-1]) if frames else None
+
+
+def light(count):
+    """Have a member of the group send one frame, and check that it is one transfer, in spec."""
+    pixels = [(led % 256, led // 256, 9) for led in range(count)]
+    Path("/tmp/frame").write_bytes(b"".join(map(bytes, pixels)))
+    Path("/tmp/frame").chmod(0o644)
+    sh("runuser -u member -- ledd off")
+    forget()
+    sh("runuser -u member -- ledd stream </tmp/frame")
+    (transfer,) = transfers()
+    assert colors(transfer) == pixels
+    assert transfer.bits_and_mode == (8, 0)
+    assert margin_ns(transfer.data, transfer.clock_hz) >= 130
+    assert min(gaps_us(transfer.data, transfer.clock_hz)) >= 88
+    return pixels
