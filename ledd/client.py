@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import chain
 from operator import index
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 from ledd.connection import Connection, check
 from ledd.errors import LeddError, quote
@@ -25,10 +25,19 @@ class Frame(NamedTuple):
         return [tuple(self.data[at : at + step]) for at in range(0, len(self.data), step)]
 
 
+class _Layer(TypedDict, total=False):
+    priority: int | None
+    timeout: float | None
+    fade: float | None
+    gamma: float | None
+    source: str | None
+
+
 class Client:
     """A connection to the daemon, for one thread at a time. Every failure raises `LeddError`.
 
-    `target` names a strip, and may be left out where there is one.
+    `target` names a strip or a zone, and may be left out where there is one strip. The methods that draw
+    take `priority` (0 to 255, default 100), `timeout` and `fade` in seconds, `gamma`, and a `source` label.
     """
 
     def __init__(self, socket: str | os.PathLike[str] | None = None, *, timeout: float | None = 10) -> None:
@@ -43,6 +52,7 @@ class Client:
         format: str | None = None,
         offset: int = 0,
         wait: bool = True,
+        **layer: Unpack[_Layer],
     ) -> None:
         """Show raw bytes, an array of 8-bit levels, or a list of (r, g, b) or (r, g, b, w).
 
@@ -54,21 +64,41 @@ class Client:
             format = "rgbw" if channels == 4 else "rgb"
         elif channels and FORMATS.get(format, channels) != channels:
             raise LeddError("bad_request", f"format is {format}, but the pixels have {channels} channels.")
-        fields = {"target": target, "format": format, "offset": offset, "size": len(data)}
+        fields = {**layer, "target": target, "format": format, "offset": offset, "size": len(data)}
         if wait:
             self._request("frame", fields, data)
-            return
-        while self._connection.readable():
-            if "id" not in (reply := self._connection.receive()[0]):
-                check(reply)
-        self._connection.send(_header("frame", fields), data)
+        else:
+            self._connection.post(_header("frame", fields), data)
 
-    def fill(self, color: str | Sequence[int], target: str | None = None) -> None:
+    def fill(self, color: str | Sequence[int], target: str | None = None, **layer: Unpack[_Layer]) -> None:
         """Show one colour: a CSS name, "#rrggbb", "#rrggbbww", or 3 or 4 levels."""
-        self._request("fill", {"target": target, "color": color})
+        self._request("fill", {**layer, "target": target, "color": color})
 
-    def off(self, target: str | None = None) -> None:
-        self.fill("black", target)
+    def off(self, target: str | None = None, **layer: Unpack[_Layer]) -> None:
+        """Show black. To bring back what lies beneath instead, use `release`."""
+        self.fill("black", target, **layer)
+
+    def effect(
+        self,
+        name: str,
+        target: str | None = None,
+        *,
+        color: str | Sequence[int] | None = None,
+        speed: float | None = None,
+        **layer: Unpack[_Layer],
+    ) -> None:
+        """Start an effect, which the daemon then runs by itself."""
+        self._request("effect", {**layer, "target": target, "name": name, "color": color, "speed": speed})
+
+    def release(
+        self, target: str | None = None, *, priority: int | None = None, fade: float | None = None
+    ) -> None:
+        """Remove the target's layer at that priority, if there is one."""
+        self._request("release", {"target": target, "priority": priority, "fade": fade})
+
+    def brightness(self, value: float, target: str | None = None, *, fade: float | None = None) -> None:
+        """Dim a target, from 0 to 1."""
+        self._request("brightness", {"target": target, "value": value, "fade": fade})
 
     def status(self) -> dict[str, Any]:
         return self._request("status", {})

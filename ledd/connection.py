@@ -38,6 +38,13 @@ class Connection:
                 check(reply).pop("ok")
                 return reply
 
+    def post(self, header: dict[str, Any], payload: bytes = b"") -> None:
+        """Send a request that wants no reply, after raising any refusal of an earlier one."""
+        while self._readable():
+            if "id" not in (reply := self.receive()[0]):
+                check(reply)
+        self.send(header, payload)
+
     def send(self, header: dict[str, Any], payload: bytes = b"") -> None:
         if self._file.closed:
             raise LeddError("disconnected", "this client is closed. Make a new Client.")
@@ -65,7 +72,7 @@ class Connection:
             raise self._broken(error) from None
         return header, payload
 
-    def readable(self) -> bool:
+    def _readable(self) -> bool:
         if self._file.closed:
             return False
         poll = select.poll()

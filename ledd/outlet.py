@@ -14,7 +14,7 @@ from ledd.output.bus import Bus
 from ledd.output.link import Link
 from ledd.output.sim import SimBus
 from ledd.output.writer import Outcome, Writer
-from ledd.pixels import Pixels, black, rows
+from ledd.pixels import Pixels, black
 from ledd.throttle import Throttle
 from ledd.wire.encoder import Encoder
 from ledd.wire.plan import Plan
@@ -30,6 +30,7 @@ class Outlet:
         self.setup = setup
         self.shown = black(setup.count)
         """The last picture that left the wire."""
+        self.limited = False
         self.link = Link(bus, setup.name)
         self._encoder = Encoder(setup.plan, setup.order, setup.count)
         self._on_shown = on_shown
@@ -54,9 +55,9 @@ class Outlet:
             self.shown = black(setup.count)
         self.setup, self.link.name, self.writer.refresh_s = setup, setup.name, setup.config.refresh_s
 
-    def override(self, levels: bytes | None) -> None:
-        """From the next frame, send these bytes as they are instead of the picture; None ends that."""
-        self._pattern = (Encoder(self.setup.plan, "r", len(levels)), rows(levels, 1)) if levels else None
+    def override(self, levels: Pixels | None) -> None:
+        """From the next frame, send this column of bytes instead of the picture; None ends that."""
+        self._pattern = None if levels is None else (Encoder(self.setup.plan, "r", len(levels)), levels)
 
     def expect(self, done: Done | None) -> None:
         """Count a new picture, and call `done` once the next frame has left the wire."""
@@ -145,6 +146,8 @@ class Outlet:
             "health": health,
             "problem": problem,
             "fps": round((len(times) - 1) / span_s, 1) if span_s else 0.0,
+            "estimate_ma": round(self.setup.draw_ma(int(self.shown.sum())), 1),
+            "limited": self.limited,
             "frames": {
                 "shown": writer.shown,
                 "superseded": writer.superseded + self._merged,

@@ -10,6 +10,7 @@ from ledd.errors import LeddError, quote, suggest
 VERSION = 1
 MAX_LINE_BYTES = 64 << 10
 MAX_PAYLOAD_BYTES = 1 << 20
+DEFAULT_PRIORITY = 100
 FORMATS = {"rgb": 3, "rgbw": 4}
 SYSTEM_SOCKET = "/run/ledd/ledd.sock"
 

@@ -1,6 +1,6 @@
 """Field types for the config and for requests, and pydantic's findings as sentences that name the fix."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any, get_args
 
@@ -35,11 +35,14 @@ def whole(low: int, high: int) -> PlainValidator:
     return number(low, high, whole=True)
 
 
-def pick(value: Any, names: Iterable[str], what: str) -> str:
+def pick(value: Any, names: Collection[str], what: str) -> str:
     """The one of `names` that `value` spells, in any letter case."""
     word = str(value).strip().lower()
     if not isinstance(value, str) or word not in names:
-        raise ValueError(f"unknown {what} {quote(value)}. {suggest(word, names)}")
+        hint = suggest(word, names)
+        if hint.endswith("?") and len(names) <= 8:
+            hint += f" Choose from: {', '.join(names)}."
+        raise ValueError(f"unknown {what} {quote(value)}. {hint}")
     return word
 
 
@@ -90,9 +93,6 @@ def _model_at(model: type[BaseModel], path: Iterable[int | str]) -> type[BaseMod
     for part in path:
         if isinstance(part, str):
             annotation = model.model_fields[part].annotation
-            model = next(
-                inner
-                for inner in (annotation, *get_args(annotation))
-                if isinstance(inner, type) and issubclass(inner, BaseModel)
-            )
+            inner = (each for each in (*get_args(annotation), annotation) if isinstance(each, type))
+            model = next(each for each in inner if issubclass(each, BaseModel))
     return model

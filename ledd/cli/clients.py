@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 import sys
 import time
 from contextlib import suppress
@@ -10,7 +11,16 @@ from typing import Any
 
 import click
 
-from ledd.cli.options import Positive, json_option, print_json, socket_option, target_option
+from ledd.cli.options import (
+    Positive,
+    fade_option,
+    json_option,
+    layer_options,
+    print_json,
+    priority_option,
+    socket_option,
+    target_option,
+)
 from ledd.client import Client
 from ledd.errors import LeddError
 from ledd.protocol import FORMATS, pick_target
@@ -28,32 +38,99 @@ def _describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:
     return name, status["targets"][name]
 
 
+def _targets(client: Client, target: str | None) -> list[str]:
+    return [target] if target else list(client.status()["strips"])
+
+
+def _say_if_hidden(client: Client, target: str | None, priority: int) -> None:
+    name, about = _describe(client, target)
+    if (holder := about["holder"]) and holder["priority"] > priority:
+        click.echo(
+            f"{name}: {holder['source']} lies on top at priority {holder['priority']}. To remove it: "
+            f"ledd release --target {shlex.quote(holder['target'])} --priority {holder['priority']}",
+            err=True,
+        )
+
+
 @click.command()
 @click.argument("color")
 @target_option
+@layer_options
 @socket_option
-def fill(color: str, target: str | None, socket: str | None) -> None:
+def fill(color: str, target: str | None, socket: str | None, **layer: Any) -> None:
     """Show one colour: orange, ff8800, '#ff880040' or 255,136,0."""
     with Client(socket) as client:
-        client.fill(_color(color), target)
+        client.fill(_color(color), target, source="ledd fill", **layer)
+        _say_if_hidden(client, target, layer["priority"])
 
 
 @click.command()
 @target_option
+@layer_options
 @socket_option
-def off(target: str | None, socket: str | None) -> None:
+def off(target: str | None, socket: str | None, **layer: Any) -> None:
     """Show black, on every strip unless one is named."""
     with Client(socket) as client:
-        for name in [target] if target else client.status()["strips"]:
-            client.off(name)
+        for name in _targets(client, target):
+            client.off(name, source="ledd off", **layer)
+            _say_if_hidden(client, name, layer["priority"])
+
+
+@click.command()
+@click.argument("name")
+@click.option("--color", help="Instead of the effect's own.")
+@click.option("--speed", type=float, help="1 is the usual pace.")
+@target_option
+@layer_options
+@socket_option
+def effect(
+    name: str, color: str | None, speed: float | None, target: str | None, socket: str | None, **layer: Any
+) -> None:
+    """Start an effect: rainbow, breathe, chase, twinkle or fire."""
+    with Client(socket) as client:
+        client.effect(name, target, color=color and _color(color), speed=speed, source="ledd effect", **layer)
+        _say_if_hidden(client, target, layer["priority"])
+
+
+@click.command()
+@target_option
+@priority_option
+@fade_option
+@socket_option
+def release(target: str | None, priority: int, fade: float | None, socket: str | None) -> None:
+    """Remove a layer, and bring back what lies beneath."""
+    with Client(socket) as client:
+        name, about = _describe(client, target)
+        client.release(name, priority=priority, fade=fade)
+    if all(layer["priority"] != priority for layer in about["layers"]):
+        click.echo(f"{name} had no layer at priority {priority}. `ledd status` lists the layers.", err=True)
+
+
+@click.command()
+@click.argument("value")
+@target_option
+@fade_option
+@socket_option
+def brightness(value: str, target: str | None, fade: float | None, socket: str | None) -> None:
+    """Dim to 0.4 or 40%, on every strip unless one is named."""
+    try:
+        level = float(value.removesuffix("%")) / (100 if value.endswith("%") else 1)
+    except ValueError:
+        level = -1
+    if not 0 <= level <= 1:
+        raise LeddError("bad_request", f"brightness must be from 0 to 1, or from 0% to 100%, not {value!r}.")
+    with Client(socket) as client:
+        for name in _targets(client, target):
+            client.brightness(level, name, fade=fade)
 
 
 @click.command()
 @target_option
 @click.option("--format", "form", type=click.Choice(list(FORMATS), False), default="rgb", show_default=True)
 @click.option("--fps", type=Positive(), help="Play at this rate. Without it, every frame is shown in turn.")
+@layer_options
 @socket_option
-def stream(target: str | None, form: str, fps: float | None, socket: str | None) -> None:
+def stream(target: str | None, form: str, fps: float | None, socket: str | None, **layer: Any) -> None:
     """Show raw frames from standard input, as `ffmpeg -f rawvideo -pix_fmt rgb24` writes them."""
     with Client(socket) as client, suppress(KeyboardInterrupt):
         name, about = _describe(client, target)
@@ -66,7 +143,7 @@ def stream(target: str | None, form: str, fps: float | None, socket: str | None)
             if fps:
                 due = max(due + 1 / fps, time.monotonic())
                 time.sleep(max(0, due - time.monotonic()))
-            client.frame(data, name, format=form, wait=not fps)
+            client.frame(data, name, format=form, wait=not fps, source="ledd stream", **layer)
         client.status()  # brings out a refusal that has not been read
         if data:
             raise LeddError(
@@ -106,15 +183,16 @@ def status(as_json: bool, socket: str | None) -> None:
 @socket_option
 def watch(target: str | None, frames: int | None, as_json: bool, socket: str | None) -> None:
     """Draw what the LEDs show. Without a terminal, print a line of colours for each frame."""
-    from ledd.cli.screen import FPS, Screen
+    from ledd.cli.screen import FPS, Screen, hex_text
 
     with Client(socket) as client, Screen() as screen, suppress(KeyboardInterrupt):
         name, about = _describe(client, target)
+        width = about["matrix"] and about["matrix"]["width"]
         draw = screen.live and not as_json
         for frame in islice(client.watch(name, fps=FPS if draw else None), frames):
             if draw:
-                screen.draw([f"{name}: {about['count']} LEDs. Ctrl-C ends."], frame.pixels)
+                screen.draw([f"{name}: {about['count']} LEDs. Ctrl-C ends."], frame.pixels, width)
             elif as_json:
                 click.echo(json.dumps({"target": name, "format": frame.format, "pixels": frame.pixels}))
             else:
-                click.echo(frame.data.hex(" ", FORMATS[frame.format]))
+                click.echo(hex_text(frame.pixels, width))

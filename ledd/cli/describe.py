@@ -23,6 +23,28 @@ def _strip_lines(name: str, strip: Report) -> Iterator[str]:
     yield _row("frame", f"{plan['frame_bytes']:,} bytes, up to {plan['max_fps']:g} frames/s")
     if strip["data_pin"]:
         yield _row("data pin", strip["data_pin"])
+    limit = f"limited to {strip['max_ma']:,.0f} mA" if strip["max_ma"] else "no max_ma is set"
+    yield _row("supply", f"{strip['full_white_ma']:,.0f} mA at full white; {limit}")
+
+
+def _layer_text(layer: Report) -> str:
+    look = layer["look"]
+    what = "frames" if not look else look["effect"] or "#" + bytes(look["color"]).hex().removesuffix("00")
+    timeout = "" if layer["timeout"] is None else f", {layer['timeout']:g} s left"
+    return f"{what} from {layer['source']} at priority {layer['priority']}{timeout}"
+
+
+def _target_lines(name: str, target: Report) -> Iterator[str]:
+    yield _row("dimmer", f"{target['brightness']:.0%}")
+    if (holder := target["holder"]) and holder["target"] != name:
+        yield _row("held by", f"{_layer_text(holder)}, on {holder['target']}")
+    for layer in target["layers"]:
+        yield _row("layer" if layer["visible"] else "hidden", _layer_text(layer))
+
+
+def _zone_title(name: str, zone: Report) -> str:
+    shape = ", {width} x {height}".format(**zone["matrix"]) if zone["matrix"] else ""
+    return f"{name}: a zone of {zone['count']:,} LEDs{shape}"
 
 
 def check_lines(report: Report) -> Iterator[str]:
@@ -30,6 +52,8 @@ def check_lines(report: Report) -> Iterator[str]:
     for name, strip in report["strips"].items():
         yield ""
         yield from _strip_lines(name, strip)
+    for name, zone in report["zones"].items():
+        yield f"\n{_zone_title(name, zone)}"
     if report["notes"]:
         yield ""
         yield from (f"Note: {note}" for note in report["notes"])
@@ -48,3 +72,10 @@ def status_lines(report: Report) -> Iterator[str]:
         if sim := strip.get("sim"):
             last = f"; the last: {sim['last_violation']}" if sim["violations"] else ""
             yield _row("simulator", f"{sim['violations']} timing violations{last}")
+        acting = "; the limit is dimming the picture" if strip["limited"] else ""
+        yield _row("current", f"about {strip['estimate_ma']:,.0f} mA{acting}")
+        yield from _target_lines(name, report["targets"][name])
+    for name, target in report["targets"].items():
+        if name not in report["strips"]:
+            yield f"\n{_zone_title(name, target)}"
+            yield from _target_lines(name, target)

@@ -2,10 +2,13 @@
 
 import json
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
+
+from ledd.protocol import DEFAULT_PRIORITY
 
 DEFAULT_CONFIG = Path("/etc/ledd/ledd.toml")
 
@@ -39,6 +42,23 @@ target_option = click.option(
     "--target", "-t", metavar="NAME", help="The strip or zone, if there are several."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+priority_option = click.option(
+    "--priority",
+    "-p",
+    type=int,
+    default=DEFAULT_PRIORITY,
+    show_default=True,
+    help="The layer, from 0 to 255.",
+)
+fade_option = click.option("--fade", type=float, metavar="SECONDS", help="Blend over this time.")
+
+
+def layer_options(command: Callable[..., None]) -> Callable[..., None]:
+    timeout = click.option(
+        "--timeout", type=float, metavar="SECONDS", help="Remove the layer after this time."
+    )
+    gamma = click.option("--gamma", type=float, help="Instead of the strip's.")
+    return priority_option(timeout(fade_option(gamma(command))))
 
 
 def print_json(report: object) -> None:

@@ -66,6 +66,7 @@ def check(config: Path, as_json: bool) -> None:
         "config": str(config),
         "board": setup.board.name,
         "strips": {name: strip.report() for name, strip in setup.strips.items()},
+        "zones": {name: zone.report() for name, zone in setup.zones.items()},
         "notes": [*setup.notes, *host_notes(setup, machine)],
     }
     if as_json:

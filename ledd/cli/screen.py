@@ -26,6 +26,14 @@ def pixel_lines(pixels: Sequence[Sequence[int]], columns: int, width: int | None
     ]
 
 
+def hex_text(pixels: Sequence[Sequence[int]], width: int | None) -> str:
+    """A line for a strip; for a matrix, a line for each row and then an empty one."""
+    words = [bytes(pixel).hex() for pixel in pixels]
+    if width is None:
+        return " ".join(words)
+    return "".join(" ".join(words[start : start + width]) + "\n" for start in range(0, len(words), width))
+
+
 class Screen:
     def __init__(self) -> None:
         self.live = sys.stdout.isatty()

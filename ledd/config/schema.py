@@ -4,10 +4,13 @@ import math
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, Field, PlainValidator, ValidationError, model_validator
 
+from ledd.colors import parse_color
 from ledd.errors import quote
-from ledd.validation import Model, choice, number, whole
+from ledd.fields import AnyColor, EffectName, Gamma, Share, Speed
+from ledd.picture.effects import EFFECTS, Look
+from ledd.validation import LENIENT, Model, choice, explain, number, whole
 from ledd.wire.boards import BOARDS
 
 FORMAT_VERSION = 1
@@ -94,6 +97,33 @@ class ChipConfig(Model):
         return self
 
 
+class _StartEffect(Model):
+    effect: EffectName = Field(description=f"one of {', '.join(EFFECTS)}")
+    color: AnyColor | None = None
+    speed: Speed = 1
+
+
+def _look(value: Any) -> Look:
+    if isinstance(value, dict):
+        try:
+            start = _StartEffect.model_validate(value, context=LENIENT)
+        except ValidationError as error:
+            raise ValueError(" ".join(explain(error, _StartEffect))) from None
+        return Look(start.color, start.effect, start.speed)
+    if (name := str(value).strip().lower()) in EFFECTS:
+        return Look(effect=name)
+    try:
+        return Look(parse_color(value))
+    except ValueError as error:
+        raise ValueError(f"takes an effect ({', '.join(EFFECTS)}) or a colour: {error}") from None
+
+
+def _balance(gains: tuple[float, ...]) -> tuple[float, ...]:
+    if len(gains) not in (3, 4):
+        raise ValueError("must be 3 or 4 numbers from 0 to 1, such as [1, 0.8, 0.7]")
+    return (*gains, 1.0)[:4]
+
+
 class StripConfig(Model):
     chip: str = Field(description='the part\'s name, such as "ws2812b"; `ledd chips` lists them')
     count: Annotated[int, whole(1, MAX_LEDS)] = Field(description="the number of LEDs")
@@ -107,6 +137,14 @@ class StripConfig(Model):
     allow_out_of_spec: bool = False
     refresh_s: Annotated[float, number(0, 86_400)] = 1.0
     on_exit: Annotated[str, choice("action", ("off", "keep"))] = "off"
+    max_ma: Annotated[float, number(1, 10_000_000)] | None = None
+    brightness: Share = 1.0
+    gamma: Gamma = 1.0
+    white_balance: Annotated[tuple[Share, ...], AfterValidator(_balance)] = (1.0, 1.0, 1.0, 1.0)
+    white: Annotated[str, choice("mode", ("none", "extract"))] = "none"
+    dither: bool = False
+    smooth_ms: Annotated[float, number(0, 10_000)] = 0
+    on_start: Annotated[Look, PlainValidator(_look)] | None = None
 
 
 class TopConfig(Model):
@@ -117,3 +155,4 @@ class TopConfig(Model):
     board: Annotated[str, choice("board", ("auto", *BOARDS))] = "auto"
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)
+    zones: dict[str, Any] = Field(default_factory=dict)

@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
-from ledd.config.strips import HostFacts, StripSetup, plan_strip
+from ledd.config.strips import HostFacts, StripSetup, colour_mistakes, plan_strip
+from ledd.config.zones import Zone, ZoneConfig
 from ledd.errors import ConfigError
 from ledd.validation import LENIENT, Model, explain, pick, plain
 from ledd.wire.boards import BOARDS, Board
@@ -16,6 +18,8 @@ from ledd.wire.chips import Chip, builtin_chips
 
 M = TypeVar("M", bound=Model)
 MAX_STRIPS = 32
+MAX_ZONES = 128
+MAX_CHIPS = 128
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,13 @@ class Setup:
     socket: str | None
     board: Board
     strips: Mapping[str, StripSetup]
+    zones: Mapping[str, Zone]
+
+    @cached_property
+    def largest_payload(self) -> int:
+        """The most bytes that any request can use."""
+        strips = (max(4 * strip.count, strip.most_channels) for strip in self.strips.values())
+        return max(*strips, *(4 * zone.count for zone in self.zones.values()), 0)
 
     @property
     def notes(self) -> list[str]:
@@ -38,9 +49,10 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
         host = replace(host, board=BOARDS[top.board])
     chips = check.chips(top)
     strips = check.strips(top, chips, host)
+    zones = check.zones(top)
     if check.problems:
         raise ConfigError(file, check.problems)
-    return Setup(top.socket, host.board, strips)
+    return Setup(top.socket, host.board, strips, zones)
 
 
 def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
@@ -55,6 +67,7 @@ def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
 class _Checker:
     def __init__(self, tables: Mapping[str, Any]) -> None:
         self._tables = tables
+        self._counts: dict[str, int] = {}
         self.problems: list[str] = []
 
     @contextmanager
@@ -79,7 +92,10 @@ class _Checker:
         except ValidationError:
             return None
 
-    def _named(self, section: str, tables: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+    def _named(self, section: str, tables: Mapping[str, Any], most: int) -> Iterator[tuple[str, str, Any]]:
+        if len(tables) > most:
+            self.problems.append(f"{section}: at most {most} are allowed, not {len(tables)}.")
+            return
         for name, table in tables.items():
             key = f"{section}.{plain(name)}"
             if plain(name) != name:
@@ -94,7 +110,7 @@ class _Checker:
 
     def chips(self, top: TopConfig) -> dict[str, Chip]:
         chips = builtin_chips()
-        for name, key, table in self._named("chips", top.chips):
+        for name, key, table in self._named("chips", top.chips, MAX_CHIPS):
             if config := self._parse(ChipConfig, table, key):
                 given = {field: value for field, value in config if value is not None}
                 chips[name.lower()] = Chip.from_table(name.lower(), given)
@@ -103,13 +119,10 @@ class _Checker:
     def strips(self, top: TopConfig, chips: Mapping[str, Chip], host: HostFacts) -> dict[str, StripSetup]:
         if not top.strips:
             self.problems.append('strips: none. Add [strips.desk] with chip = "ws2812b" and count = 60.')
-        if len(top.strips) > MAX_STRIPS:
-            self.problems.append(f"strips: at most {MAX_STRIPS} are allowed, not {len(top.strips)}.")
-            return {}
         chip_names = [*chips, *(name.lower() for name in top.chips)]
         strips: dict[str, StripSetup] = {}
         buses: dict[int | str, str] = {}
-        for name, key, table in self._named("strips", top.strips):
+        for name, key, table in self._named("strips", top.strips, MAX_STRIPS):
             config, chip = self._parse(StripConfig, table, key), None
             if isinstance(table.get("chip"), str):
                 with self._at(f"{key}.chip"):
@@ -121,7 +134,22 @@ class _Checker:
                         f"{key}.device: {config.device} is on the same bus as {other}. A bus has one data "
                         "pin, whatever the chip select: use another bus, or chain the strips into one."
                     )
+            if config:
+                self._counts[name] = config.count
             if config and chip:
+                self.problems += (f"{key}.{mistake}" for mistake in colour_mistakes(config, chip))
                 with self._at(key):
                     strips[name] = plan_strip(name, config, chip, host)
         return strips
+
+    def zones(self, top: TopConfig) -> dict[str, Zone]:
+        zones = {}
+        unsound = top.strips.keys() - self._counts.keys()  # these are reported already
+        for name, key, table in self._named("zones", top.zones, MAX_ZONES):
+            if name in top.strips:
+                self.problems.append(f"{key}: a strip has that name. Give the zone another.")
+            config = self._parse(ZoneConfig, table, key)
+            if config and not any(span.strip in unsound for span in config.spans):
+                zones[name] = Zone.fit(config, self._counts)
+                self.problems += (f"{key}.{mistake}" for mistake in zones[name].mistakes(self._counts))
+        return zones

@@ -1,6 +1,9 @@
 """Fit one strip's settings to its chip and to this host."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from ledd.config.schema import SIM, StripConfig, bus_number
@@ -9,6 +12,8 @@ from ledd.wire.boards import ENABLE_SPI0, MAX_TRANSFER_BYTES, Board, SpiPort
 from ledd.wire.chips import Chip
 from ledd.wire.plan import Plan
 from ledd.wire.solver import solve
+
+DITHER_FPS = 200
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class StripSetup:
     def frame_bytes(self) -> int:
         return self.plan.frame_bytes(self.count * self.channels)
 
-    @property
+    @cached_property
     def frame_s(self) -> float:
         return self.plan.wire_s(self.frame_bytes)
 
@@ -61,6 +66,16 @@ class StripSetup:
     @property
     def most_channels(self) -> int:
         return self.plan.most_channels(self.limit_bytes)
+
+    def draw_ma(self, level_sum: float) -> float:
+        """The current of a frame whose 8-bit levels add up to this."""
+        return self.count * self.chip.idle_ma + level_sum * self.chip.channel_ma / 255
+
+    @cached_property
+    def level_budget(self) -> int | None:
+        """The most that a frame's levels may add up to."""
+        max_ma = self.config.max_ma
+        return None if max_ma is None else math.floor((max_ma - self.draw_ma(0)) * 255 / self.chip.channel_ma)
 
     def summary(self) -> str:
         plan = self.plan
@@ -81,6 +96,8 @@ class StripSetup:
             "order": self.order,
             "device": self.config.device,
             "data_pin": self.port and self.port.data_pin,
+            "max_ma": self.config.max_ma,
+            "full_white_ma": round(self.draw_ma(255 * self.count * self.channels), 1),
             "plan": self.plan.report() | frame,
         }
 
@@ -117,10 +134,24 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
             f"because with 4 the frame would not fit in {limit:,} bytes."
         )
         plan = narrow
+    if config.dither and (fps := 1 / plan.wire_s(plan.frame_bytes(needed))) < DITHER_FPS:
+        most = plan.most_channels(int(min(plan.clocks_hz) / 8 / DITHER_FPS)) // len(order)
+        notes.append(
+            f"dither will flicker: this strip manages {fps:.0f} frames/s, and dithering needs {DITHER_FPS} "
+            f"({most} LEDs at most). Set dither = false, or divide the strip among buses."
+        )
     dma = bus_number(config.device) not in host.buses_without_dma
     if not dma:
         notes.append(f"degraded: {NO_DMA} {NO_DMA_FIX}")
     return StripSetup(name, config, chip, plan, order, host.board, limit, dma, tuple(notes))
+
+
+def colour_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
+    """Each begins with its key."""
+    if config.max_ma is not None and config.max_ma < (idle_ma := config.count * chip.idle_ma):
+        yield f"max_ma: must be {idle_ma:g} or more, which {config.count} LEDs draw when they are dark."
+    if config.white == "extract" and "w" not in (config.order or chip.order):
+        yield 'white: the strip has no white LED. Remove it, or give an order with w, such as "grbw".'
 
 
 def _miss(plan: Plan) -> str:

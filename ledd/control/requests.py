@@ -2,12 +2,14 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator, ValidationError
+from pydantic import AfterValidator, Field, PlainValidator, ValidationError
 
-from ledd.colors import Color, parse_color
 from ledd.errors import LeddError, quote, suggest
-from ledd.protocol import FORMATS, MAX_PAYLOAD_BYTES
-from ledd.validation import Model, choice, explain, number, whole
+from ledd.fields import MAX_SECONDS, AnyColor, EffectName, Gamma, Priority, Share, Speed
+from ledd.picture.effects import EFFECTS, Look
+from ledd.picture.layer import Pen
+from ledd.protocol import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
+from ledd.validation import Model, choice, explain, number, plain, whole
 
 MAX_ID_CHARS = 128
 
@@ -20,6 +22,12 @@ def _id(value: Any) -> Any:
     if value is not None and not usable_id(value):
         raise ValueError(f"must be a number, or text of at most {MAX_ID_CHARS} characters")
     return value
+
+
+def _label(text: str) -> str:
+    if plain(text) != text:
+        raise ValueError("must be 1 to 64 printable characters")
+    return text
 
 
 Size = Annotated[int, whole(1, MAX_PAYLOAD_BYTES)]
@@ -35,14 +43,50 @@ class Aimed(Request):
     target: str | None = None
 
 
-class Frame(Aimed):
+class Fading(Aimed):
+    fade: Annotated[float, number(0, MAX_SECONDS)] | None = None
+
+
+class Release(Fading):
+    priority: Priority = DEFAULT_PRIORITY
+
+
+class Drawing(Fading):
+    priority: Priority = DEFAULT_PRIORITY
+    timeout: Annotated[float, number(0.001, MAX_SECONDS)] | None = None
+    gamma: Gamma | None = None
+    source: Annotated[str, AfterValidator(_label)] | None = None
+
+    def pen(self, source: str) -> Pen:
+        return Pen(self.source or source, self.priority, self.timeout, self.fade, self.gamma)
+
+
+class Frame(Drawing):
     size: Size = Field(description=_SIZE)
     format: Annotated[str, choice("format", FORMATS)] = "rgb"
     offset: Annotated[int, whole(0, MAX_PAYLOAD_BYTES)] = 0
 
 
-class Fill(Aimed):
-    color: Annotated[Color, PlainValidator(parse_color)] = Field(description='a colour, such as "orange"')
+class Fill(Drawing):
+    color: AnyColor = Field(description='a colour, such as "orange"')
+
+    @property
+    def look(self) -> Look:
+        return Look(self.color)
+
+
+class Effect(Drawing):
+    name: EffectName = Field(description=f"one of {', '.join(EFFECTS)}")
+    color: AnyColor | None = None
+    speed: Speed = 1
+
+    @property
+    def look(self) -> Look:
+        return Look(self.color, self.name, self.speed)
+
+
+class Brightness(Fading):
+    value: Share = Field(description="a number from 0 to 1")
 
 
 class Status(Request):
@@ -68,6 +112,9 @@ class Identify(Aimed):
 OPS: dict[str, type[Request]] = {
     "frame": Frame,
     "fill": Fill,
+    "effect": Effect,
+    "release": Release,
+    "brightness": Brightness,
     "status": Status,
     "watch": Watch,
     "reload": Reload,

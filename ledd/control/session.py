@@ -75,7 +75,7 @@ class Session:
     def _work(self) -> None:
         """Take a few requests and give way, so that no client can stall another."""
         self._scheduled = False
-        self._parser.keep_bytes = self._control.largest_payload
+        self._parser.keep_bytes = self._control.stage.setup.largest_payload
         for _ in range(REQUESTS_PER_TURN):
             if self._awaited >= MAX_AWAITED_REPLIES:
                 break

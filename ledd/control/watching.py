@@ -33,13 +33,14 @@ class Watcher:
 
     def _shown(self, strip: str) -> None:
         for name, watch in self._watches.items():
-            watch.behind |= strip == name
+            target = self._stage.picture.targets.get(name)
+            watch.behind |= target is not None and strip in target.parts
         self.catch_up()
 
     def catch_up(self) -> None:
         """Send what is due. Call it when the client can take more."""
         now = time.monotonic()
-        for name in self._watches.keys() - self._stage.outlets.keys():
+        for name in self._watches.keys() - self._stage.picture.targets.keys():
             del self._watches[name]
             self._send(encode(reply_to({}, LeddError("unknown_target", f"a reload removed {name}."))))
         # The longest-waiting target first, so that a slow reader sees them all.
@@ -55,9 +56,9 @@ class Watcher:
             self._send(self._message(name))
 
     def _message(self, name: str) -> bytes:
-        outlet = self._stage.outlets[name]
-        data = outlet.shown[:, : outlet.setup.channels].tobytes()
-        header = {"op": "frame", "target": name, "format": "rgbw"[: outlet.setup.channels], "size": len(data)}
+        form = self._stage.picture.targets[name].format
+        data = self._stage.shown(name)[:, : len(form)].tobytes()
+        header = {"op": "frame", "target": name, "format": form, "size": len(data)}
         return encode(header, data)
 
     def _later(self, delay_s: float) -> None:

@@ -39,7 +39,7 @@ class Writer:
         """`tell` is called on the writer's thread, after each frame and each refresh."""
         self.link = link
         self.refresh_s = refresh_s
-        self.shown = self.superseded = self.failed = 0
+        self.taken = self.shown = self.superseded = self.failed = 0
         self.pending = False
         """Whether the back buffer holds a frame that the thread has not taken."""
         self._tell = tell
@@ -112,6 +112,7 @@ class Writer:
                 fresh, last = self.pending, self._closing
                 if fresh:
                     self._front, self._back, self.pending = self._back, self._front, False
+                    self.taken += 1
                 preludes, self._preludes = self._preludes, {}
             if self._front and (fresh or self._resend_in_s() <= 0 or (last and self.link.fault)):
                 self._deliver(self._front, preludes, fresh, last)

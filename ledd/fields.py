@@ -1,0 +1,18 @@
+"""The kinds of value that both the config and the requests have."""
+
+from typing import Annotated
+
+from pydantic import PlainValidator
+
+from ledd.colors import Color, parse_color
+from ledd.picture.effects import EFFECTS
+from ledd.validation import choice, number, whole
+
+MAX_SECONDS = 7 * 86_400
+
+AnyColor = Annotated[Color, PlainValidator(parse_color)]
+EffectName = Annotated[str, choice("effect", EFFECTS)]
+Gamma = Annotated[float, number(0.1, 5)]
+Priority = Annotated[int, whole(0, 255)]
+Share = Annotated[float, number(0, 1)]
+Speed = Annotated[float, number(0.01, 100)]

@@ -1,0 +1,186 @@
+"""The whole picture: layers on targets in, one frame for each strip out."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ledd.config.setup import Setup
+from ledd.errors import LeddError
+from ledd.picture.color import apply_gain, extract_white, mix_in_white
+from ledd.picture.dimmers import Dimmers
+from ledd.picture.effects import Look
+from ledd.picture.layer import Layer, Pen, Ramp
+from ledd.picture.layout import Target, build_targets
+from ledd.picture.quantize import dither_levels, round_levels
+from ledd.picture.stack import Stack
+from ledd.pixels import Pixels
+
+MAX_LAYERS = 256
+ANIMATION_S = 1 / 60
+DITHER_S = 1 / 400
+
+
+class Rendered(NamedTuple):
+    pixels: Pixels
+    limited: bool
+    again_s: float | None
+    """How soon another frame is wanted; None for a still picture."""
+
+
+class Picture:
+    """A method that changes something returns the strips on which that shows."""
+
+    def __init__(self) -> None:
+        self.targets: dict[str, Target] = {}
+        self.layers: dict[tuple[str, int], Layer] = {}
+        """By target and priority, the oldest first."""
+        self.dimmers = Dimmers()
+        self.deadline = math.inf
+        """`advance` has nothing to do before this."""
+
+    def configure(self, setup: Setup, now: float) -> None:
+        """Layers stay on the targets that stay."""
+        self._strips = setup.strips
+        self.targets = build_targets(setup)
+        self.dimmers.configure(self.targets, setup.strips)
+        self._stacks = {name: Stack(strip.count, strip.config.gamma) for name, strip in setup.strips.items()}
+        old, self.layers = self.layers, {}
+        for layer in old.values():
+            if (target := self.targets.get(layer.target.name)) == layer.target:
+                layer.outdate()
+                self._place(layer)
+            elif target and not layer.leaving:
+                self._place(layer.moved_to(target, now))
+
+    @property
+    def full(self) -> bool:
+        return len(self.layers) >= MAX_LAYERS
+
+    def paint(self, name: str, pixels: Pixels, offset: int, pen: Pen, now: float) -> list[str]:
+        layer = self.layers.get((name, pen.priority))
+        smooth_s = self.targets[name].smooth_s if layer and not layer.look else 0
+        fade_s = smooth_s if pen.fade_s is None else pen.fade_s
+        return self._write(name, pen, fade_s, now, lambda layer: layer.draw(pixels, offset))
+
+    def wear(self, name: str, look: Look, pen: Pen, now: float) -> list[str]:
+        return self._write(name, pen, pen.fade_s or 0, now, lambda layer: layer.wear(look, now))
+
+    def _write(
+        self, name: str, pen: Pen, fade_s: float, now: float, draw: Callable[[Layer], bool]
+    ) -> list[str]:
+        layer = self.layers.get((name, pen.priority))
+        if layer is None:
+            if self.full:
+                raise LeddError("too_many_layers", f"there are {MAX_LAYERS} layers already. Release some.")
+            layer = Layer(self.targets[name], pen)
+        shown_before = self._showing(layer) if layer.leaving else []
+        self._fade(layer, fade_s, now, rising=True)
+        if layer.leaving:
+            layer.wipe()
+        layer.pen, layer.expires_at = pen, now + (pen.timeout_s or math.inf)
+        if draw(layer):
+            self._rearranged(layer)
+        self._place(layer)
+        return list({*shown_before, *self._showing(layer)})
+
+    def release(self, name: str, priority: int, fade_s: float, now: float) -> list[str]:
+        layer = self.layers.get((name, priority))
+        if layer is None:
+            return []
+        shown = self._showing(layer)
+        if fade_s:
+            self._fade(layer, fade_s, now, rising=False)
+            layer.leaving, layer.expires_at = True, math.inf
+            self.deadline = min(self.deadline, layer.deadline)
+        else:
+            del self.layers[name, priority]
+            for strip, patch in layer.patches.items():
+                self._stacks[strip].remove(patch)
+        return shown
+
+    def dim(self, name: str, level: float, fade_s: float, now: float) -> list[str]:
+        self.dimmers.set(name, level, fade_s, now)
+        return list(self.targets[name].parts)
+
+    def advance(self, now: float) -> set[str]:
+        """End the timeouts and fades that are over."""
+        changed: set[str] = set()
+        if now < self.deadline:
+            return changed
+        for key, layer in list(self.layers.items()):
+            if layer.expires_at <= now:
+                changed.update(self.release(*key, layer.pen.fade_s or 0, layer.expires_at))
+            if key in self.layers and layer.fade and layer.fade.end <= now:
+                changed.update(self.release(*key, 0, now) if layer.leaving else self._showing(layer))
+                self._fade(layer, 0, now, rising=False)
+        self.deadline = min((layer.deadline for layer in self.layers.values()), default=math.inf)
+        return changed
+
+    def render(self, name: str, now: float, frame: int) -> Rendered:
+        """`frame` counts the frames that have gone to the strip's wire; dithering follows it."""
+        strip, stack = self._strips[name], self._stacks[name]
+        levels = stack.compose(now).astype(np.uint32)
+        if strip.channels == 3:
+            mix_in_white(levels)
+        elif strip.config.white == "extract":
+            extract_white(levels)
+        gain, fading = self.dimmers.gain(strip, now)
+        if gain is not None:
+            apply_gain(levels, gain)
+        budget = strip.level_budget
+        pixels, limited, dithering = (
+            dither_levels(levels, budget, frame) if strip.config.dither else round_levels(levels, budget)
+        )
+        moving = fading or any(patch.layer.moving for patch in stack.visible)
+        return Rendered(pixels, limited, DITHER_S if dithering else ANIMATION_S if moving else None)
+
+    def _fade(self, layer: Layer, fade_s: float, now: float, rising: bool) -> None:
+        if bool(fade_s) != bool(layer.fade):
+            self._rearranged(layer)
+        for strip, patch in layer.patches.items():
+            if fade_s:
+                self._stacks[strip].freeze(patch, now, rising)
+            else:
+                patch.faded_from = None
+        layer.fade = Ramp(now, fade_s) if fade_s else None
+
+    def _place(self, layer: Layer) -> None:
+        key = (layer.target.name, layer.pen.priority)
+        self.layers.pop(key, None)
+        self.layers[key] = layer
+        for strip, patch in layer.patches.items():
+            self._stacks[strip].place(patch)
+        self.deadline = min(self.deadline, layer.deadline)
+
+    def _rearranged(self, layer: Layer) -> None:
+        for strip in layer.patches:
+            self._stacks[strip].rearranged()
+
+    def _showing(self, layer: Layer) -> list[str]:
+        return [strip for strip, patch in layer.patches.items() if patch in self._stacks[strip].visible]
+
+    def holder(self, name: str) -> Layer | None:
+        """The top layer that shows anywhere on the target, whichever target it was sent to."""
+        parts = self.targets[name].parts
+        tops = [top.layer for strip, part in parts.items() if (top := self._stacks[strip].top_on(part))]
+        return max(tops, key=lambda layer: layer.pen.priority, default=None)
+
+    def report(self, now: float) -> dict[str, Any]:
+        targets: dict[str, Any] = {}
+        for name, target in self.targets.items():
+            holder, matrix = self.holder(name), target.matrix
+            targets[name] = {
+                "count": target.count,
+                "format": target.format,
+                "matrix": matrix and matrix.report(),
+                "brightness": self.dimmers.levels[name],
+                "holder": holder and holder.report(now),
+                "layers": [],
+            }
+        for layer in sorted(self.layers.values(), key=lambda layer: -layer.pen.priority):
+            targets[layer.target.name]["layers"].append(
+                layer.report(now) | {"visible": bool(self._showing(layer))}
+            )
+        return targets

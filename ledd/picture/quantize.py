@@ -1,0 +1,61 @@
+"""The last step: from 16 bits to the wire's 8, inside the current limit.
+
+The budget is the most that a frame's 8-bit levels may add up to. It is enforced on those levels themselves,
+so neither rounding nor dithering can pass it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledd.picture.color import Wide
+from ledd.pixels import Pixels
+
+_ONE = 1 << 32
+EVEN_ENOUGH = 0.95
+
+
+class Quantized(NamedTuple):
+    pixels: Pixels
+    limited: bool = False
+    dithering: bool = False
+    """Whether the next frame of the same picture would differ."""
+
+
+def round_levels(levels: Wide, budget: int | None) -> Quantized:
+    rounded = (levels + 128) >> 8
+    if budget is None or int(rounded.sum()) <= budget:
+        return Quantized(rounded.astype(np.uint8))
+    if int(levels.sum()) < budget << 8:  # only the rounding is over
+        levels = rounded << 8
+    scale = (budget << 8) * _ONE // int(levels.sum())
+    even = levels.astype(np.int64) * scale >> 40
+    if int(even.sum()) >= EVEN_ENOUGH * budget:
+        return Quantized(even.astype(np.uint8), limited=True)
+    # At low levels, rounding every LED down would waste much of the budget.
+    return Quantized(_spread(levels.cumsum(axis=0, dtype=np.int64), scale, 0), limited=True)
+
+
+def dither_levels(levels: Wide, budget: int | None, frame: int) -> Quantized:
+    """Over any 256 frames in a row, each LED averages its 16-bit level exactly."""
+    totals = levels.cumsum(axis=0, dtype=np.int64)
+    channels: list[int] = totals[-1].tolist()
+    # Counting with the bits reversed spaces each LED's extra steps as evenly as it can.
+    threshold = int(f"{frame % 256:08b}"[::-1], 2)
+    if budget is None or sum((total + 255) >> 8 for total in channels) <= budget:
+        return Quantized(_spread(totals, _ONE, threshold), dithering=bool(levels.astype(np.uint8).any()))
+    # Each channel's total may round up by less than one level.
+    room = max(0, budget - sum(total > 0 for total in channels) + 1)
+    return Quantized(_spread(totals, (room << 8) * _ONE // sum(channels), threshold), True, True)
+
+
+def _spread(totals: NDArray[np.int64], scale: int, threshold: int) -> Pixels:
+    """Round the running totals instead of the levels, so that each LED passes its remainder to the next.
+
+    The strip's total then stays within a level per channel, and it does not flicker as a whole.
+    """
+    steps = ((totals * scale + threshold * _ONE) >> 40).astype(np.uint8)  # differences survive the wrap
+    pixels = steps.copy()
+    pixels[1:] -= steps[:-1]
+    return pixels
