@@ -18,6 +18,7 @@ from ledd.control.dispatch import Control
 from ledd.errors import LeddError
 from ledd.host import systemd
 from ledd.inputs import socket_file, unix
+from ledd.inputs.network.inputs import Inputs
 from ledd.output import blackout
 from ledd.stage import Stage
 
@@ -42,6 +43,9 @@ class Daemon:
         self.address = listener.getsockname()
         self.stage = Stage(setup)
         stack.callback(self.stage.close)
+        self._inputs = Inputs(self.stage)
+        stack.callback(self._inputs.close)
+        self._inputs.configure(setup.inputs)
         self.control = Control(self.stage, self)
         stack.callback(unix.serve(listener, self.control).close)
         self._adopted(setup)
@@ -50,7 +54,7 @@ class Daemon:
         """Take up the config file again. If that raises LeddError, the old config goes on."""
         try:
             setup = self._load()
-            self.stage.configure(setup)
+            self._switch_to(setup)
         except LeddError as error:
             self._reload_error = error.message
             log.error("reload refused, so the old config goes on: %s", error)
@@ -61,7 +65,18 @@ class Daemon:
         self._adopted(setup)
         log.info("reloaded")
 
+    def _switch_to(self, setup: Setup) -> None:
+        try:
+            self._inputs.configure(setup.inputs)
+            self.stage.configure(setup)
+        except LeddError:
+            self._inputs.configure(self.stage.setup.inputs)
+            raise
+
     def _adopted(self, setup: Setup) -> None:
+        self._inputs.settle()
+        for each in setup.inputs:
+            log.info("%s: %s input on %s", each.target, each.config.protocol, each.listen)
         for note in setup.notes:
             log.warning("%s", note)
         for strip in setup.strips.values():
@@ -78,7 +93,7 @@ class Daemon:
                 log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
 
     def report(self) -> dict[str, Any]:
-        return {"reload_error": self._reload_error}
+        return {"reload_error": self._reload_error, "inputs": self._inputs.report()}
 
     def status_line(self) -> str:
         parts = []

@@ -64,6 +64,10 @@ class Stage:
     def wear(self, name: str, look: Look, pen: Pen, done: Done | None = None) -> None:
         self._changed(self.picture.wear(name, look, pen, self._now()), done)
 
+    def prolong(self, name: str, pen: Pen) -> None:
+        self.picture.prolong(name, pen, self._now())
+        self._wake_by(self.picture.deadline)
+
     def release(self, name: str, priority: int, fade_s: float = 0, done: Done | None = None) -> None:
         self._changed(self.picture.release(name, priority, fade_s, self._now()), done)
 

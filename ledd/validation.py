@@ -84,6 +84,8 @@ def _sentence(found: Mapping[str, Any], model: type[BaseModel]) -> str:
     if kind == "missing":
         hint = _model_at(model, path[:-1]).model_fields[path[-1]].description
         return f"missing. Give {hint}" if hint else "missing"
+    if path == ("inputs",):
+        return "must be written [[inputs]], with double brackets"
     if expected := _EXPECTED.get(kind.partition("_")[0]):
         return f"must be {expected}, not {quote(found['input'])}"
     return str(found["msg"])

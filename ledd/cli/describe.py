@@ -47,6 +47,22 @@ def _zone_title(name: str, zone: Report) -> str:
     return f"{name}: a zone of {zone['count']:,} LEDs{shape}"
 
 
+def _input_lines(about: Report) -> Iterator[str]:
+    yield f"\n{about['protocol']} on {about['listen']} feeds {about['target']}, priority {about['priority']}"
+    yield _row("send", f"{about['pixels']} pixels, {about['format'].upper()}: {about['channels']} channels")
+    skipped = about["start_offset"]
+    if universes := about.get("universes"):
+        size = about["channels_per_universe"]
+        skipped %= size
+        last = (skipped + about["channels"] - 1) % size + 1
+        yield _row("universes", f"{len(universes)}, from {universes[0]} to {universes[-1]}")
+        yield _row("each has", f"{size} channels; the last uses {last}")
+    if skipped:
+        yield _row("starting", f"at channel {skipped + 1}")
+    if "channel" in about:
+        yield _row("channel", f"{about['channel']}, or 0")
+
+
 def check_lines(report: Report) -> Iterator[str]:
     yield f"{report['config']} is valid for this host ({report['board']})."
     for name, strip in report["strips"].items():
@@ -54,6 +70,8 @@ def check_lines(report: Report) -> Iterator[str]:
         yield from _strip_lines(name, strip)
     for name, zone in report["zones"].items():
         yield f"\n{_zone_title(name, zone)}"
+    for about in report["inputs"]:
+        yield from _input_lines(about)
     if report["notes"]:
         yield ""
         yield from (f"Note: {note}" for note in report["notes"])
@@ -79,3 +97,10 @@ def status_lines(report: Report) -> Iterator[str]:
         if name not in report["strips"]:
             yield f"\n{_zone_title(name, target)}"
             yield from _target_lines(name, target)
+    for about in report["inputs"]:
+        yield from _input_lines(about)
+        senders = ", ".join(f"{each['address']} ({each['idle_s']:g} s ago)" for each in about["senders"])
+        yield _row("senders", senders or "none yet")
+        yield _row("received", f"{about['packets']:,} packets, {about['frames']:,} frames")
+        if about["drops"]:
+            yield _row("dropped", ", ".join(f"{count:,} {why}" for why, count in about["drops"].items()))

@@ -67,6 +67,7 @@ def check(config: Path, as_json: bool) -> None:
         "board": setup.board.name,
         "strips": {name: strip.report() for name, strip in setup.strips.items()},
         "zones": {name: zone.report() for name, zone in setup.zones.items()},
+        "inputs": [each.report() for each in setup.inputs],
         "notes": [*setup.notes, *host_notes(setup, machine)],
     }
     if as_json:

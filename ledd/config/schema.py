@@ -156,3 +156,4 @@ class TopConfig(Model):
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)
     zones: dict[str, Any] = Field(default_factory=dict)
+    inputs: list[Any] = Field(default_factory=list)

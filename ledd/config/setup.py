@@ -1,6 +1,6 @@
 """Check a config file's tables as a whole, and report every mistake at once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from ledd.config.inputs import InputConfig, InputSetup
 from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
 from ledd.config.strips import HostFacts, StripSetup, colour_mistakes, plan_strip
 from ledd.config.zones import Zone, ZoneConfig
-from ledd.errors import ConfigError
+from ledd.errors import ConfigError, LeddError
+from ledd.protocol import pick_target
 from ledd.validation import LENIENT, Model, explain, pick, plain
 from ledd.wire.boards import BOARDS, Board
 from ledd.wire.chips import Chip, builtin_chips
@@ -19,6 +21,7 @@ from ledd.wire.chips import Chip, builtin_chips
 M = TypeVar("M", bound=Model)
 MAX_STRIPS = 32
 MAX_ZONES = 128
+MAX_INPUTS = 64
 MAX_CHIPS = 128
 
 
@@ -30,6 +33,7 @@ class Setup:
     board: Board
     strips: Mapping[str, StripSetup]
     zones: Mapping[str, Zone]
+    inputs: Sequence[InputSetup]
 
     @cached_property
     def largest_payload(self) -> int:
@@ -50,9 +54,10 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     chips = check.chips(top)
     strips = check.strips(top, chips, host)
     zones = check.zones(top)
+    inputs = check.inputs(top)
     if check.problems:
         raise ConfigError(file, check.problems)
-    return Setup(top.socket, host.board, strips, zones)
+    return Setup(top.socket, host.board, strips, zones, inputs)
 
 
 def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
@@ -74,7 +79,7 @@ class _Checker:
     def _at(self, key: str) -> Iterator[None]:
         try:
             yield
-        except ValueError as error:
+        except (ValueError, LeddError) as error:
             self.problems.append(f"{key}: {error}")
 
     def _parse(self, model: type[M], table: Any, key: str) -> M | None:
@@ -152,4 +157,26 @@ class _Checker:
             if config and not any(span.strip in unsound for span in config.spans):
                 zones[name] = Zone.fit(config, self._counts)
                 self.problems += (f"{key}.{mistake}" for mistake in zones[name].mistakes(self._counts))
+        self._counts |= {name: zone.count for name, zone in zones.items() if zone.count > 0}
         return zones
+
+    def inputs(self, top: TopConfig) -> list[InputSetup]:
+        inputs: list[InputSetup] = []
+        if len(top.inputs) > MAX_INPUTS:
+            self.problems.append(f"inputs: at most {MAX_INPUTS} are allowed, not {len(top.inputs)}.")
+        for at, table in enumerate(top.inputs[:MAX_INPUTS]):
+            key, target = f"inputs[{at}]", None
+            if not (config := self._parse(InputConfig, table, key)):
+                continue
+            with self._at(f"{key}.target"):
+                target = pick_target(config.target, top.strips, [*top.strips, *top.zones])
+            if target is None or target not in self._counts:
+                continue
+            setup = InputSetup(config, target, self._counts[target])
+            self.problems += (f"{key}.{mistake}" for mistake in setup.mistakes())
+            if any(o.listen == setup.listen and o.config.protocol != config.protocol for o in inputs):
+                self.problems.append(
+                    f"{key}.listen: another protocol has {setup.listen}. Choose another port."
+                )
+            inputs.append(setup)
+        return inputs

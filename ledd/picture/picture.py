@@ -85,6 +85,13 @@ class Picture:
         self._place(layer)
         return list({*shown_before, *self._showing(layer)})
 
+    def prolong(self, name: str, pen: Pen, now: float) -> None:
+        """Start a layer's timeout again, if it is still this source's."""
+        layer = self.layers.get((name, pen.priority))
+        if layer and layer.pen.source == pen.source and not layer.leaving:
+            layer.expires_at = now + (pen.timeout_s or math.inf)
+            self.deadline = min(self.deadline, layer.deadline)
+
     def release(self, name: str, priority: int, fade_s: float, now: float) -> list[str]:
         layer = self.layers.get((name, priority))
         if layer is None:

@@ -3,10 +3,16 @@ import platform
 import sys
 import tempfile
 
-from scripts.benchmarks import daemon, encode, picture
+from scripts.benchmarks import daemon, encode, picture, sync
 from scripts.benchmarks.bench import Bench
 
-SECTIONS = {"encode": encode.run, "picture": picture.run, "busy": daemon.busy, "memory": daemon.memory}
+SECTIONS = {
+    "encode": encode.run,
+    "picture": picture.run,
+    "busy": daemon.busy,
+    "memory": daemon.memory,
+    "sync": sync.run,
+}
 
 parser = argparse.ArgumentParser(
     "scripts/bench", description="Measure ledd. It exits 1 if a target is missed."

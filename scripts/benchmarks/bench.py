@@ -57,9 +57,9 @@ class Bench:
             bus.knobs.keep_data = 0
         return pi
 
-    def daemon(self, config, buses=1):
+    def daemon(self, config, buses=1, **options):
         pi = self.pi(buses)
-        return Daemon(pi.root, pi, config)
+        return Daemon(pi.root, pi, config, **options)
 
     def record(self, pi):
         """Each bus's transfers during one measurement."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from tests.guest.inside import CONFIG, configure, forget, knob, light, sh, shown, transfers, unit, until
 from tests.rig.daemon import BLACK, RED
 from tests.rig.datasheets import colors
+from tests.rig.packets import sacn
 
 DRIVER = Path("/sys/bus/spi/drivers/spidev")
 
@@ -74,6 +75,18 @@ def test_a_bad_reload_fails_and_leaves_the_service_running():
     sh("systemctl reload ledd", status=1)
     until(lambda: "spidev.bufsiz=65536" in unit("StatusText"))
     light(300)
+    configure(300)
+    sh("systemctl reload ledd")
+
+
+def test_network_inputs_work_under_the_unit():
+    configure(300, '[[inputs]]\nprotocol = "sacn"\ntimeout_s = 0')
+    sh("systemctl reload ledd")
+    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+        for universe in (1, 2):
+            sender.sendto(sacn(universe, bytes(RED) * 170), ("127.0.0.1", 5568))
+    until(lambda: shown() == [RED] * 300)
+    assert "239.255.0.2" in sh("ip maddress")
     configure(300)
     sh("systemctl reload ledd")
 

@@ -1,3 +1,4 @@
+import importlib
 import os
 import shutil
 
@@ -12,3 +13,10 @@ def missing(reason):
 def need(tool):
     path = shutil.which(tool, path=f"{os.environ['PATH']}:/usr/sbin:/sbin")
     return path or missing(f"{tool} is not installed; scripts/test installs it")
+
+
+def need_module(name):
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError:
+        return missing(f"the Python package {name} is not installed; scripts/test installs it")

@@ -1,0 +1,1 @@
+from ledd.compat.ws import *  # noqa: F403

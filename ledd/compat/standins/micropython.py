@@ -1,0 +1,10 @@
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def const(value: T) -> T:
+    return value
+
+
+native = viper = const

@@ -1,0 +1,1 @@
+from ledd.compat.rpi_ws281x import *  # noqa: F403

@@ -1,0 +1,118 @@
+"""Network inputs: their keys, and what follows from them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, ValidationInfo
+
+from ledd.config.address import Address, Network, parse_address, parse_network
+from ledd.fields import MAX_SECONDS, Gamma, Priority
+from ledd.protocol import FORMATS
+from ledd.validation import Model, choice, number, whole
+
+PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324}
+UNIVERSES = {"sacn": range(1, 64000), "artnet": range(32768)}
+MAX_UNIVERSES = 255
+DEFAULT_TIMEOUT_S = 2.5
+_ONLY_FOR = {
+    "universe": tuple(UNIVERSES),
+    "channels_per_universe": tuple(UNIVERSES),
+    "channel": ("opc",),
+    "format": ("ddp", "sacn", "artnet", "opc"),
+}
+
+
+def _listen(value: Any, info: ValidationInfo) -> Address:
+    return parse_address(value, Address("0.0.0.0", PORTS[info.data.get("protocol", "ddp")]))
+
+
+class InputConfig(Model):
+    protocol: Annotated[str, choice("protocol", PORTS)] = Field(description=f"one of {', '.join(PORTS)}")
+    listen: Annotated[Address, PlainValidator(_listen)] | None = None
+    target: str | None = None
+    universe: Annotated[int, whole(0, 63999)] | None = None
+    channels_per_universe: Annotated[int, whole(1, 512)] | None = None
+    channel: Annotated[int, whole(1, 255)] = 1
+    start_offset: Annotated[int, whole(0, 2**32 - 1)] = 0
+    format: Annotated[str, choice("format", FORMATS)] | None = None
+    gamma: Gamma | None = None
+    # Above the commands' 100, so that a show covers a colour and gives it back when it ends.
+    priority: Priority = 150
+    timeout_s: Annotated[float, number(0, MAX_SECONDS)] | None = None
+    allow: tuple[Annotated[Network, PlainValidator(parse_network)], ...] | None = None
+
+
+@dataclass(frozen=True)
+class InputSetup:
+    config: InputConfig
+    target: str
+    count: int
+
+    @property
+    def listen(self) -> Address:
+        return self.config.listen or Address("0.0.0.0", PORTS[self.config.protocol])
+
+    @property
+    def channels(self) -> int:
+        """Per pixel."""
+        return FORMATS[self.config.format or "rgb"]
+
+    @property
+    def timeout_s(self) -> float | None:
+        """None holds the picture."""
+        if self.config.timeout_s is None:
+            return None if self.config.protocol == "opc" else DEFAULT_TIMEOUT_S
+        return self.config.timeout_s or None
+
+    @cached_property
+    def first_universe(self) -> int:
+        return UNIVERSES[self.config.protocol].start if self.config.universe is None else self.config.universe
+
+    @cached_property
+    def universe_size(self) -> int:
+        """By default, as many whole pixels as a universe holds."""
+        return self.config.channels_per_universe or 512 // self.channels * self.channels
+
+    @cached_property
+    def universes(self) -> range:
+        """Those that reach the target."""
+        if self.config.protocol not in UNIVERSES:
+            return range(0)
+        start, size = self.config.start_offset, self.universe_size
+        last = start + self.count * self.channels - 1
+        return range(self.first_universe + start // size, self.first_universe + last // size + 1)
+
+    def mistakes(self) -> Iterator[str]:
+        """Each begins with its key."""
+        protocol = self.config.protocol
+        for key, protocols in _ONLY_FOR.items():
+            if key in self.config.model_fields_set and protocol not in protocols:
+                yield f"{key}: {protocol} has no use for it. Remove it."
+        if self.config.allow == ():
+            yield "allow: an empty list would let nobody in. List networks, or remove it to allow all."
+        if allowed := UNIVERSES.get(protocol):
+            if self.first_universe not in allowed or self.universes[-1] not in allowed:
+                yield (
+                    f"universe: {self.target} would take {self.first_universe} to {self.universes[-1]}, "
+                    f"but {protocol} has {allowed[0]} to {allowed[-1]}."
+                )
+            elif len(self.universes) > MAX_UNIVERSES:
+                yield f"channels_per_universe: that makes over {MAX_UNIVERSES} universes. Raise it."
+
+    def report(self) -> dict[str, Any]:
+        config = self.config
+        report = {
+            "protocol": config.protocol,
+            "listen": str(self.listen),
+            "target": self.target,
+            "pixels": self.count,
+            "format": config.format or "rgb",
+            "channels": self.count * self.channels,
+            "start_offset": config.start_offset,
+            "priority": config.priority,
+        }
+        if self.universes:
+            report |= {"universes": list(self.universes), "channels_per_universe": self.universe_size}
+        return report | ({"channel": config.channel} if config.protocol == "opc" else {})

@@ -1,0 +1,32 @@
+"""Open a network port, or say why not."""
+
+import errno
+import socket
+
+from ledd.config.address import Address
+from ledd.errors import LeddError
+
+_FIXES = {
+    errno.EADDRINUSE: "Stop the program that has it (`sudo ss -tulpn` names it), or change listen.",
+    errno.EADDRNOTAVAIL: "This machine does not have that address now. 0.0.0.0 means all that it has.",
+    errno.EACCES: "ledd does not run as root, so choose a port from 1024 up.",
+}
+
+
+def bind(address: Address, kind: socket.SocketKind, what: str) -> socket.socket:
+    sock = None
+    try:
+        sock = socket.socket(socket.AF_INET6 if ":" in address.host else socket.AF_INET, kind)
+        sock.setblocking(False)
+        # Not for UDP, where it would let two programs share a port and each miss packets.
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, kind == socket.SOCK_STREAM)
+        sock.bind(address)
+        if kind == socket.SOCK_STREAM:
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+            sock.listen(128)
+    except OSError as error:
+        if sock:
+            sock.close()
+        fix = _FIXES.get(error.errno or 0, "Change listen.")
+        raise LeddError("bad_listen", f"{what} cannot listen on {address}: {error.strerror}. {fix}") from None
+    return sock

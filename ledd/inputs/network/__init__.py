@@ -1,0 +1,1 @@
+"""The lighting protocols. Only `ports` and `multicast` do I/O; elsewhere time is an argument."""

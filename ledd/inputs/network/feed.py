@@ -1,0 +1,121 @@
+"""One [[inputs]] entry: the buffer that its packets fill, the layer that it shows on, and its counts."""
+
+import ipaddress
+from collections import Counter
+from dataclasses import replace
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from ledd.config.inputs import InputSetup
+from ledd.picture.layer import Pen
+from ledd.pixels import Pixels, rows
+
+K = TypeVar("K")
+V = TypeVar("V")
+MAX_SENDERS = 16
+
+
+class Drop(Exception):
+    """A packet is not used. The reason is counted; the advice, if any, is logged once."""
+
+    def __init__(self, reason: str, advice: str | None = None, about: object = None) -> None:
+        self.reason = reason
+        self.advice = advice
+        self.about = about
+
+
+class Sink(Protocol):
+    def paint(self, name: str, pixels: Pixels, offset: int, pen: Pen) -> None: ...
+    def prolong(self, name: str, pen: Pen) -> None: ...
+    def release(self, name: str, priority: int) -> None: ...
+
+
+def remember(table: dict[K, V], key: K, value: V) -> None:
+    """Keep a table of senders bounded: the one that was heard longest ago makes room."""
+    table.pop(key, None)
+    table[key] = value
+    if len(table) > MAX_SENDERS:
+        del table[next(iter(table))]
+
+
+class Feed:
+    def __init__(self, setup: InputSetup, sink: Sink) -> None:
+        config = setup.config
+        self.setup = setup
+        self.pen = Pen(config.protocol, config.priority, setup.timeout_s, None, config.gamma)
+        self.gains: tuple[float, ...] | None = None
+        self.unshown_from: str | None = None
+        """The host whose data waits in the buffer."""
+        self.packets = self.frames = 0
+        self.drops: Counter[str] = Counter()
+        self._sink = sink
+        self._channels = setup.channels
+        self._buffer = bytearray(setup.count * self._channels)
+        self._first, self._end = setup.count, 0
+        self._senders: dict[str, float] = {}
+        self._verdicts: dict[str, bool] = {}
+
+    def allows(self, host: str) -> bool:
+        if self.setup.config.allow is None:
+            return True
+        if host not in self._verdicts:
+            address = ipaddress.ip_address(host)
+            remember(self._verdicts, host, any(address in network for network in self.setup.config.allow))
+        return self._verdicts[host]
+
+    def heard(self, host: str, now: float) -> None:
+        self.packets += 1
+        remember(self._senders, host, now)
+
+    def dropped(self, reason: str) -> None:
+        self.packets += 1
+        self.drops[reason] += 1
+
+    def reaches(self, offset: int, size: int, channels: int) -> bool:
+        start = offset - self.setup.config.start_offset
+        return max(0, start) < min(start + size, self.setup.count * channels)
+
+    def write(self, host: str, offset: int, data: bytes, channels: int) -> None:
+        """Copy by the sender's byte offset, clipped to the target. The rest of the buffer stays."""
+        if not self.reaches(offset, len(data), channels):
+            return
+        if channels != self._channels:
+            converted = np.zeros((self.setup.count, channels), np.uint8)
+            converted[:, :3] = rows(bytes(self._buffer), self._channels)[:, :3]
+            self._buffer, self._channels = bytearray(converted.tobytes()), channels
+        at = offset - self.setup.config.start_offset
+        start, end = max(0, at), min(at + len(data), len(self._buffer))
+        self._buffer[start:end] = data[start - at : end - at]
+        self._first, self._end = min(self._first, start // channels), max(self._end, -(-end // channels))
+        self.unshown_from = host
+
+    def show(self) -> None:
+        """Show what has been written, if anything has. Pixels that no packet has reached stay clear."""
+        if self.unshown_from is None:
+            return
+        source, self.unshown_from = f"{self.setup.config.protocol} {self.unshown_from}", None
+        if source != self.pen.source:
+            self.pen = replace(self.pen, source=source)
+        pixels = rows(bytes(self._buffer), self._channels)[self._first : self._end]
+        if self.gains:
+            pixels = np.rint(pixels * np.array(self.gains[: self._channels])).astype(np.uint8)
+        self._sink.paint(self.setup.target, pixels, self._first, self.pen)
+        self.frames += 1
+
+    def show_again(self, host: str) -> None:
+        if self.frames:
+            self.unshown_from = host
+
+    def prolong(self) -> None:
+        self._sink.prolong(self.setup.target, self.pen)
+
+    def release(self) -> None:
+        self.unshown_from = None
+        if self.frames:
+            self._sink.release(self.setup.target, self.pen.priority)
+
+    def report(self, now: float) -> dict[str, Any]:
+        senders = [{"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()]
+        counts = {"packets": self.packets, "frames": self.frames, "drops": dict(self.drops)}
+        return self.setup.report() | {"senders": senders} | counts

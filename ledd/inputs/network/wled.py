@@ -1,0 +1,60 @@
+"""WLED's UDP realtime protocols: WARLS, DRGB, DRGBW, DNRGB and DNRGBW."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ledd.inputs.network.feed import Drop, Feed
+from ledd.inputs.network.receiver import ETHERNET_BYTES, Arrival, Receiver
+
+_CHANNELS = {1: 3, 2: 3, 3: 4, 4: 3, 5: 4}
+RELEASE, HOLD = 0, 255
+
+
+class Packet(NamedTuple):
+    timeout_s: int
+    channels: int
+    runs: list[tuple[int, bytes]]
+    """Each a byte offset and the bytes that go there."""
+
+
+def parse(packet: bytes) -> Packet:
+    if len(packet) < 2:
+        raise Drop("short")
+    if len(packet) > ETHERNET_BYTES:
+        raise Drop("oversized")
+    mode, timeout_s, body = packet[0], packet[1], packet[2:]
+    if mode not in _CHANNELS:  # 0 is WLED's notifier, which carries no pixels
+        raise Drop("unknown")
+    channels, start = _CHANNELS[mode], 0
+    if not body or timeout_s == RELEASE:
+        return Packet(timeout_s, channels, [])
+    if mode >= 4:
+        start, body = int.from_bytes(body[:2]), body[2:]
+    if not body or len(body) % (4 if mode == 1 else channels):
+        raise Drop("short")
+    if mode == 1:
+        return Packet(timeout_s, 3, [(3 * body[at], body[at + 1 : at + 4]) for at in range(0, len(body), 4)])
+    return Packet(timeout_s, channels, [(start * channels, body)])
+
+
+class WledReceiver(Receiver):
+    def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> None:
+        timeout_s, channels, runs = parse(packet)
+        if runs:
+            feeds = [f for f in feeds if any(f.reaches(offset, len(data), channels) for offset, data in runs)]
+            if not feeds:
+                raise self.outside(runs[0][0], arrival.host)
+        for feed in feeds:
+            feed.heard(arrival.host, arrival.now)
+            if timeout_s == RELEASE:
+                feed.release()
+                continue
+            wanted_s = timeout_s if feed.setup.config.timeout_s is None else feed.setup.timeout_s
+            feed.pen = replace(feed.pen, timeout_s=None if timeout_s == HOLD else wanted_s)
+            for offset, data in runs:
+                feed.write(arrival.host, offset, data, channels)
+            if runs:
+                feed.show()
+            else:
+                feed.prolong()

@@ -1,0 +1,35 @@
+from tests.rig.packets import wled
+from tests.rig.wire_in import WireIn
+
+
+def test_each_mode_writes_its_pixels_and_leaves_the_rest():
+    port = WireIn("wled", count=2, chip="sk6812-rgbw")
+    port.send(
+        wled(2, b"abcdef"),
+        wled(1, b"\1xyz\7!!!"),
+        wled(3, b"ABCD"),
+        wled(5, b"\0\1EFGH"),
+        wled(4, b"\0\1ijk"),
+    )
+    assert port.frames == [b"abc.def.", b"abc.xyz.", b"ABCDxyz.", b"ABCDEFGH", b"ABC.ijk."]
+
+
+def test_the_packet_sets_the_timeout_and_two_bytes_keep_it_alive():
+    port = WireIn("wled", count=1)
+    port.send(wled(2, b"abc", timeout=5))
+    port.wait(4).send(wled(2, timeout=5))
+    assert (port.wait(4.9).shown(), port.wait(0.2).shown()) == (b"abc", b"...")
+
+
+def test_255_holds_0_releases_without_showing_and_mode_0_is_ignored():
+    port = WireIn("wled", count=1)
+    port.send(wled(2, b"abc", timeout=255), wled(0, b"xyz", timeout=0))
+    assert port.wait(9999).shown() == b"abc"
+    port.send(wled(2, b"end", timeout=0))
+    assert (port.frames, port.shown()) == ([b"abc"], b"...")
+
+
+def test_timeout_s_replaces_the_packets():
+    port = WireIn("wled", "timeout_s = 0.5", count=1)
+    port.send(wled(2, b"abc", timeout=60))
+    assert port.wait(0.6).shown() == b"..."

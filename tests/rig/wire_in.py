@@ -1,0 +1,49 @@
+"""A port's receiver on a real picture, with no sockets and with time in the test's hands."""
+
+from ledd.inputs.network.feed import Feed
+from ledd.inputs.network.ports import RECEIVERS
+from ledd.inputs.network.receiver import Arrival
+from tests.rig.canvas import Canvas, strip
+
+
+def entry(protocol, more=""):
+    return f'[[inputs]]\nprotocol = "{protocol}"\n{more}\n'
+
+
+class WireIn:
+    def __init__(self, protocol, more="", count=4, chip="sk6812", config=None):
+        self.canvas = Canvas(config or strip(count, chip=chip) + entry(protocol, more))
+        self.feeds = [Feed(setup, self) for setup in self.canvas.setup.inputs]
+        self.receiver = RECEIVERS[protocol](self.feeds)
+        self.now = 0
+        self.frames = []
+        """What desk showed after each frame, as bytes."""
+
+    def paint(self, name, pixels, offset, pen):
+        self.canvas.picture.paint(name, pixels, offset, pen, self.now)
+        self.frames.append(self.shown())
+
+    def prolong(self, name, pen):
+        self.canvas.picture.prolong(name, pen, self.now)
+
+    def release(self, name, priority):
+        self.canvas.picture.release(name, priority, 0, self.now)
+
+    def wait(self, seconds):
+        self.now += seconds
+        self.receiver.tick(self.now)
+        self.canvas.picture.advance(self.now)
+        return self
+
+    def send(self, *packets, host="127.0.0.2"):
+        return [
+            reply for p in packets for reply in self.receiver.receive(p, Arrival(host, self.now, "127.0.0.9"))
+        ]
+
+    def shown(self, name="desk"):
+        """With a dot for each zero."""
+        return b"".join(map(bytes, self.canvas.wire(self.now, name))).replace(b"\0", b".")
+
+    @property
+    def drops(self):
+        return dict(self.feeds[0].drops)
