@@ -5,8 +5,8 @@ import gc
 import logging
 import signal
 import sys
-from collections.abc import AsyncIterator, Callable, Coroutine
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,11 +16,13 @@ from ledd.config.schema import SIM
 from ledd.config.setup import Setup
 from ledd.control.dispatch import Control
 from ledd.errors import LeddError
+from ledd.extras import Extra
 from ledd.host import systemd
 from ledd.inputs import socket_file, unix
 from ledd.inputs.network.inputs import Inputs
 from ledd.output import blackout
 from ledd.stage import Stage
+from ledd.state.keeper import Keeper
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -30,7 +32,7 @@ SWITCH_INTERVAL_S = 0.0001
 
 
 class Daemon:
-    def __init__(self, setup: Setup, load: Callable[[], Setup], stack: AsyncExitStack) -> None:
+    def __init__(self, setup: Setup, load: Callable[[], Setup], stack: ExitStack) -> None:
         self._load = load
         self._socket = setup.socket
         self._reload_error: str | None = None
@@ -43,10 +45,14 @@ class Daemon:
         self.address = listener.getsockname()
         self.stage = Stage(setup)
         stack.callback(self.stage.close)
-        self._inputs = Inputs(self.stage)
-        stack.callback(self._inputs.close)
-        self._inputs.configure(setup.inputs)
         self.control = Control(self.stage, self)
+        self._keeper = Keeper(self.stage, self.control.lights)
+        self.control.on_setting = self._keeper.changed
+        self._inputs = Inputs(self.stage)
+        self._web, self._mqtt = Extra("web", self.control), Extra("mqtt", self.control)
+        for part in (self._keeper, self._inputs, self._web, self._mqtt):
+            stack.callback(part.close)
+        self._switch_to(setup)
         stack.callback(unix.serve(listener, self.control).close)
         self._adopted(setup)
 
@@ -66,15 +72,23 @@ class Daemon:
         log.info("reloaded")
 
     def _switch_to(self, setup: Setup) -> None:
-        try:
+        """All of it, or if a step raises LeddError none of it."""
+        wanted = [(self._web, self._web.prepare(setup.web)), (self._mqtt, self._mqtt.prepare(setup.mqtt))]
+        starting = setup is self.stage.setup
+        with ExitStack() as undo:
+            undo.callback(self._inputs.configure, () if starting else self.stage.setup.inputs)
             self._inputs.configure(setup.inputs)
-            self.stage.configure(setup)
-        except LeddError:
-            self._inputs.configure(self.stage.setup.inputs)
-            raise
+            for extra, settings in wanted:
+                undo.callback(extra.switch_to, extra.settings)
+                extra.switch_to(settings)
+            if not starting:
+                self.stage.configure(setup)
+            undo.pop_all()
 
     def _adopted(self, setup: Setup) -> None:
         self._inputs.settle()
+        self.control.lights.forget_removed()
+        self._keeper.changed()
         for each in setup.inputs:
             log.info("%s: %s input on %s", each.target, each.config.protocol, each.listen)
         for note in setup.notes:
@@ -93,7 +107,8 @@ class Daemon:
                 log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
 
     def report(self) -> dict[str, Any]:
-        return {"reload_error": self._reload_error, "inputs": self._inputs.report()}
+        extras = {each.name: each.service and each.service.report() for each in (self._web, self._mqtt)}
+        return {"reload_error": self._reload_error, "inputs": self._inputs.report()} | extras
 
     def status_line(self) -> str:
         parts = []
@@ -108,9 +123,9 @@ class Daemon:
         return all(outlet.writer.alive for outlet in self.stage.outlets.values())
 
 
-@asynccontextmanager
-async def running(load: Callable[[], Setup]) -> AsyncIterator[Daemon]:
-    async with AsyncExitStack() as stack:
+@contextmanager
+def running(load: Callable[[], Setup]) -> Iterator[Daemon]:
+    with ExitStack() as stack:
         yield Daemon(load(), load, stack)
 
 
@@ -129,7 +144,7 @@ def stop_signal() -> asyncio.Event:
 
 async def serve(load: Callable[[], Setup]) -> None:
     stop = stop_signal()
-    async with running(load) as daemon:
+    with running(load) as daemon:
 
         def hang_up() -> None:
             with suppress(LeddError):  # it is logged

@@ -1,9 +1,15 @@
-"""Import what needs one of the package's extras."""
+"""What needs one of the package's extras. None of it is imported unless it is configured."""
 
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ledd.errors import LeddError
+
+if TYPE_CHECKING:
+    from ledd.config.remote import MqttConfig, WebConfig
+    from ledd.control.dispatch import Control
 
 
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:
@@ -16,3 +22,59 @@ def import_extra(module: str, extra: str, feature: str) -> ModuleType:
             f"{feature} needs the extra '{extra}'. In ledd's source folder, run "
             f"`sudo scripts/install{option}` or `pip install '.[{extra}]'`.",
         ) from None
+
+
+def read_secret(path: str) -> str:
+    try:
+        with Path(path).open(encoding="utf-8-sig") as file:
+            secret = file.readline(4096).strip()
+    except (OSError, UnicodeError) as error:
+        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
+        raise LeddError(
+            "bad_config", f"cannot read {path}: {cause}. The daemon's user must be able to."
+        ) from None
+    if not secret:
+        raise LeddError("bad_config", f"{path} is empty. Put the secret on its first line.")
+    return secret
+
+
+class Service(Protocol):
+    def report(self) -> dict[str, Any]: ...
+
+    def close(self) -> None: ...
+
+    def give_way(self, successor: Any) -> None:
+        """Close, because a reload brings this config, or none, instead."""
+
+
+class Extra:
+    """An optional service: the `Service` class of the module `ledd.inputs.NAME.service`."""
+
+    def __init__(self, name: str, control: "Control") -> None:
+        self.name = name
+        self.service: Service | None = None
+        self.settings: tuple[Any, str | None] | None = None
+        self._control = control
+
+    def prepare(self, config: "WebConfig | MqttConfig | None") -> tuple[Any, str | None] | None:
+        """Find what would keep it from starting, and change nothing."""
+        if config is None:
+            return None
+        self._module()
+        return config, read_secret(config.secret_file) if config.secret_file else None
+
+    def switch_to(self, settings: tuple[Any, str | None] | None) -> None:
+        if settings == self.settings:
+            return
+        if self.service:
+            self.service.give_way(settings and settings[0])
+        self.service = self.settings = None
+        if settings:
+            self.service, self.settings = self._module().Service(self._control, *settings), settings
+
+    def _module(self) -> ModuleType:
+        return import_extra(f"ledd.inputs.{self.name}.service", self.name, f"[{self.name}]")
+
+    def close(self) -> None:
+        if self.service:
+            self.service.close()

@@ -36,7 +36,9 @@ class Outlet:
         self._on_shown = on_shown
         self._sent = (self._encoder, self.shown)
         self._pattern: tuple[Encoder, Pixels] | None = None
-        self._requests = self._merged = self._shown_serial = 0
+        self.requests = 0
+        """The pictures that the next frame stands for."""
+        self._merged = self._shown_serial = 0
         self._unsent: list[Done] = []
         self._waiting: deque[tuple[int, list[Done]]] = deque()
         self._measuring: list[Callable[[float | None], None]] = []
@@ -59,18 +61,16 @@ class Outlet:
         """From the next frame, send this column of bytes instead of the picture; None ends that."""
         self._pattern = None if levels is None else (Encoder(self.setup.plan, "r", len(levels)), levels)
 
-    def expect(self, done: Done | None) -> None:
-        """Count a new picture, and call `done` once the next frame has left the wire."""
-        self._requests += 1
-        if done:
-            self._unsent.append(done)
+    def expect(self, done: Done) -> None:
+        """Call `done` once the next frame has left the wire."""
+        self._unsent.append(done)
 
     def send(self, pixels: Pixels) -> None:
         encoder, pixels = self._pattern or (self._encoder, pixels)
         serial = self.writer.show(encoder, pixels, self._darken_beyond(encoder.channels))
         self._sent = (encoder, pixels)
-        self._merged += max(0, self._requests - 1)
-        self._requests = 0
+        self._merged += max(0, self.requests - 1)
+        self.requests = 0
         if self._unsent:
             self._waiting.append((serial, self._unsent))
             self._unsent = []

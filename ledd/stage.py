@@ -29,6 +29,7 @@ class Stage:
         self.picture = Picture()
         self.outlets: dict[str, Outlet] = {}
         self.on_shown: set[Callable[[str], None]] = set()
+        self.on_change: set[Callable[[], None]] = set()
         self._loop = asyncio.get_running_loop()
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
@@ -74,6 +75,10 @@ class Stage:
     def dim(self, name: str, level: float, fade_s: float = 0, done: Done | None = None) -> None:
         self._changed(self.picture.dim(name, level, fade_s, self._now()), done)
 
+    def touch(self, name: str, done: Done | None) -> None:
+        """Call `done` once all that has been done to the target has left the wire."""
+        self._await(self.picture.targets[name].parts, done)
+
     def override(self, strip: str, data: bytes | None, done: Done | None = None) -> None:
         """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
         if outlet := self.outlets.get(strip):
@@ -100,11 +105,17 @@ class Stage:
         self._dirty.update(strips)
 
     def _changed(self, strips: Collection[str], done: Done | None) -> None:
-        each_done = done and _after(len(strips), done)
         for name in strips:
-            self.outlets[name].expect(each_done)
-        self._mark(strips)
+            self.outlets[name].requests += 1
+        self._await(strips, done)
         self._wake_by(self.picture.deadline)
+
+    def _await(self, strips: Collection[str], done: Done | None) -> None:
+        if done:
+            each_done = _after(len(strips), done)
+            for name in strips:
+                self.outlets[name].expect(each_done)
+        self._mark(strips)
 
     def _flush(self) -> None:
         """Changes made in one turn of the loop share one frame."""
@@ -117,6 +128,8 @@ class Stage:
             outlet.send(pixels)
             self._again_at[name] = now + max(again_s or math.inf, outlet.setup.frame_s)
             self._wake_by(self._again_at[name])
+        for listener in self.on_change:
+            listener()
 
     def _wake_by(self, when: float) -> None:
         """There is one timer. A still picture sets none."""

@@ -93,8 +93,8 @@ def _sentence(found: Mapping[str, Any], model: type[BaseModel]) -> str:
 
 def _model_at(model: type[BaseModel], path: Iterable[int | str]) -> type[BaseModel]:
     for part in path:
-        if isinstance(part, str):
+        if isinstance(part, str) and part in model.model_fields:
             annotation = model.model_fields[part].annotation
             inner = (each for each in (*get_args(annotation), annotation) if isinstance(each, type))
-            model = next(each for each in inner if issubclass(each, BaseModel))
+            model = next((each for each in inner if issubclass(each, BaseModel)), model)
     return model

@@ -79,6 +79,10 @@ def check_lines(report: Report) -> Iterator[str]:
 
 def status_lines(report: Report) -> Iterator[str]:
     yield f"ledd {report['version']}, board {report['board']}"
+    if web := report["web"]:
+        yield f"page at {web['url']}"
+    if mqtt := report["mqtt"]:
+        yield f"mqtt {mqtt['broker']}: {mqtt['problem'] or 'connected'}"
     if report["reload_error"]:
         yield f"The last reload was refused, so the old config goes on:\n{report['reload_error']}"
     for name, strip in report["strips"].items():

@@ -35,4 +35,4 @@ def main() -> None:
     except LeddError as error:
         for line in error.message.splitlines():
             logging.getLogger("ledd").error("%s", line)
-        sys.exit(EX_CONFIG if error.code == "bad_config" else 1)
+        sys.exit(EX_CONFIG if error.code in ("bad_config", "missing_extra") else 1)

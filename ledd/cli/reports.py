@@ -105,9 +105,9 @@ def timing(
     chip: str, board: str, optimize: str, svg: Path | None, config: Path | None, as_json: bool
 ) -> None:
     """Show a chip's plan against the windows of its datasheet."""
-    from ledd.cli import waveform
     from ledd.cli.describe import plan_text
     from ledd.host.machine import Machine
+    from ledd.wire import waveform
     from ledd.wire.boards import BOARDS
     from ledd.wire.solver import solve
 

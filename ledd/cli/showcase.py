@@ -6,6 +6,7 @@ import math
 import tempfile
 import threading
 import time
+from typing import Any
 
 from ledd.cli.describe import plan_text
 from ledd.cli.screen import FPS, Screen
@@ -17,6 +18,8 @@ from ledd.errors import LeddError
 from ledd.host.machine import Machine
 from ledd.outlet import Outlet
 from ledd.output.sim import SimBus
+from ledd.picture.effects import Look
+from ledd.picture.layer import Pen
 from ledd.wire.boards import BOARDS
 
 COUNT = 60
@@ -34,9 +37,10 @@ def _rainbow(now: float) -> list[list[int]]:
 
 def _animate(socket: str, stop: threading.Event) -> None:
     with Client(socket) as client:
-        client.frame(_rainbow(time.monotonic()))
-        while not stop.wait(-time.monotonic() % (1 / CLIENT_FPS)):
-            client.frame(_rainbow(time.monotonic()))
+        while not stop.is_set():
+            # Beneath the default priority, so that a colour chosen on the page covers it.
+            client.frame(_rainbow(time.monotonic()), "demo", priority=50, source="demo client")
+            stop.wait(-time.monotonic() % (1 / CLIENT_FPS))
 
 
 def _caption(outlet: Outlet) -> list[str]:
@@ -49,19 +53,38 @@ def _caption(outlet: Outlet) -> list[str]:
     ]
 
 
-async def run_demo(chip: str, seconds: float | None) -> None:
+def _tables(socket: str, chip: str, port: int | None) -> dict[str, Any]:
+    strips = {"demo": {"chip": chip, "count": COUNT, "device": "sim"}}
+    if port is None:
+        return {"socket": socket, "strips": strips}
+    panel = {"chip": chip, "count": 192, "device": "sim", "max_ma": 4000}
+    sign = {"spans": [{"strip": "panel"}], "matrix": {"width": 24, "height": 8, "serpentine": True}}
+    return {
+        "socket": socket,
+        "strips": strips | {"panel": panel},
+        "zones": {"sign": sign},
+        "web": {"listen": port},
+    }
+
+
+async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
     board = Machine().board()
     stop, stop_client = stop_signal(), threading.Event()
     with tempfile.TemporaryDirectory(prefix="ledd-") as folder, Screen() as screen:
         socket = f"{folder}/ledd.sock"
-        tables = {"socket": socket, "strips": {"demo": {"chip": chip, "count": COUNT, "device": "sim"}}}
-        setup = build_setup("the demo", tables, HostFacts(board if board.parents_hz else BOARDS["pi5"]))
-        async with running(lambda: setup) as daemon:
+        setup = build_setup(
+            "the demo", _tables(socket, chip, port), HostFacts(board if board.parents_hz else BOARDS["pi5"])
+        )
+        with running(lambda: setup) as daemon:
             outlet = daemon.stage.outlets["demo"]
             bus = outlet.link.bus
             assert isinstance(bus, SimBus)
+            if port:
+                daemon.control.lights.wear("sign", Look(effect="fire"), Pen("demo"))
             client = asyncio.create_task(asyncio.to_thread(_animate, socket, stop_client))
-            end = time.monotonic() + (seconds or (math.inf if screen.live else UNATTENDED_S))
+            end = time.monotonic() + (seconds or (math.inf if screen.live or port else UNATTENDED_S))
+            if port:
+                print(f"The page is at http://127.0.0.1:{port}/", flush=True)
             try:
                 while time.monotonic() < end and not stop.is_set() and not client.done():
                     if screen.live:

@@ -1,7 +1,9 @@
 """Load a config file for this host."""
 
 import logging
+import os
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 
 from ledd.config.schema import SIM
@@ -28,6 +30,11 @@ def load_setup(path: Path, machine: Machine) -> Setup:
 
 def host_notes(setup: Setup, machine: Machine) -> Iterator[str]:
     """What would stop the daemon here, though the file is right."""
+    for extra, library, config in (("web", "aiohttp", setup.web), ("mqtt", "paho", setup.mqtt)):
+        if config and not find_spec(library):
+            yield f"[{extra}] needs the extra '{extra}': run `sudo scripts/install --{extra}`."
+        if config and config.secret_file and not os.access(config.secret_file, os.R_OK):
+            yield f"[{extra}]: {config.secret_file} is missing, or only others can read it."
     for strip in setup.strips.values():
         device = strip.config.device
         if device == SIM:

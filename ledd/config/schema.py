@@ -145,6 +145,7 @@ class StripConfig(Model):
     dither: bool = False
     smooth_ms: Annotated[float, number(0, 10_000)] = 0
     on_start: Annotated[Look, PlainValidator(_look)] | None = None
+    restore: bool = False
 
 
 class TopConfig(Model):
@@ -152,8 +153,11 @@ class TopConfig(Model):
 
     version: Annotated[int, whole(1, 1000), AfterValidator(_version)] = FORMAT_VERSION
     socket: PathText | None = None
+    state_file: PathText | None = None
     board: Annotated[str, choice("board", ("auto", *BOARDS))] = "auto"
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)
     zones: dict[str, Any] = Field(default_factory=dict)
     inputs: list[Any] = Field(default_factory=list)
+    web: dict[str, Any] | None = None
+    mqtt: dict[str, Any] | None = None

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from ledd.config.inputs import InputConfig, InputSetup
+from ledd.config.remote import MqttConfig, WebConfig
 from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
 from ledd.config.strips import HostFacts, StripSetup, colour_mistakes, plan_strip
 from ledd.config.zones import Zone, ZoneConfig
@@ -19,6 +20,7 @@ from ledd.wire.boards import BOARDS, Board
 from ledd.wire.chips import Chip, builtin_chips
 
 M = TypeVar("M", bound=Model)
+R = TypeVar("R", WebConfig, MqttConfig)
 MAX_STRIPS = 32
 MAX_ZONES = 128
 MAX_INPUTS = 64
@@ -34,6 +36,9 @@ class Setup:
     strips: Mapping[str, StripSetup]
     zones: Mapping[str, Zone]
     inputs: Sequence[InputSetup]
+    web: WebConfig | None
+    mqtt: MqttConfig | None
+    state_file: str | None
 
     @cached_property
     def largest_payload(self) -> int:
@@ -55,9 +60,10 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     strips = check.strips(top, chips, host)
     zones = check.zones(top)
     inputs = check.inputs(top)
+    web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
     if check.problems:
         raise ConfigError(file, check.problems)
-    return Setup(top.socket, host.board, strips, zones, inputs)
+    return Setup(top.socket, host.board, strips, zones, inputs, web, mqtt, top.state_file)
 
 
 def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
@@ -180,3 +186,9 @@ class _Checker:
                 )
             inputs.append(setup)
         return inputs
+
+    def remote(self, model: type[R], table: dict[str, Any] | None, key: str) -> R | None:
+        config = None if table is None else self._parse(model, table, key)
+        if config:
+            self.problems += (f"{key}.{mistake}" for mistake in config.mistakes())
+        return config

@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ledd import __version__
 from ledd.control import requests
+from ledd.control.lights import Lights
 from ledd.errors import LeddError
 from ledd.outlet import Done
 from ledd.picture.effects import EFFECTS
@@ -25,6 +27,19 @@ class Caller(Protocol):
     def on_leave(self, key: str, undo: Callable[[], None]) -> None: ...
 
 
+@dataclass
+class Visitor:
+    """A caller with one request and no connection to keep."""
+
+    source: str
+
+    def watch(self, target: str, fps: float) -> None:
+        raise LeddError("bad_request", "that needs a lasting connection: use the socket or /api/socket.")
+
+    def on_leave(self, key: str, undo: Callable[[], None]) -> None:
+        self.watch(key, 0)
+
+
 class Host(Protocol):
     def reload(self) -> None: ...
 
@@ -34,6 +49,9 @@ class Host(Protocol):
 class Control:
     def __init__(self, stage: Stage, host: Host) -> None:
         self.stage = stage
+        self.lights = Lights(stage)
+        self.on_setting: Callable[[], None] = lambda: None
+        """Called after a request that may have changed a colour, an effect or a brightness."""
         self._host = host
 
     def execute(self, header: dict[str, Any], payload: bytes, caller: Caller, reply: Reply | None) -> None:
@@ -48,11 +66,17 @@ class Control:
                 pixels = rows(payload, FORMATS[request.format])
                 stage.paint(target.name, pixels, request.offset, request.pen(caller.source), done)
             case requests.Fill() | requests.Effect():
-                stage.wear(stage.target(request.target).name, request.look, request.pen(caller.source), done)
+                self.lights.wear(
+                    stage.target(request.target).name, request.look, request.pen(caller.source), done
+                )
             case requests.Release():
-                stage.release(stage.target(request.target).name, request.priority, request.fade or 0, done)
+                self.lights.release(
+                    stage.target(request.target).name, request.priority, request.fade or 0, done
+                )
             case requests.Brightness():
                 stage.dim(stage.target(request.target).name, request.value, request.fade or 0, done)
+            case requests.Light():
+                self.lights.change(stage.target(request.target).name, request, caller.source, done)
             case requests.Status() if reply:
                 reply(self.status())
             case requests.Watch():
@@ -72,17 +96,20 @@ class Control:
                     raise LeddError(
                         "out_of_range", f"one write to {strip.name} holds {strip.most_channels} levels."
                     )
-                stage.override(strip.name, payload, done)
                 caller.on_leave(strip.name, lambda: stage.override(strip.name, None))
+                stage.override(strip.name, payload, done)
+        if isinstance(request, requests.Fading) and not isinstance(request, requests.Frame):
+            self.on_setting()
 
     def status(self) -> dict[str, Any]:
+        targets = self.stage.picture.report(time.monotonic())
         return {
             "protocol": VERSION,
             "version": __version__,
             "board": self.stage.setup.board.name,
             "effects": list(EFFECTS),
             "strips": {name: outlet.report() for name, outlet in self.stage.outlets.items()},
-            "targets": self.stage.picture.report(time.monotonic()),
+            "targets": {name: about | {"light": self.lights.state(name)} for name, about in targets.items()},
         } | self._host.report()
 
 

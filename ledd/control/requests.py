@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, PlainValidator, ValidationError
+from pydantic import AfterValidator, Field, PlainValidator, StrictBool, ValidationError
 
 from ledd.errors import LeddError, quote, suggest
 from ledd.fields import MAX_SECONDS, AnyColor, EffectName, Gamma, Priority, Share, Speed
@@ -12,6 +12,7 @@ from ledd.protocol import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
 from ledd.validation import Model, choice, explain, number, plain, whole
 
 MAX_ID_CHARS = 128
+NO_EFFECT = "off"
 
 
 def usable_id(value: Any) -> bool:
@@ -89,6 +90,13 @@ class Brightness(Fading):
     value: Share = Field(description="a number from 0 to 1")
 
 
+class Light(Fading):
+    on: StrictBool | None = None
+    color: AnyColor | None = None
+    effect: Annotated[str, choice("effect", (*EFFECTS, NO_EFFECT))] | None = None
+    brightness: Share | None = None
+
+
 class Status(Request):
     pass
 
@@ -115,6 +123,7 @@ OPS: dict[str, type[Request]] = {
     "effect": Effect,
     "release": Release,
     "brightness": Brightness,
+    "light": Light,
     "status": Status,
     "watch": Watch,
     "reload": Reload,

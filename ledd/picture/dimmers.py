@@ -14,7 +14,7 @@ class Dimmers:
     def __init__(self) -> None:
         self.levels: dict[str, float] = {}
         """Where each is set, though a fade may still be on its way there."""
-        self._configured: dict[str, float] = {}
+        self.configured: dict[str, float] = {}
         self._fades: dict[str, tuple[float, Ramp]] = {}
         self._gains: dict[str, Wide | None] = {}
         self._targets: Mapping[str, Target] = {}
@@ -22,10 +22,10 @@ class Dimmers:
     def configure(self, targets: Mapping[str, Target], strips: Mapping[str, StripSetup]) -> None:
         """A live setting outlasts a reload, unless the config's own has changed."""
         configured = {name: strips[name].config.brightness if name in strips else 1.0 for name in targets}
-        kept = {name for name, level in configured.items() if self._configured.get(name) == level}
+        kept = {name for name, level in configured.items() if self.configured.get(name) == level}
         self.levels = configured | {name: self.levels[name] for name in kept}
         self._fades = {name: fade for name, fade in self._fades.items() if name in kept}
-        self._configured, self._targets, self._gains = configured, targets, {}
+        self.configured, self._targets, self._gains = configured, targets, {}
 
     def set(self, name: str, level: float, fade_s: float, now: float) -> None:
         self._fades[name] = (self._level(name, now), Ramp(now, fade_s))

@@ -168,16 +168,18 @@ class Picture:
     def _showing(self, layer: Layer) -> list[str]:
         return [strip for strip, patch in layer.patches.items() if patch in self._stacks[strip].visible]
 
-    def holder(self, name: str) -> Layer | None:
-        """The top layer that shows anywhere on the target, whichever target it was sent to."""
+    def layers_on(self, name: str) -> list[Layer]:
+        """From the top, the layers that show anywhere on the target, whichever target they were sent to."""
         parts = self.targets[name].parts
-        tops = [top.layer for strip, part in parts.items() if (top := self._stacks[strip].top_on(part))]
-        return max(tops, key=lambda layer: layer.pen.priority, default=None)
+        found = (
+            patch.layer for strip in parts for patch in self._stacks[strip].visible_on(parts[strip])[::-1]
+        )
+        return sorted(dict.fromkeys(found), key=lambda layer: -layer.pen.priority)
 
     def report(self, now: float) -> dict[str, Any]:
         targets: dict[str, Any] = {}
         for name, target in self.targets.items():
-            holder, matrix = self.holder(name), target.matrix
+            holder, matrix = next(iter(self.layers_on(name)), None), target.matrix
             targets[name] = {
                 "count": target.count,
                 "format": target.format,

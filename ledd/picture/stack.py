@@ -3,6 +3,7 @@
 from bisect import bisect_right
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledd.picture.color import FULL, Levels
 from ledd.picture.layer import Patch
@@ -50,19 +51,14 @@ class Stack:
     def visible(self) -> list[Patch]:
         """From the bottom up, those of which any pixel shows."""
         if self._visible is None:
-            self._visible, bare = [], np.ones(self.count, bool)
-            for patch in reversed(self._patches):
-                if (bare[patch.part.reach] & patch.mask).any():
-                    self._visible.insert(0, patch)
-                    if patch.layer.fade is None:
-                        bare[patch.part.reach] &= ~patch.mask
+            self._visible = _uncovered(self._patches, np.ones(self.count, bool))
         return self._visible
 
-    def top_on(self, part: Part) -> Patch | None:
-        """The highest patch that shows on any of these LEDs."""
+    def visible_on(self, part: Part) -> list[Patch]:
+        """The same on these LEDs only, as it will be when the fades are over."""
         leds = np.zeros(self.count, bool)
         leds[part.reach] = part.member
-        return next((p for p in reversed(self.visible) if (leds[p.part.reach] & p.mask).any()), None)
+        return _uncovered([patch for patch in self.visible if not patch.layer.leaving], leds, settled=True)
 
     def compose(self, now: float) -> Levels:
         canvas = np.zeros((self.count, 4), np.uint16)
@@ -77,3 +73,13 @@ class Stack:
                 levels = patch.current(now, self.gamma)
                 np.copyto(under.view(np.uint64)[:, 0], levels.view(np.uint64)[:, 0], where=patch.mask)
         return canvas
+
+
+def _uncovered(patches: list[Patch], bare: NDArray[np.bool_], settled: bool = False) -> list[Patch]:
+    found = []
+    for patch in reversed(patches):
+        if (bare[patch.part.reach] & patch.mask).any():
+            found.append(patch)
+            if settled or patch.layer.fade is None:
+                bare[patch.part.reach] &= ~patch.mask
+    return found[::-1]

@@ -10,6 +10,7 @@ SECTIONS = {
     "encode": encode.run,
     "picture": picture.run,
     "busy": daemon.busy,
+    "pages": daemon.pages,
     "memory": daemon.memory,
     "sync": sync.run,
 }

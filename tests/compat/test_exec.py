@@ -52,9 +52,7 @@ def test_a_neopixel_script_runs_on_a_python_without_ledd_or_blinka(start, tmp_pa
     result = run(daemon, source, "--python", tmp_path / "bin/python")
     assert "the script has 5 pixels and desk has 4" in refusal(result, 0)
     assert frames(daemon) == [[RED, GREEN, BLUE, BLACK], [BLACK] * 4]
-    assert subprocess.run(
-        [tmp_path / "bin/python", "-c", "import neopixel"], capture_output=True, check=False
-    ).returncode
+    assert subprocess.call([tmp_path / "bin/python", "-c", "import neopixel"]) == 1
 
 
 def test_adafruits_animations_run_unmodified(start):
@@ -70,8 +68,8 @@ def test_adafruits_animations_run_unmodified(start):
         from adafruit_led_animation.color import BLUE, RED
         pixels = neopixel.NeoPixel(board.D18, 12, auto_write=False)
         for animation in (
-            Blink(pixels, 0.002, RED), Comet(pixels, 0.002, BLUE, tail_length=3), Rainbow(pixels, 0.002, period=0.1),
-            Pulse(pixels, 0.002, RED), RainbowChase(pixels, 0.002), Sparkle(pixels, 0.002, BLUE),
+            Blink(pixels, 0.002, RED), Comet(pixels, 0.002, BLUE, tail_length=3), Pulse(pixels, 0.002, RED),
+            Rainbow(pixels, 0.002, period=0.1), RainbowChase(pixels, 0.002), Sparkle(pixels, 0.002, BLUE),
         ):
             while animation.draw_count < 20:
                 animation.animate()

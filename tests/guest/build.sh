@@ -15,7 +15,7 @@ sources=()
 mmdebstrap -q --variant=apt \
   --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-exclude=/usr/share/man/*' \
   --dpkgopt='path-exclude=/usr/share/locale/*' --dpkgopt=force-unsafe-io \
-  --include=systemd,systemd-sysv,udev,kmod,dbus,mount,passwd,iproute2,python3,python3-pytest \
+  --include=systemd,systemd-sysv,udev,kmod,dbus,mount,passwd,iproute2,python3,python3-pytest,mosquitto,mosquitto-clients \
   --customize-hook='mkdir -p "$1/debs/partial"; APT_CONFIG=$MMDEBSTRAP_APT_CONFIG apt-get -qq --yes --download-only \
     -o Dir::Cache::archives="$1/debs" install python3-venv python3-dev gcc libc6-dev pkg-config libsystemd-dev' \
   bookworm rootfs "${sources[@]}"
@@ -25,7 +25,7 @@ echo 'deb [trusted=yes] file:/debs ./' >rootfs/etc/apt/sources.list
 
 say "Guest: wheels"
 /usr/bin/python3 -m venv builder
-builder/bin/pip wheel -q --disable-pip-version-check -w rootfs/wheels hatchling "${ROOT}[systemd]"
+builder/bin/pip wheel -q --disable-pip-version-check -w rootfs/wheels hatchling "${ROOT}[systemd,web,mqtt]"
 rm rootfs/wheels/ledd-*.whl
 printf '[global]\nno-index = true\nfind-links = /wheels\ncompile = false\n' >rootfs/etc/pip.conf
 

@@ -3,9 +3,10 @@
 import json
 import socket
 from pathlib import Path
+from urllib.request import Request, urlopen
 
 from tests.guest.inside import CONFIG, configure, forget, knob, light, sh, shown, transfers, unit, until
-from tests.rig.daemon import BLACK, RED
+from tests.rig.daemon import BLACK, BLUE, RED
 from tests.rig.datasheets import colors
 from tests.rig.packets import sacn
 
@@ -14,7 +15,7 @@ DRIVER = Path("/sys/bus/spi/drivers/spidev")
 
 def test_one_command_installs_a_running_service():
     sh("useradd member && useradd stranger")
-    assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install")
+    assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install --web --mqtt")
     assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
     assert "main: 60 LEDs" in unit("StatusText")
 
@@ -87,6 +88,25 @@ def test_network_inputs_work_under_the_unit():
             sender.sendto(sacn(universe, bytes(RED) * 170), ("127.0.0.1", 5568))
     until(lambda: shown() == [RED] * 300)
     assert "239.255.0.2" in sh("ip maddress")
+    configure(300)
+    sh("systemctl reload ledd")
+
+
+def test_the_page_mqtt_and_the_state_file_work_under_the_unit():
+    extras = '[web]\nlisten = "0.0.0.0:8080"\ntoken_file = "/etc/ledd/token"\n'
+    extras += '[mqtt]\nhost = "localhost"\nnode = "n"'
+    configure(300, f"restore = true\n{extras}")
+    sh("systemctl reload ledd")
+    token = {"Authorization": f"Bearer {Path('/etc/ledd/token').read_text().strip()}"}
+    assert b"<title>ledd" in urlopen("http://127.0.0.1:8080/").read()
+    urlopen(Request("http://127.0.0.1:8080/api", b'{"op": "fill", "color": "blue"}', token))
+    assert shown() == [BLUE] * 300
+    assert sh("mosquitto_sub -h 127.0.0.1 -t ledd/n/availability -C 1 -W 60") == "online\n"
+    command = json.dumps({"state": "ON", "color": {"r": 255, "g": 0, "b": 0}})
+    sh(f"mosquitto_pub -h 127.0.0.1 -t ledd/n/desk/set -m '{command}'")
+    until(lambda: shown() == [RED] * 300)
+    sh("systemctl restart ledd")
+    until(lambda: shown() == [RED] * 300)
     configure(300)
     sh("systemctl reload ledd")
 

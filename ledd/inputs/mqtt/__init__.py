@@ -1,0 +1,1 @@
+"""Home Assistant over MQTT (the extra `mqtt`)."""

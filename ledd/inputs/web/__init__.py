@@ -1,0 +1,1 @@
+"""The page, the HTTP requests under it, and metrics (the extra `web`)."""

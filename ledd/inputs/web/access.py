@@ -1,0 +1,35 @@
+"""Who may ask. No I/O."""
+
+import hmac
+from collections.abc import Collection, Mapping
+from urllib.parse import urlsplit
+
+from ledd.errors import LeddError
+
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+TOKEN_PROTOCOL = "token."
+
+
+def check_site(headers: Mapping[str, str], names: Collection[str]) -> None:
+    """Keep another site from using a visitor's browser: by a name of its own pointed here, or by asking."""
+    host = headers.get("Host", "").lower()
+    try:
+        name = (urlsplit(f"//{host}").hostname or "").rstrip(".")
+    except ValueError:
+        name = ""
+    if "@" in host or (name not in _LOOPBACK and name not in names):
+        raise LeddError("foreign_host", "ledd is not known by that name. Add it to hosts under [web].")
+    if headers.get("Origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
+        raise LeddError("foreign_origin", "requests from another site are refused.")
+
+
+def check_token(headers: Mapping[str, str], token: str | None) -> None:
+    if token is None:
+        return
+    scheme, _, given = headers.get("Authorization", "").partition(" ")
+    offers = [(given.strip(), token)] if scheme.lower() == "bearer" else []
+    # A page cannot give a WebSocket headers, only the names of protocols.
+    as_protocol = TOKEN_PROTOCOL + token.encode().hex()
+    offers += [(name.strip(), as_protocol) for name in headers.get("Sec-WebSocket-Protocol", "").split(",")]
+    if not any(hmac.compare_digest(a.encode(errors="replace"), b.encode()) for a, b in offers):
+        raise LeddError("bad_token", "give the token from token_file, as `Authorization: Bearer TOKEN`.")

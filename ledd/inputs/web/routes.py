@@ -1,0 +1,130 @@
+"""What each HTTP request does."""
+
+import asyncio
+import base64
+import socket
+from importlib.resources import files
+from typing import Any
+
+from aiohttp import web
+
+from ledd.config.remote import WebConfig
+from ledd.control.dispatch import Control, Visitor
+from ledd.control.requests import reply_to
+from ledd.errors import LeddError
+from ledd.inputs.framing import parse_header
+from ledd.inputs.web import access, live, metrics
+from ledd.wire import waveform
+
+MAX_BODY_BYTES = 256 << 10
+_STATIC = {
+    "/": ("index.html", "text/html"),
+    "/app.js": ("app.js", "text/javascript"),
+    "/card.js": ("card.js", "text/javascript"),
+    "/link.js": ("link.js", "text/javascript"),
+    "/view.js": ("view.js", "text/javascript"),
+    "/style.css": ("style.css", "text/css"),
+    "/icon.svg": ("icon.svg", "image/svg+xml"),
+}
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; img-src 'self' blob:; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+_STATUS = {
+    "bad_token": 401,
+    "foreign_host": 403,
+    "foreign_origin": 403,
+    "not_found": 404,
+    "unknown_target": 404,
+    "too_large": 413,
+    "bus_failed": 503,
+}
+
+
+def _json(header: dict[str, Any], result: dict[str, Any] | LeddError) -> web.Response:
+    status = _STATUS.get(result.code, 400) if isinstance(result, LeddError) else 200
+    challenge = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    return web.json_response(reply_to(header, result), status=status, headers=_HEADERS | challenge)
+
+
+def _text(body: str, kind: str) -> web.Response:
+    return web.Response(text=body, content_type=kind, headers=_HEADERS)
+
+
+class Routes:
+    def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
+        self._control = control
+        self._token = token
+        own = socket.gethostname().lower()
+        self._names = {
+            own,
+            f"{own.partition('.')[0]}.local",
+            *(host.lower().rstrip(".") for host in config.hosts),
+        }
+        folder = files("ledd.inputs.web") / "static"
+        self._static = {
+            path: ((folder / name).read_text("utf-8"), kind) for path, (name, kind) in _STATIC.items()
+        }
+
+    async def handle(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
+        try:
+            local = transport.get_extra_info("sockname")[0].removeprefix("::ffff:")
+            access.check_site(request.headers, self._names | {local})
+            if request.method in ("GET", "HEAD") and request.path in self._static:
+                return _text(*self._static[request.path])  # the page itself holds no secret, and asks for one
+            access.check_token(request.headers, self._token)
+            return await self._route(request, transport)
+        except LeddError as error:
+            return _json({}, error)
+
+    async def _route(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
+        match request.method, request.path:
+            case "POST", "/api":
+                return await self._execute(request)
+            case "GET", "/api/status":
+                return _json({}, self._control.status())
+            case "GET", "/api/timing.svg":
+                plan = self._control.stage.outlet(request.query.get("strip")).setup.plan
+                return _text(
+                    waveform.svg(plan, f"{plan.chip.name}: margin {plan.margin_ns:.0f} ns"), "image/svg+xml"
+                )
+            case "GET", "/metrics":
+                return _text(metrics.render(self._control.status()), "text/plain")
+            case "GET", "/api/socket":
+                link = web.WebSocketResponse(
+                    protocols=["ledd"], compress=False, heartbeat=20, max_msg_size=MAX_BODY_BYTES
+                )
+                await link.prepare(request)
+                await live.converse(link, transport, self._control, f"page {request.remote}")
+                return link
+        raise LeddError("not_found", "ledd has GET /, POST /api, GET /api/status and GET /metrics.")
+
+    async def _execute(self, request: web.BaseRequest) -> web.Response:
+        too_large = LeddError("too_large", f"a body is at most {MAX_BODY_BYTES >> 10} KiB.")
+        if (request.content_length or 0) > MAX_BODY_BYTES:
+            raise too_large
+        try:
+            header = parse_header(await request.clone(client_max_size=MAX_BODY_BYTES).read())
+        except web.HTTPRequestEntityTooLarge:
+            raise too_large from None
+        results: asyncio.Queue[dict[str, Any] | LeddError] = asyncio.Queue()
+        try:
+            payload = _take_payload(header)
+            self._control.execute(header, payload, Visitor(f"http {request.remote}"), results.put_nowait)
+        except LeddError as error:
+            return _json(header, error)
+        return _json(header, await results.get())
+
+
+def _take_payload(header: dict[str, Any]) -> bytes:
+    """Over HTTP a frame's bytes come inside the JSON."""
+    if header.get("op") not in ("frame", "identify"):
+        return b""
+    try:
+        payload = base64.b64decode(header.pop("data"), validate=True)
+    except (KeyError, TypeError, ValueError):
+        raise LeddError("bad_request", "data: must be the frame's bytes in base64.") from None
+    header["size"] = len(payload)
+    return payload

@@ -1,0 +1,1 @@
+"""Bring the last colour, effect and brightness back after a power cut."""

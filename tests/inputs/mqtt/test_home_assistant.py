@@ -1,0 +1,209 @@
+"""Against a real Mosquitto on loopback, with this test in Home Assistant's place."""
+
+import getpass
+import json
+import signal
+import socket
+import subprocess
+
+import pytest
+
+from tests.rig.canvas import zone
+from tests.rig.daemon import BLACK, BLUE, DESK, RED, free_port, wait_for
+from tests.rig.datasheets import colors
+from tests.rig.tools import need, need_module
+
+CONFIG = "homeassistant/light/pi/{}/config"
+AVAILABLE = "ledd/pi/availability"
+ON_RED = {"state": "ON", "color": {"r": 255, "g": 0, "b": 0}}
+
+
+class Mosquitto:
+    def __init__(self, folder, cleanup):
+        self.folder, self._cleanup, self.port = folder, cleanup, free_port()
+        self.table = f'\n[mqtt]\nhost = "127.0.0.1"\nport = {self.port}\nnode = "pi"\n'
+
+    def start(self, more=""):
+        config = self.folder / "mosquitto.conf"
+        open_listener = f"listener {self.port} 127.0.0.1\nallow_anonymous true"
+        config.write_text(f"user {getpass.getuser()}\nper_listener_settings true\n{more}\n{open_listener}\n")
+        command = [need("mosquitto"), "-c", config]
+        self.process = self._cleanup.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        self._cleanup.callback(self.process.kill)
+        wait_for(self._answers)
+        self.listen()
+        return self
+
+    def _answers(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def listen(self):
+        """Start afresh, knowing only what the broker has retained."""
+        mqtt = need_module("paho.mqtt.client")
+        self.topics = topics = {}
+        self.client = client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+        client.on_message = lambda _, __, message: topics.update({message.topic: message.payload})
+        client.connect("127.0.0.1", self.port)
+        client.subscribe("#")
+        client.loop_start()
+        self._cleanup.callback(client.disconnect)
+
+    def expect(self, topic, payload):
+        wait_for(lambda: self.topics.get(topic) == payload, 40)
+
+    def config(self, light="desk"):
+        return json.loads(wait_for(lambda: self.topics.get(CONFIG.format(light)), 40))
+
+    def command(self, payload, light="desk"):
+        data = json.dumps(payload) if isinstance(payload, dict) else payload
+        self.client.publish(self.config(light)["command_topic"], data)
+
+    def expect_state(self, light="desk", **fields):
+        topic = self.config(light)["state_topic"]
+        wait_for(lambda: fields.items() <= json.loads(self.topics.get(topic) or "{}").items())
+
+
+@pytest.fixture
+def idle_broker(new_folder, cleanup):
+    return Mosquitto(new_folder(), cleanup)
+
+
+@pytest.fixture
+def broker(idle_broker):
+    return idle_broker.start()
+
+
+def test_each_strip_and_zone_is_discovered_as_a_light(start, broker):
+    start(DESK.replace("sk6812", "sk6812-rgbw") + zone("'a/#+'", 0, 2) + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    broker.listen()
+    config = broker.config()
+    assert {"schema": "json", "name": "desk", "brightness": True, "effect": True}.items() <= config.items()
+    assert (config["supported_color_modes"], config["availability_topic"]) == (["rgbw"], AVAILABLE)
+    assert {"unique_id", "device", "origin"} <= config.keys()
+    assert "fire" in config["effect_list"]
+    odd = wait_for(lambda: [topic for topic, payload in dict(broker.topics).items() if b'"a/#+"' in payload])
+    assert len(odd[0].split("/")) == 5
+
+
+def test_commands_merge_into_the_state(start, broker):
+    daemon = start(DESK + broker.table)
+    broker.command(ON_RED)
+    daemon.wait_shown([RED] * 4)
+    broker.command({"state": "ON", "brightness": 51, "transition": 0.3})
+    daemon.wait_shown([(51, 0, 0)] * 4)
+    assert any(51 < colors(transfer)[0][0] < 255 for transfer in daemon.pi.bus.transfers())
+    broker.command({"state": "OFF", "transition": 0.3})
+    broker.expect_state(state="OFF")
+    daemon.wait_shown([BLACK] * 4)
+    broker.command({"state": "ON"})
+    daemon.wait_shown([(51, 0, 0)] * 4)
+    broker.command({"state": "ON", "effect": "rainbow"})
+    broker.expect_state(effect="rainbow", brightness=51)
+    wait_for(lambda: len(set(daemon.shown())) == 4)
+    broker.command({"state": "ON", "effect": "off"})
+    broker.expect_state(**ON_RED, color_mode="rgb", effect="off")
+    daemon.wait_shown([(51, 0, 0)] * 4)
+    broker.command({"state": "ON", "flash": 1})
+    wait_for(lambda: daemon.shown()[0][2])
+    daemon.wait_shown([(51, 0, 0)] * 4)
+
+
+def test_the_state_follows_the_socket(start, broker):
+    daemon = start(DESK + zone("left", 0, 2) + broker.table)
+    broker.expect_state(state="OFF")
+    daemon.client.fill("red", "desk")
+    daemon.client.brightness(0.5, "desk")
+    broker.expect_state(**ON_RED, brightness=128)
+    broker.expect_state("left", **ON_RED, brightness=255)
+    daemon.client.fill("blue", "left", timeout=1)
+    broker.expect_state("left", color={"r": 0, "g": 0, "b": 255})
+    broker.expect_state("left", **ON_RED)
+    daemon.client.off("desk")
+    broker.expect_state("left", state="OFF")
+
+
+def test_malformed_and_retained_commands_change_nothing(start, broker):
+    broker.client.publish("ledd/pi/desk/set", json.dumps(ON_RED), qos=1, retain=True).wait_for_publish()
+    daemon = start(DESK + broker.table)
+    bad = [b"ON", b"\xff", b"[]", b"{}", b"[" * 4000, b" " * 9999, b'{"state": "ON", "transition": NaN}']
+    bad += [
+        {"state": "ON", key: value}
+        for key, value in (("brightness", 256), ("color", {"r": 1}), ("effect", "x"))
+    ]
+    for payload in bad * 20:
+        broker.command(payload)
+    broker.command({"state": "ON", "color": {"r": 0, "g": 0, "b": 255}})
+    daemon.wait_shown([BLUE] * 4)
+    assert {colors(transfer)[0] for transfer in daemon.pi.bus.transfers()} == {BLACK, BLUE}
+    assert 1 <= daemon.log.count("is ignored") <= 4
+
+
+def test_it_starts_without_a_broker_and_outlasts_a_restart(start, idle_broker):
+    broker = idle_broker
+    daemon = start(DESK + broker.table)
+    daemon.client.fill("red")
+    wait_for(lambda: "Connection refused" in daemon.client.status()["mqtt"]["problem"])
+    broker.start().expect_state(**ON_RED)
+    broker.process.kill()
+    broker.process.wait()
+    daemon.client.fill("blue")
+    broker.start().expect(AVAILABLE, b"online")
+    broker.expect_state(color={"r": 0, "g": 0, "b": 255})
+    broker.command(ON_RED)
+    daemon.wait_shown([RED] * 4)
+
+
+def test_it_announces_again_when_home_assistant_comes_online(start, broker):
+    start(DESK + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    broker.topics.clear()
+    broker.client.publish("homeassistant/status", "online")
+    broker.expect_state(state="OFF")
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM])
+def test_offline_is_retained_however_the_daemon_ends(start, broker, how):
+    daemon = start(DESK + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    daemon.stop(how)
+    broker.expect(AVAILABLE, b"offline")
+    broker.listen()
+    broker.expect(AVAILABLE, b"offline")
+
+
+def test_removed_lights_disappear_after_a_reload_or_a_restart(start, broker):
+    daemon = start(DESK + zone("left", 0, 2) + zone("right", 2, 2) + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    daemon.reload(DESK + zone("right", 2, 2) + broker.table)
+    broker.expect(CONFIG.format("left"), b"")
+    daemon.stop()
+    daemon.write_config(DESK + broker.table)
+    daemon.start()
+    broker.expect(CONFIG.format("right"), b"")
+    daemon.reload(DESK)
+    broker.expect(CONFIG.format("desk"), b"")
+
+
+def test_tls_checks_the_certificate_and_the_password_comes_from_its_file(start, idle_broker):
+    broker, port = idle_broker, free_port()
+    key, cert, users, secret = (broker.folder / name for name in ("key", "cert", "users", "secret"))
+    options = "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(
+        [need("openssl"), *options.split(), "-keyout", key, "-out", cert], check=True, capture_output=True
+    )
+    subprocess.run([need("mosquitto_passwd"), "-c", "-b", users, "ledd", "right"], check=True)
+    broker.start(f"listener {port} 127.0.0.1\ncertfile {cert}\nkeyfile {key}\npassword_file {users}")
+    table = broker.table.replace(str(broker.port), str(port))
+    config = DESK + table + f'tls = true\nusername = "ledd"\npassword_file = "{secret}"\n'
+
+    secret.write_text("wrong\n")
+    daemon = start(config)
+    wait_for(lambda: "CERTIFICATE_VERIFY_FAILED" in daemon.log)
+    daemon.reload(config + f'ca_file = "{cert}"')
+    wait_for(lambda: "Check username and password_file" in daemon.log)
+    secret.write_text("right\n")
+    daemon.client.reload()
+    broker.command(ON_RED)
+    daemon.wait_shown([RED] * 4)

@@ -1,0 +1,160 @@
+import base64
+import json
+import re
+import socket
+from contextlib import closing
+from http.client import HTTPConnection
+
+import pytest
+
+from ledd.errors import ConfigError
+from tests.rig.canvas import strip
+from tests.rig.daemon import BLACK, BLUE, DESK, RED, REPO, refusal, wait_for
+from tests.rig.setups import setup_of
+from tests.rig.tools import need_module
+
+FILL = {"op": "fill", "color": "red"}
+TOKEN = "a-long-enough-secret"
+UPGRADE = {
+    "Connection": "Upgrade",
+    "Upgrade": "websocket",
+    "Sec-WebSocket-Version": "13",
+    "Sec-WebSocket-Key": "AAAAAAAAAAAAAAAAAAAAAA==",
+}
+
+
+def ask(daemon, path="/api", body=None, **headers):
+    with closing(HTTPConnection("127.0.0.1", daemon.port, timeout=20)) as connection:
+        data = json.dumps(body, indent=1) if isinstance(body, dict) else body
+        connection.request("GET" if body is None else "POST", path, data, headers)
+        response = connection.getresponse()
+        return response.status, response.read().decode()
+
+
+def test_the_sockets_requests_work_as_json(serve):
+    daemon = serve()
+    assert ask(daemon, body=FILL | {"id": 3}) == (200, '{"id": 3, "ok": true}')
+    frame = {"op": "frame", "offset": 3, "data": base64.b64encode(bytes(BLUE)).decode()}
+    assert ask(daemon, body=frame)[0] == 200
+    assert daemon.shown() == [RED, RED, RED, BLUE]
+    assert (
+        json.loads(ask(daemon, "/api/status")[1])["targets"]["desk"]["holder"]["source"] == "http 127.0.0.1"
+    )
+
+
+def test_bad_requests_get_the_sockets_errors_and_change_nothing(serve):
+    daemon = serve()
+    for body, status, code in [
+        (FILL | {"target": "dsk"}, 404, "unknown_target"),
+        ("not json", 400, "bad_json"),
+        ({"op": "frame", "size": 12}, 400, "bad_request"),
+        ({"op": "frame", "data": "AAAA" * 5}, 400, "out_of_range"),
+        ({"op": "identify", "data": "////"}, 400, "bad_request"),
+        ({"op": "watch"}, 400, "bad_request"),
+        (" " * 300_000, 413, "too_large"),
+        (iter([b" " * 100_000] * 3), 413, "too_large"),
+    ]:
+        answer = ask(daemon, body=body)
+        assert (answer[0], json.loads(answer[1])["error"]["code"]) == (status, code)
+    assert ask(daemon, "/../ledd.toml")[0] == 404
+    with socket.create_connection(("127.0.0.1", daemon.port)) as junk:
+        junk.sendall(b"\x16\x03\x01 junk\r\n\r\n")
+        assert b" 400 " in junk.recv(999)
+    assert daemon.shown() == [BLACK] * 4
+
+
+def test_a_wrong_token_is_refused_everywhere_but_for_the_page_itself(serve):
+    daemon = serve(token=TOKEN)
+    for wrong in (
+        {},
+        {"Authorization": "Bearer wrong"},
+        {"Authorization": "Bearer \xe9"},
+        {"Authorization": TOKEN},
+    ):
+        assert ask(daemon, body=FILL, **wrong)[0] == 401
+        assert {ask(daemon, path, **wrong)[0] for path in ("/metrics", "/api/status", "/api/timing.svg")} == {
+            401
+        }
+        assert ask(daemon, "/api/socket", **wrong, **UPGRADE)[0] == 401
+    assert (ask(daemon, "/")[0], daemon.shown()) == (200, [BLACK] * 4)
+    assert ask(daemon, body=FILL, Authorization=f"Bearer {TOKEN}")[0] == 200
+
+
+def test_a_foreign_origin_or_host_is_refused(serve):
+    daemon = serve(more='hosts = ["Lights.example"]')
+    own = f"127.0.0.1:{daemon.port}"
+    rebound = {"Host": f"evil.example:{daemon.port}", "Origin": f"http://evil.example:{daemon.port}"}
+    for headers in (
+        {"Origin": "http://evil.example"},
+        {"Origin": "null"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Host": "localhost.evil.example"},
+        {"Host": f"evil.example@{own}"},
+        {"Host": "["},
+        rebound,
+    ):
+        assert (
+            ask(daemon, body=FILL, **headers)[0] == ask(daemon, "/api/socket", **headers, **UPGRADE)[0] == 403
+        )
+    assert daemon.shown() == [BLACK] * 4
+    for host in (own, "localhost", "[::1]:80", "lights.example", f"{socket.gethostname()}.local"):
+        assert ask(daemon, body=FILL, Host=host, Origin=f"http://{host}")[0] == 200
+
+
+def test_it_binds_to_loopback_unless_it_has_a_token():
+    assert str(setup_of(DESK + "[web]").web.listen) == "127.0.0.1:8080"
+    with pytest.raises(ConfigError, match=r"web\.token_file: missing"):
+        setup_of(DESK + '[web]\nlisten = "0.0.0.0:8080"')
+
+
+def test_a_token_file_that_is_empty_stops_the_daemon(prepare):
+    daemon = prepare(DESK + '[web]\ntoken_file = "/dev/null"')
+    assert "is empty" in refusal(daemon.ledd("run", "--config", daemon.config), 78)
+
+
+def test_connections_are_capped(serve, cleanup):
+    daemon = serve()
+    held = [cleanup.enter_context(socket.create_connection(("127.0.0.1", daemon.port))) for _ in range(65)]
+    assert b" 503 " in held[-1].recv(999)
+    held[0].close()
+    wait_for(lambda: daemon.client.status()["web"]["connections"] == 63)
+    assert ask(daemon, body=FILL)[0] == 200
+
+
+def test_prometheus_reads_the_metrics_whatever_the_names(serve):
+    name = 'a"b\\c{}'
+    daemon = serve(strip(2, name=f"'{name}'"))
+    daemon.client.fill("red")
+    families = need_module("prometheus_client.parser").text_string_to_metric_families(
+        ask(daemon, "/metrics")[1]
+    )
+    samples = {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
+    assert samples["ledd_current_amperes", name] == 0.042
+    assert samples["ledd_frames_total", name, "shown"] >= 1
+
+
+def test_a_reload_turns_the_page_off_and_on(serve):
+    daemon = serve()
+    daemon.reload(DESK)
+    with pytest.raises(ConnectionRefusedError):
+        ask(daemon, "/")
+    daemon.reload(DESK + daemon.web)
+    assert ask(daemon, "/")[0] == 200
+
+
+def test_the_extras_are_not_imported_unless_configured(start):
+    log = start(env={"PYTHONPROFILEIMPORTTIME": "1"}).log
+    assert "uvloop" in log
+    assert not re.search("aiohttp|paho|rich", log)
+
+
+@pytest.mark.parametrize(("table", "module"), [("[web]", "aiohttp"), ('[mqtt]\nhost = "127.0.0.1"', "paho")])
+def test_a_missing_extra_is_named(prepare, tmp_path, table, module):
+    (tmp_path / "sitecustomize.py").write_text(f"import sys; sys.modules[{module!r}] = None")
+    daemon = prepare(DESK + table, env={"PYTHONPATH": str(tmp_path)})
+    assert "scripts/install --" in refusal(daemon.ledd("run", "--config", daemon.config), 78)
+
+
+def test_the_page_takes_nothing_from_elsewhere():
+    for path in (REPO / "ledd/inputs/web/static").iterdir():
+        assert set(re.findall(r"https?://[\w.]+", path.read_text())) <= {"http://www.w3.org"}

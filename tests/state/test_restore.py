@@ -1,0 +1,93 @@
+import signal
+
+import pytest
+
+from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, wait_for
+from tests.rig.datasheets import colors
+
+KEPT = DESK + "restore = true\nrefresh_s = 0\n"
+
+
+def first_frame_after_restart(daemon, how=signal.SIGTERM):
+    daemon.stop(how)
+    before = len(daemon.pi.bus.transfers())
+    daemon.start()
+    return colors(wait_for(lambda: daemon.pi.bus.transfers()[before:])[0])
+
+
+def test_colour_and_brightness_come_back_but_streams_and_timed_layers_do_not(start):
+    daemon = start(KEPT)
+    daemon.client.fill("red")
+    daemon.client.brightness(0.2)
+    daemon.client.frame([GREEN] * 4)
+    daemon.client.fill("blue", priority=200, timeout=999)
+    wait_for((daemon.folder / "state.json").exists)
+    assert first_frame_after_restart(daemon, signal.SIGKILL) == [(51, 0, 0)] * 4
+
+
+def test_an_effect_comes_back_and_a_released_one_does_not(start):
+    daemon = start(KEPT)
+    daemon.client.effect("breathe", color="blue")
+    daemon.client.effect("fire", priority=150)
+    daemon.client.release(priority=150)
+    assert first_frame_after_restart(daemon)[0][:2] == (0, 0)
+    assert daemon.client.status()["targets"]["desk"]["light"]["effect"] == "breathe"
+
+
+def test_a_brightness_changed_in_the_config_wins(start):
+    daemon = start(KEPT)
+    daemon.client.fill("red")
+    daemon.client.brightness(0.2)
+    daemon.write_config(KEPT + "brightness = 0.4")
+    assert first_frame_after_restart(daemon) == [(102, 0, 0)] * 4
+
+
+def test_without_restore_nothing_is_written(daemon):
+    daemon.client.fill("red")
+    assert first_frame_after_restart(daemon) == [BLACK] * 4
+    assert not (daemon.folder / "state.json").exists()
+
+
+def hooked(folder, call, action):
+    """An environment in which the daemon does something just before each of its calls to os.CALL."""
+    (folder / "sitecustomize.py").write_text(
+        f"import os, sys\nreal = os.{call}\ndef hook(*args):\n    {action}\n"
+        f"    return real(*args)\nos.{call} = hook\n"
+    )
+    return {"PYTHONPATH": str(folder)}
+
+
+def test_a_burst_of_changes_is_written_once_or_twice(start, tmp_path):
+    daemon = start(KEPT, env=hooked(tmp_path, "replace", "print('SAVED', file=sys.stderr)"))
+    for level in range(256):
+        daemon.client.fill([0, 0, level])
+    daemon.stop()
+    assert 1 <= daemon.log.count("SAVED") <= 2
+    assert first_frame_after_restart(daemon) == [BLUE] * 4
+
+
+@pytest.mark.parametrize("call", ["fsync", "replace"])
+def test_a_kill_while_saving_loses_only_the_last_change(start, tmp_path, call):
+    daemon = start(KEPT)
+    daemon.client.fill("red")
+    usual = daemon.env
+    daemon.env = usual | hooked(tmp_path, call, "os.kill(os.getpid(), 9)")
+    first_frame_after_restart(daemon)
+    daemon.client.fill("blue")
+    assert daemon.process.wait(20) == -signal.SIGKILL
+    daemon.env = usual
+    assert first_frame_after_restart(daemon) == [RED] * 4
+    assert "damaged" not in daemon.log
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b'{"version": 1, "lay', b"\0\xff", b'{"version": 2, "layers": [], "targets": {}}']
+)
+def test_a_damaged_file_is_set_aside_with_a_warning(prepare, content):
+    daemon = prepare(KEPT)
+    (daemon.folder / "state.json").write_bytes(content)
+    with daemon:
+        assert "set aside" in daemon.log
+        assert (daemon.folder / "state.json.damaged").read_bytes() == content
+        daemon.client.fill("red")
+        assert first_frame_after_restart(daemon) == [RED] * 4
