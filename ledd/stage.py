@@ -126,7 +126,7 @@ class Stage:
             outlet = self.outlets[name := self._dirty.pop()]
             pixels, outlet.limited, again_s = self.picture.render(name, now, outlet.writer.taken)
             outlet.send(pixels)
-            self._again_at[name] = now + max(again_s or math.inf, outlet.setup.frame_s)
+            self._again_at[name] = now + max(again_s or math.inf, outlet.writer.frame_s)
             self._wake_by(self._again_at[name])
         for listener in self.on_change:
             listener()
@@ -145,7 +145,7 @@ class Stage:
         for name, due in self._again_at.items():
             if due <= now + 0.001:
                 if self.outlets[name].writer.pending:  # the wire is behind, so this frame would be wasted
-                    self._again_at[name] = now + self.outlets[name].setup.frame_s / 4
+                    self._again_at[name] = now + self.outlets[name].writer.frame_s / 4
                 else:
                     self._again_at[name] = math.inf
                     self._mark([name])

@@ -145,6 +145,7 @@ class StripConfig(Model):
     dither: bool = False
     smooth_ms: Annotated[float, number(0, 10_000)] = 0
     on_start: Annotated[Look, PlainValidator(_look)] | None = None
+    short_frames: bool = False
     restore: bool = False
 
 

@@ -32,6 +32,14 @@ class _Slot:
     buffer: Buffer
     pixels: Pixels
     serial: int = 0
+    reach: int = 0
+    """How many pixels must be sent if the frame before has been."""
+
+
+def _reach(old: Pixels, new: Pixels) -> int:
+    """Up to the last pixel that differs. A write is due in any case, so never less than one."""
+    changed = (old != new).tobytes().rfind(1)
+    return max(0, changed) // int(new.shape[1]) + 1
 
 
 class Writer:
@@ -39,6 +47,9 @@ class Writer:
         """`tell` is called on the writer's thread, after each frame and each refresh."""
         self.link = link
         self.refresh_s = refresh_s
+        self.short_frames = False
+        self.frame_s = 0.0
+        """The wire time of the newest frame."""
         self.taken = self.shown = self.superseded = self.failed = 0
         self.pending = False
         """Whether the back buffer holds a frame that the thread has not taken."""
@@ -66,6 +77,10 @@ class Writer:
             encoder.encode(pixels, back.buffer)
             self._serial += 1
             back.pixels, back.serial = pixels, self._serial
+            back.reach = len(pixels)
+            if self.short_frames and self._front and self._front.encoder is encoder:
+                back.reach = _reach(self._front.pixels, pixels)
+            self.frame_s = encoder.plan.wire_s(encoder.size_for(back.reach))
             if prelude:
                 self._keep_prelude(*prelude)
             self.superseded += self.pending
@@ -137,14 +152,21 @@ class Writer:
         self._tell(Outcome(frame.serial, frame.pixels, link.fault))
 
     def _send(self, frame: _Slot, preludes: dict[Plan, bytes]) -> None:
-        for plan, data in list(preludes.items()):
-            self.link.send(data, plan, set_clock=True)
+        # After a fault or a prelude the chain may hold anything, and the refresh is there to reach all of it.
+        short = (
+            frame.reach < len(frame.pixels) and not (self.link.fault or preludes) and self._resend_in_s() > 0
+        )
+        for plan, prelude in list(preludes.items()):
+            self.link.send(prelude, plan, set_clock=True)
             if self.link.fault:
                 return
             del preludes[plan]
-        now = self._sent_at = time.monotonic()
+        now = time.monotonic()
+        if not short:
+            self._sent_at = now
         # Another program that opens the device changes its clock, so set it again as often as the refresh.
         set_clock = now >= self._clocked_at + (self.refresh_s or 1)
         if set_clock:
             self._clocked_at = now
-        self.link.send(frame.buffer.whole, frame.encoder.plan, set_clock)
+        data = frame.encoder.cut(frame.buffer, frame.reach) if short else frame.buffer.whole
+        self.link.send(data, frame.encoder.plan, set_clock)

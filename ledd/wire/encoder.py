@@ -41,6 +41,15 @@ class Encoder:
         # In the default mode numpy would fill a temporary copy first.
         self._table.take(self._levels.reshape(-1), axis=0, out=buffer.data, mode="clip")
 
+    def size_for(self, count: int) -> int:
+        """The size of a write that reaches only the first `count` pixels."""
+        return self.plan.frame_bytes(count * len(self._columns))
+
+    def cut(self, buffer: Buffer, count: int) -> bytes:
+        """That write."""
+        end = self.plan.gap_bytes + count * len(self._columns) * self.plan.spi_bits
+        return bytes(buffer.whole[:end]).ljust(self.size_for(count), b"\0")
+
     def to_bytes(self, pixels: Pixels) -> bytes:
         buffer = self.new_buffer()
         self.encode(pixels, buffer)

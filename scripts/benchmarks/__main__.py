@@ -3,15 +3,19 @@ import platform
 import sys
 import tempfile
 
-from scripts.benchmarks import daemon, encode, picture, sync
+from scripts.benchmarks import daemon, encode, peers, picture, sync
 from scripts.benchmarks.bench import Bench
 
 SECTIONS = {
     "encode": encode.run,
     "picture": picture.run,
+    "peers": peers.run,
     "busy": daemon.busy,
     "pages": daemon.pages,
+    "latency": daemon.latency,
     "memory": daemon.memory,
+    "scaling": daemon.scaling,
+    "short": daemon.short_frames,
     "sync": sync.run,
 }
 
@@ -22,13 +26,14 @@ parser.add_argument(
     "sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; default all"
 )
 parser.add_argument("--seconds", type=float, default=5, help="how long each measurement runs (default 5)")
+parser.add_argument("--plot", metavar="FILE", help="draw the peers section into this SVG file")
 options = parser.parse_args()
 if unknown := set(options.sections) - set(SECTIONS):
     parser.error(f"unknown section {unknown.pop()}; choose from {', '.join(SECTIONS)}")
 
 print(f"{platform.machine()}, Python {platform.python_version()}, stand-in SPI bus: not a Pi's figures.")
 with tempfile.TemporaryDirectory(prefix="ledd-") as folder:
-    bench = Bench(folder, options.seconds)
+    bench = Bench(folder, options.seconds, options.plot)
     for name in options.sections or SECTIONS:
         print(f"\n{name}")
         SECTIONS[name](bench)

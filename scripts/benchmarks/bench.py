@@ -1,13 +1,15 @@
 """What the sections share: stand-in Pis, load from other processes, and the report."""
 
+import itertools
 import multiprocessing
+import os
 import tempfile
 import time
 import timeit
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from statistics import median
 
-from tests.rig.daemon import Daemon
+from tests.rig.daemon import Daemon, Raw
 from tests.rig.pi import Pi, build_standin
 
 WARM_UP_S = 1
@@ -31,6 +33,10 @@ def busy_percent(transfers):
     return 100 * sum(each.wire_s for each in transfers[:-1]) / (transfers[-1].start_s - transfers[0].start_s)
 
 
+def rate(transfers):
+    return (len(transfers) - 1) / (transfers[-1].start_s - transfers[0].start_s)
+
+
 @contextmanager
 def beside(function, *args):
     """Run a function in a process of its own for the length of the block."""
@@ -45,7 +51,8 @@ def beside(function, *args):
 
 
 class Bench:
-    def __init__(self, folder, seconds):
+    def __init__(self, folder, seconds, plot):
+        self.plot = plot
         self.seconds = seconds
         self.missed = []
         self._folder = folder
@@ -68,6 +75,25 @@ class Bench:
             bus.new_transfers()
         time.sleep(self.seconds)
         return [bus.new_transfers() for bus in pi.buses.values()]
+
+    def paced(self, count, more="", changing=None):
+        """Keep one frame on the wire and one waiting, so that none is wasted.
+
+        Returns the transfers, and the CPU time per frame of the daemon and of its client.
+        """
+        frames = itertools.cycle(
+            [os.urandom(3 * (changing or count)).ljust(3 * count, b"\1") for _ in range(16)]
+        )
+        with self.daemon(strips(count, more=more)) as daemon, closing(Raw(daemon.socket)) as raw:
+            raw.send(next(frames), op="frame", size=3 * count, id=0)
+            for seconds in (WARM_UP_S, self.seconds):
+                daemon.pi.bus.new_transfers()
+                before, end = (daemon.cpu_s(), time.process_time()), time.monotonic() + seconds
+                while time.monotonic() < end:
+                    assert raw.ask(next(frames), op="frame", size=3 * count, id=0)["ok"]
+            spent = (daemon.cpu_s() - before[0], time.process_time() - before[1])
+            transfers = daemon.pi.bus.new_transfers()
+        return transfers, *(seconds / len(transfers) for seconds in spent)
 
     def report(self, what, value, unit, *, least=None, most=None):
         line = f"  {what:<62} {value:>9.2f} {unit:<5}"

@@ -1,11 +1,11 @@
 """From a frame's colours to its SPI bytes, with no bus."""
 
 import os
-import warnings
 
 from ledd.pixels import rows
 from ledd.wire.encoder import Encoder
 from scripts.benchmarks.bench import seconds_per_call, strips
+from scripts.benchmarks.peer import adafruit_strip
 from tests.rig.setups import setup_of
 
 COUNT = 1000
@@ -18,13 +18,6 @@ class NoBus:
 
     def __getattr__(self, name):
         return lambda *args, **options: True
-
-
-def adafruit_strip(bus, count):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Blinka warns on a machine that is no board of its own
-        from neopixel_spi import NeoPixel_SPI
-    return NeoPixel_SPI(bus, count, auto_write=False)
 
 
 def run(bench):

@@ -5,8 +5,10 @@
  * spidev would refuse it, or is appended to dev/spidevB.C.log and then takes its wire time.
  */
 #define _GNU_SOURCE
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <linux/spi/spidev.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -48,21 +50,38 @@ int close(int fd)
 	return syscall(SYS_close, fd);
 }
 
+static const char *relocate(const char *path, char inside[static PATH_MAX])
+{
+	const char *root = getenv("STANDIN_ROOT");
+
+	for (size_t i = 0; root && i < sizeof moved / sizeof *moved; i++)
+		if (starts(path, moved[i])) {
+			snprintf(inside, PATH_MAX, "%s%s", root, path);
+			return inside;
+		}
+	return path;
+}
+
+/* The spidev extension reads bufsiz this way. */
+FILE *fopen(const char *path, const char *mode)
+{
+	FILE *(*real)(const char *, const char *) = dlsym(RTLD_NEXT, "fopen64");
+	char inside[PATH_MAX];
+
+	return real(relocate(path, inside), mode);
+}
+FILE *fopen64(const char *path, const char *mode) __attribute__((alias("fopen")));
+
 int open(const char *path, int flags, ...)
 {
 	const char *root = getenv("STANDIN_ROOT");
-	char inside[4096], log[4200];
+	char inside[PATH_MAX], log[PATH_MAX + 8];
 	va_list args;
 
 	va_start(args, flags);
 	int mode = va_arg(args, int);
 	va_end(args);
-	for (size_t i = 0; root && i < sizeof moved / sizeof *moved; i++)
-		if (starts(path, moved[i])) {
-			snprintf(inside, sizeof inside, "%s%s", root, path);
-			path = inside;
-			break;
-		}
+	path = relocate(path, inside);
 	int fd = syscall(SYS_openat, AT_FDCWD, path, flags | O_LARGEFILE, mode);
 	if (fd < 0 || fd >= MOST_FDS || !root || !starts(path, root) || !starts(path + strlen(root), "/dev/spidev"))
 		return fd;
