@@ -131,15 +131,7 @@ class Client:
 
 
 def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:
-    return {"op": op} | {key: _plain(value) for key, value in fields.items() if value is not None}
-
-
-def _plain(value: Any) -> Any:
-    """As JSON can carry it, so that the daemon is the one to say what is wrong with it."""
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, list | tuple | bytes):
-        return [_plain(item) for item in value]
-    return value if isinstance(value, str | int | float) else repr(value)
+    return {"op": op} | {key: value for key, value in fields.items() if value is not None}
 
 
 def _pack(pixels: Any) -> tuple[bytes, int | None]:

@@ -23,6 +23,9 @@ log = logging.getLogger(__name__)
 
 Done = Callable[[LeddError | None], None]
 RATE_WINDOW_S = 2
+# Between two long frames the loop is not woken, but looks a moment later. Short ones cannot spare it.
+LONG_FRAME_S = 0.008
+LOOK_AFTER_S = 0.002
 
 
 class Outlet:
@@ -45,10 +48,9 @@ class Outlet:
         self._shown_at: deque[float] = deque(maxlen=128)
         self._slow = False
         self._logs = Throttle(60)
-        self._hand_over = asyncio.get_running_loop().call_soon_threadsafe
-        self.writer = Writer(
-            self.link, setup.config.refresh_s, lambda end: self._hand_over(self._settle, end)
-        )
+        self._loop = asyncio.get_running_loop()
+        self._hand_over = self._loop.call_soon_threadsafe
+        self.writer = Writer(self.link, setup.config.refresh_s, lambda: self._hand_over(self._collect))
 
     def refit(self, setup: StripSetup) -> None:
         """Take new settings for the same bus. They hold from the next frame."""
@@ -75,6 +77,19 @@ class Outlet:
         if self._unsent:
             self._waiting.append((serial, self._unsent))
             self._unsent = []
+
+        left_s = self.link.ends_at - time.monotonic()
+        if left_s > 0 and self.writer.frame_s > LONG_FRAME_S and not self.writer.awaited:
+            self.writer.awaited = True
+            self._loop.call_later(left_s + LOOK_AFTER_S, self._look)
+
+    def _look(self) -> None:
+        self.writer.awaited = False
+        self._collect()
+
+    def _collect(self) -> None:
+        while self.writer.outcomes:
+            self._settle(self.writer.outcomes.popleft())
 
     def _darken_beyond(self, channels: int) -> tuple[Plan, bytes] | None:
         """If frames get shorter, the last one again with black in the LEDs that they will not reach."""

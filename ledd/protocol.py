@@ -22,8 +22,18 @@ def user_socket() -> str:
     return os.path.expanduser("~/.ledd.sock")  # noqa: PTH111 (pathlib is slow to import)
 
 
+def _as_json(value: Any) -> Any:
+    """numpy's values as Python's. The rest goes as text, for the daemon to say what is wrong with it."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, bytes | bytearray) else repr(value)
+
+
+_dumps = json.JSONEncoder(default=_as_json).encode
+
+
 def encode(header: Mapping[str, Any], payload: bytes = b"") -> bytes:
-    return json.dumps(header).encode() + b"\n" + payload
+    return _dumps(header).encode() + b"\n" + payload
 
 
 def pick_target(name: str | None, strips: Collection[str], targets: Collection[str]) -> str:

@@ -53,10 +53,11 @@ class Control:
         self.on_setting: Callable[[], None] = lambda: None
         """Called after a request that may have changed a colour, an effect or a brightness."""
         self._host = host
+        self._parser = requests.RequestParser()
 
     def execute(self, header: dict[str, Any], payload: bytes, caller: Caller, reply: Reply | None) -> None:
         """Raises LeddError, having changed nothing, or else calls `reply` once, now or later."""
-        request, stage = requests.parse_request(header), self.stage
+        request, stage = self._parser.parse(header), self.stage
         done: Done | None = (lambda error: reply(error or {})) if reply else None
         answer = reply or (lambda _: None)
         match request:
@@ -65,6 +66,7 @@ class Control:
                 _check_fit(request, target)
                 pixels = rows(payload, FORMATS[request.format])
                 stage.paint(target.name, pixels, request.offset, request.pen(caller.source), done)
+                return
             case requests.Fill() | requests.Effect():
                 self.lights.wear(
                     stage.target(request.target).name, request.look, request.pen(caller.source), done
@@ -98,7 +100,7 @@ class Control:
                     )
                 caller.on_leave(strip.name, lambda: stage.override(strip.name, None))
                 stage.override(strip.name, payload, done)
-        if isinstance(request, requests.Fading) and not isinstance(request, requests.Frame):
+        if isinstance(request, requests.Fading):
             self.on_setting()
 
     def status(self) -> dict[str, Any]:

@@ -12,6 +12,8 @@ from ledd.protocol import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
 from ledd.validation import Model, choice, explain, number, plain, whole
 
 MAX_ID_CHARS = 128
+MAX_KEY_CHARS = 400
+MAX_REMEMBERED = 64
 NO_EFFECT = "off"
 
 
@@ -133,7 +135,28 @@ OPS: dict[str, type[Request]] = {
 ALWAYS_ANSWERED = ("status", "clock")
 
 
-def parse_request(header: dict[str, Any]) -> Request:
+class RequestParser:
+    """A stream's frames differ only in their `id`, so the rest is validated once."""
+
+    def __init__(self) -> None:
+        self._frames: dict[str, Request] = {}
+
+    def parse(self, header: dict[str, Any]) -> Request:
+        if header.get("op") != "frame" or not usable_id(header.get("id", 0)):
+            return _parse(header)
+        fields = header | {"id": None}
+        key = repr(fields)  # unlike ==, it tells 1 from true
+        if key not in self._frames:
+            request = _parse(fields)
+            if len(key) > MAX_KEY_CHARS:
+                return request
+            if len(self._frames) >= MAX_REMEMBERED:
+                self._frames.clear()
+            self._frames[key] = request
+        return self._frames[key]
+
+
+def _parse(header: dict[str, Any]) -> Request:
     op = header.get("op")
     model = OPS.get(op) if isinstance(op, str) else None
     if model is None:

@@ -17,13 +17,15 @@ STUCK_AFTER_S = 2.0
 
 
 class Link:
-    """The event loop may read `fault`, `stuck` and `clock`. The rest is the writer thread's."""
+    """The event loop may read `fault`, `ends_at`, `stuck` and `clock`. The rest is the writer thread's."""
 
     def __init__(self, bus: Bus, name: str) -> None:
         self.bus = bus
         self.name = name
         self.fault: str | None = None
         self.retry_at = 0.0
+        self.ends_at = 0.0
+        """When the latest write is due to end."""
         self.clock = ClockWatch()
         self._spi_hz = 0
         self._deadline = float("inf")
@@ -38,7 +40,8 @@ class Link:
     def send(self, data: bytes | memoryview, plan: Plan, set_clock: bool) -> None:
         """One write. Afterwards `fault` tells how it went."""
         wire_s = plan.wire_s(len(data))
-        self._deadline = time.monotonic() + wire_s + STUCK_AFTER_S
+        self.ends_at = time.monotonic() + wire_s
+        self._deadline = self.ends_at + STUCK_AFTER_S
         try:
             self._prepare(plan, set_clock)
             before = contention_s() if self.clock.suspicious else None

@@ -10,6 +10,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ledd.output.link import Link
 from ledd.pixels import Pixels
@@ -17,8 +18,7 @@ from ledd.wire.encoder import Buffer, Encoder
 from ledd.wire.plan import Plan
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(NamedTuple):
     """What became of a frame, and with it of every older one."""
 
     serial: int
@@ -43,8 +43,8 @@ def _reach(old: Pixels, new: Pixels) -> int:
 
 
 class Writer:
-    def __init__(self, link: Link, refresh_s: float, tell: Callable[[Outcome], object]) -> None:
-        """`tell` is called on the writer's thread, after each frame and each refresh."""
+    def __init__(self, link: Link, refresh_s: float, tell: Callable[[], object]) -> None:
+        """`tell` is called on the writer's thread, when there are `outcomes`."""
         self.link = link
         self.refresh_s = refresh_s
         self.short_frames = False
@@ -53,6 +53,10 @@ class Writer:
         self.taken = self.shown = self.superseded = self.failed = 0
         self.pending = False
         """Whether the back buffer holds a frame that the thread has not taken."""
+        self.outcomes: deque[Outcome] = deque()
+        """Of each frame and each refresh, for the owner to take."""
+        self.awaited = False
+        """Whether the owner will look at `outcomes` by itself, once the write under way is due to end."""
         self._tell = tell
         self._wake = threading.Condition(threading.Lock())
         self._front: _Slot | None = None
@@ -149,7 +153,10 @@ class Writer:
         if fresh:
             self.shown += link.fault is None
             self.failed += link.fault is not None
-        self._tell(Outcome(frame.serial, frame.pixels, link.fault))
+        self.outcomes.append(Outcome(frame.serial, frame.pixels, link.fault))
+        # Waking the owner now would have it compete for the GIL and the CPU while the bus stands idle.
+        if not (self.awaited and self.pending):
+            self._tell()
 
     def _send(self, frame: _Slot, preludes: dict[Plan, bytes]) -> None:
         # After a fault or a prelude the chain may hold anything, and the refresh is there to reach all of it.

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,7 @@ Blend = tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]
 """Colour already multiplied by opacity, and opacity."""
 
 
-@dataclass(frozen=True)
-class Pen:
+class Pen(NamedTuple):
     """Who draws, and how."""
 
     source: str
@@ -48,6 +47,9 @@ class Layer:
         self.pixels = black(target.count)
         self.covered = np.zeros(target.count, bool)
         """The pixels that have been drawn. What lies beneath shows through the rest."""
+        self.has_white = False
+        """False only if every pixel's white level is 0."""
+        self._all_covered = False
         self.look: Look | None = None
         self.expires_at = math.inf
         self.fade: Ramp | None = None
@@ -66,9 +68,14 @@ class Layer:
     def draw(self, pixels: Pixels, offset: int) -> bool:
         """Returns whether it now covers more."""
         where = slice(offset, offset + len(pixels))
-        part = self.pixels[where]
-        for channel in range(4):  # by columns, numpy's loops are long ones
-            part[:, channel] = pixels[:, channel] if channel < pixels.shape[1] else 0
+        part, channels = self.pixels[where], pixels.shape[1]
+        for channel in range(channels):  # by columns, numpy's loops are long ones
+            part[:, channel] = pixels[:, channel]
+        if channels == 4:
+            self.has_white = True
+        elif self.has_white:
+            part[:, 3] = 0
+            self.has_white = len(pixels) < self.target.count
         self.look = None
         return self._cover(where)
 
@@ -76,13 +83,14 @@ class Layer:
         """A running effect that only changes its colour does not start again."""
         if not self.look or (self.look.effect, self.look.speed) != (look.effect, look.speed):
             self._look_since = now
-        self.look = look
+        self.look, self.has_white = look, bool(look.color and look.color[3])
         self._draw_look(look, now)
         return self._cover(slice(None))
 
     def wipe(self) -> None:
         """Start afresh, when a layer that was fading out is drawn on again."""
-        self.leaving, self.look, self.covered[:] = False, None, False
+        self.leaving = self._all_covered = self.covered[:] = False
+        self.look = None
 
     def moved_to(self, target: Target, now: float) -> "Layer":
         """The same picture on a target whose LEDs have changed."""
@@ -93,6 +101,7 @@ class Layer:
         else:
             common = min(self.target.count, target.count)
             moved.pixels[:common] = self.pixels[:common]
+            moved.has_white = self.has_white
             moved._cover(np.flatnonzero(self.covered[:common]))
         return moved
 
@@ -108,9 +117,10 @@ class Layer:
 
     def _cover(self, where: slice | Index) -> bool:
         self.outdate()
-        if self.covered[where].all():
+        if self._all_covered or self.covered[where].all():
             return False
         self.covered[where] = True
+        self._all_covered = bool(self.covered.all())
         for patch in self.patches.values():
             patch.remask()
         return True
@@ -143,12 +153,17 @@ class Patch:
         self.mask = covered if pixel is None else covered[pixel] & self.part.member
         self.solid = bool(self.mask.all())
 
+    def pixels(self, now: float) -> Pixels:
+        """In the strip's order. It may be the layer's own array."""
+        self.layer.animate(now)
+        return (
+            self.layer.pixels if self.part.pixel is None else self.layer.pixels.take(self.part.pixel, axis=0)
+        )
+
     def current(self, now: float, strip_gamma: float) -> Levels:
-        layer, pixel = self.layer, self.part.pixel
-        layer.animate(now)
+        self.layer.animate(now)
         if self.levels is None:
-            pixels = layer.pixels if pixel is None else layer.pixels.take(pixel, axis=0)
-            self.levels = gamma_table(layer.pen.gamma or strip_gamma).take(pixels)
+            self.levels = gamma_table(self.layer.pen.gamma or strip_gamma).take(self.pixels(now), mode="clip")
         return self.levels
 
     def blend(self, now: float, strip_gamma: float) -> Blend:

@@ -75,7 +75,7 @@ class Picture:
             if self.full:
                 raise LeddError("too_many_layers", f"there are {MAX_LAYERS} layers already. Release some.")
             layer = Layer(self.targets[name], pen)
-        shown_before = self._showing(layer) if layer.leaving else []
+        shown_before = self._showing(layer) if layer.leaving else None
         self._fade(layer, fade_s, now, rising=True)
         if layer.leaving:
             layer.wipe()
@@ -83,7 +83,7 @@ class Picture:
         if draw(layer):
             self._rearranged(layer)
         self._place(layer)
-        return list({*shown_before, *self._showing(layer)})
+        return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
     def prolong(self, name: str, pen: Pen, now: float) -> None:
         """Start a layer's timeout again, if it is still this source's."""
@@ -128,22 +128,32 @@ class Picture:
     def render(self, name: str, now: float, frame: int) -> Rendered:
         """`frame` counts the frames that have gone to the strip's wire; dithering follows it."""
         strip, stack = self._strips[name], self._stacks[name]
-        levels = stack.compose(now).astype(np.uint32)
-        if strip.channels == 3:
-            mix_in_white(levels)
-        elif strip.config.white == "extract":
-            extract_white(levels)
         gain, fading = self.dimmers.gain(strip, now)
+        layers = [patch.layer for patch in stack.visible]
+        again_s = ANIMATION_S if fading or any(layer.moving for layer in layers) else None
+        # A fade may come from a colour with white in it.
+        mix = strip.channels == 3 and any(layer.has_white or layer.fade for layer in layers)
+        extract, budget = strip.config.white == "extract", strip.level_budget
+        if gain is None and not mix and not extract:
+            pixels = stack.untouched(now)
+            if pixels is not None and (budget is None or int(pixels.sum()) <= budget):
+                return Rendered(pixels, False, again_s)
+
+        levels = stack.compose(now).astype(np.uint32)
+        if mix:
+            mix_in_white(levels)
+        if extract:
+            extract_white(levels)
         if gain is not None:
             apply_gain(levels, gain)
-        budget = strip.level_budget
         pixels, limited, dithering = (
             dither_levels(levels, budget, frame) if strip.config.dither else round_levels(levels, budget)
         )
-        moving = fading or any(patch.layer.moving for patch in stack.visible)
-        return Rendered(pixels, limited, DITHER_S if dithering else ANIMATION_S if moving else None)
+        return Rendered(pixels, limited, DITHER_S if dithering else again_s)
 
     def _fade(self, layer: Layer, fade_s: float, now: float, rising: bool) -> None:
+        if not fade_s and not layer.fade:
+            return
         if bool(fade_s) != bool(layer.fade):
             self._rearranged(layer)
         for strip, patch in layer.patches.items():

@@ -34,12 +34,12 @@ def round_levels(levels: Wide, budget: int | None) -> Quantized:
     if int(even.sum()) >= EVEN_ENOUGH * budget:
         return Quantized(even.astype(np.uint8), limited=True)
     # At low levels, rounding every LED down would waste much of the budget.
-    return Quantized(_spread(levels.cumsum(axis=0, dtype=np.int64), scale, 0), limited=True)
+    return Quantized(_spread(_running_totals(levels), scale, 0), limited=True)
 
 
 def dither_levels(levels: Wide, budget: int | None, frame: int) -> Quantized:
     """Over any 256 frames in a row, each LED averages its 16-bit level exactly."""
-    totals = levels.cumsum(axis=0, dtype=np.int64)
+    totals = _running_totals(levels)
     channels: list[int] = totals[-1].tolist()
     # Counting with the bits reversed spaces each LED's extra steps as evenly as it can.
     threshold = int(f"{frame % 256:08b}"[::-1], 2)
@@ -50,12 +50,23 @@ def dither_levels(levels: Wide, budget: int | None, frame: int) -> Quantized:
     return Quantized(_spread(totals, (room << 8) * _ONE // sum(channels), threshold), True, True)
 
 
+def _running_totals(levels: Wide) -> NDArray[np.int64]:
+    if levels.shape[1] % 2:
+        return levels.cumsum(axis=0, dtype=np.int64)
+    # Two channels at once as the halves of one number. No strip is long enough for a half to overflow.
+    pairs = levels.astype(np.uint32, copy=False).view(np.uint64)
+    return pairs.cumsum(axis=0).view(np.uint32).astype(np.int64)
+
+
 def _spread(totals: NDArray[np.int64], scale: int, threshold: int) -> Pixels:
     """Round the running totals instead of the levels, so that each LED passes its remainder to the next.
 
     The strip's total then stays within a level per channel, and it does not flicker as a whole.
     """
-    steps = ((totals * scale + threshold * _ONE) >> 40).astype(np.uint8)  # differences survive the wrap
+    totals *= scale
+    totals += threshold * _ONE
+    totals >>= 40
+    steps = totals.astype(np.uint8)  # their differences survive the wrap
     pixels = steps.copy()
     pixels[1:] -= steps[:-1]
     return pixels

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ledd.picture.color import FULL, Levels
 from ledd.picture.layer import Patch
 from ledd.picture.layout import Part
+from ledd.pixels import Pixels
 
 
 class Stack:
@@ -22,6 +23,8 @@ class Stack:
 
     def place(self, patch: Patch) -> None:
         """Put it above its equals."""
+        if self._patches and self._patches[-1] is patch:
+            return
         at = self._top_of(patch)
         if not at or self._patches[at - 1] is not patch:
             self.remove(patch)
@@ -59,6 +62,21 @@ class Stack:
         leds = np.zeros(self.count, bool)
         leds[part.reach] = part.member
         return _uncovered([patch for patch in self.visible if not patch.layer.leaving], leds, settled=True)
+
+    def untouched(self, now: float) -> Pixels | None:
+        """The usual case: one layer fills the strip, and there is nothing to blend or bend."""
+        if len(self.visible) != 1:
+            return None
+        (patch,) = self.visible
+        layer = patch.layer
+        if (
+            patch.solid
+            and len(patch.mask) == self.count
+            and not layer.fade
+            and (layer.pen.gamma or self.gamma) == 1
+        ):
+            return patch.pixels(now).copy()
+        return None
 
     def compose(self, now: float) -> Levels:
         canvas = np.zeros((self.count, 4), np.uint16)

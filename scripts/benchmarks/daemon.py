@@ -3,6 +3,8 @@
 import asyncio
 import itertools
 import os
+import subprocess
+import sys
 import time
 from contextlib import closing
 from statistics import median
@@ -32,7 +34,24 @@ def flood(socket, count):
             raw.send(burst)
 
 
+BARE_LOOP = """
+import os, spidev
+spi = spidev.SpiDev()
+spi.open(0, 0)
+spi.max_speed_hz, frame = 3_333_334, bytes(12_074)
+while True:
+    os.write(spi.fileno(), frame)
+"""
+
+
 def busy(bench):
+    pi = bench.pi()
+    with subprocess.Popen([sys.executable, "-c", BARE_LOOP], env=pi.env) as process:
+        try:
+            ceiling = busy_percent(*bench.record(pi))
+        finally:
+            process.kill()
+    bench.report("this machine's ceiling: a bare loop of writes", ceiling, "%")
     with bench.daemon(strips(1000)) as daemon, beside(stream, daemon.socket, 1000):
         bench.report("bus busy, 1,000 LEDs", busy_percent(*bench.record(daemon.pi)), "%", least=99)
         with beside(flood, daemon.socket, 1000):

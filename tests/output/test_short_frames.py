@@ -45,9 +45,9 @@ def test_after_each_good_write_the_chain_holds_the_whole_frame(rounds, limit):
     bus, encoder = HeldBus(Chain(setup.chip, COUNT, "grb")), Encoder(setup.plan, "grb", COUNT)
     link = Link(bus, "desk")
 
-    def tell(outcome):
+    def tell():
         link.retry_at = 0  # no back-off, so that each round is one write
-        outcomes.put((outcome, bus.chain.colors()))
+        outcomes.put((writer.outcomes.popleft(), bus.chain.colors()))
 
     def show():
         canvas.wire()

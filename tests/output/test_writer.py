@@ -1,4 +1,3 @@
-import queue
 import threading
 
 import numpy as np
@@ -38,8 +37,7 @@ def bus():
 
 
 def test_frames_that_come_during_a_write_neither_tear_it_nor_queue(bus):
-    outcomes = queue.Queue()
-    writer, encoder = Writer(Link(bus, "desk"), 0, outcomes.put), Encoder(PLAN, "grb", 4)
+    writer, encoder = Writer(Link(bus, "desk"), 0, lambda: None), Encoder(PLAN, "grb", 4)
     writer.show(encoder, np.full((4, 4), 1, np.uint8))
     assert bus.entered.acquire(timeout=20)
     for level in range(2, 10):
@@ -48,5 +46,5 @@ def test_frames_that_come_during_a_write_neither_tear_it_nor_queue(bus):
     bus.gate.release(2)
     assert writer.join(20)
     assert bus.sent == [bytes([1] * 12), bytes([9] * 12)]
-    assert [outcomes.get().serial for _ in range(2)] == [1, 9]
+    assert [outcome.serial for outcome in writer.outcomes] == [1, 9]
     assert (writer.shown, writer.superseded, writer.failed) == (2, 7, 0)

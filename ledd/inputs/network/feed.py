@@ -2,7 +2,6 @@
 
 import ipaddress
 from collections import Counter
-from dataclasses import replace
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -96,7 +95,7 @@ class Feed:
             return
         source, self.unshown_from = f"{self.setup.config.protocol} {self.unshown_from}", None
         if source != self.pen.source:
-            self.pen = replace(self.pen, source=source)
+            self.pen = self.pen._replace(source=source)
         pixels = rows(bytes(self._buffer), self._channels)[self._first : self._end]
         if self.gains:
             pixels = np.rint(pixels * np.array(self.gains[: self._channels])).astype(np.uint8)

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ledd.config.address import Address
 from ledd.config.inputs import InputSetup
 from ledd.inputs.network.feed import Feed, Sink
-from ledd.inputs.network.ports import Port
+
+if TYPE_CHECKING:
+    from ledd.inputs.network.ports import Port
 
 
 class Inputs:
@@ -28,6 +30,8 @@ class Inputs:
             self._ports.pop(key).close()
         for key, feeds in wanted.items():
             if key not in self._ports:
+                from ledd.inputs.network.ports import Port  # most daemons have no input, and start sooner
+
                 self._ports[key] = Port(*key, feeds)
             elif self._ports[key].receiver.feeds != feeds:
                 self._ports[key].serve(feeds)

@@ -2,7 +2,6 @@
 
 import struct
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Annotated, NamedTuple
 
@@ -85,6 +84,6 @@ def _correct(text: bytes, feeds: Sequence[Feed], host: str) -> None:
     except ValueError:
         raise Drop("malformed") from None
     for feed in feeds:
-        feed.pen = replace(feed.pen, gamma=correction.gamma or feed.setup.config.gamma)
+        feed.pen = feed.pen._replace(gamma=correction.gamma or feed.setup.config.gamma)
         feed.gains = (*map(partial(min, 1.0), correction.whitepoint), 1.0)
         feed.show_again(host)

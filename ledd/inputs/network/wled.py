@@ -1,7 +1,6 @@
 """WLED's UDP realtime protocols: WARLS, DRGB, DRGBW, DNRGB and DNRGBW."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from ledd.inputs.network.feed import Drop, Feed
@@ -51,7 +50,7 @@ class WledReceiver(Receiver):
                 feed.release()
                 continue
             wanted_s = timeout_s if feed.setup.config.timeout_s is None else feed.setup.timeout_s
-            feed.pen = replace(feed.pen, timeout_s=None if timeout_s == HOLD else wanted_s)
+            feed.pen = feed.pen._replace(timeout_s=None if timeout_s == HOLD else wanted_s)
             for offset, data in runs:
                 feed.write(arrival.host, offset, data, channels)
             if runs:
