@@ -61,8 +61,8 @@ class Daemon:
         try:
             setup = self._load()
             self._switch_to(setup)
-        except LeddError as error:
-            self._reload_error = error.message
+        except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
+            self._reload_error = str(error)
             log.error("reload refused, so the old config goes on: %s", error)
             raise LeddError("bad_config", f"{error}\nThe old config goes on.") from None
         self._reload_error = None

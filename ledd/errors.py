@@ -1,5 +1,6 @@
 """The errors that users see. Each says what is wrong, where, and what to do."""
 
+import difflib
 from collections.abc import Iterable
 
 EX_CONFIG = 78
@@ -32,8 +33,6 @@ def quote(value: object) -> str:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Name the nearest known word, or else list them."""
-    import difflib
-
     names = {name.lower(): name for name in known}
     near = difflib.get_close_matches(word[:64].lower(), names, n=1)
     if near:

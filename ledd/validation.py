@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
 
@@ -92,9 +92,12 @@ def _sentence(found: Mapping[str, Any], model: type[BaseModel]) -> str:
 
 
 def _model_at(model: type[BaseModel], path: Iterable[int | str]) -> type[BaseModel]:
-    for part in path:
-        if isinstance(part, str) and part in model.model_fields:
-            annotation = model.model_fields[part].annotation
-            inner = (each for each in (*get_args(annotation), annotation) if isinstance(each, type))
-            model = next((each for each in inner if issubclass(each, BaseModel)), model)
+    """The model of the table at `path`, through any lists, dicts and optionals."""
+    parts = iter(path)
+    for part in parts:
+        annotation = model.model_fields[str(part)].annotation
+        if get_origin(annotation) in (list, dict):
+            next(parts)  # the index or the key
+        inner = (each for each in (*get_args(annotation), annotation) if isinstance(each, type))
+        model = next(each for each in inner if issubclass(each, BaseModel))
     return model

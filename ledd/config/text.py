@@ -31,6 +31,10 @@ def read_tables(path: Path) -> tuple[dict[str, Any], list[str]]:
     if len(raw) > MAX_FILE_BYTES:
         raise ConfigError(path, ["over 1 MiB, so it is no config file. Check the path."])
 
+    return parse_tables(path, raw)
+
+
+def parse_tables(path: object, raw: bytes) -> tuple[dict[str, Any], list[str]]:
     text, guessed = _decode(raw)
     text = _tidy(text)
     try:

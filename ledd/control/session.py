@@ -1,6 +1,7 @@
 """One client's conversation in the socket protocol, over any stream."""
 
 import asyncio
+import logging
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
@@ -12,9 +13,12 @@ from ledd.errors import LeddError
 from ledd.inputs.framing import Message, Parser, StreamError
 from ledd.protocol import encode
 
+log = logging.getLogger(__name__)
+
 REQUESTS_PER_TURN = 8
 MAX_AWAITED_REPLIES = 64
-MAX_UNREAD_BYTES = 256 << 10
+MAX_UNREAD_BYTES = 64 << 10
+PATIENCE_S = 5
 
 
 class Stream(Protocol):
@@ -38,6 +42,7 @@ class Session:
         self._watcher = Watcher(control.stage, self._write, self._drained)
         self._loop = asyncio.get_running_loop()
         self._awaited = 0
+        self._impatience: asyncio.Handle | None = None
         self._undo: dict[str, Callable[[], None]] = {}
         self._paused = self._scheduled = self._ended = self._gone = False
 
@@ -58,6 +63,11 @@ class Session:
         self.end()
 
     def drained(self) -> None:
+        """The client has taken what was written."""
+        if self._impatience:
+            self._impatience.cancel()
+            self._impatience = None
+            self._schedule()
         self._watcher.catch_up()
 
     def watch(self, target: str, fps: float) -> None:
@@ -77,7 +87,7 @@ class Session:
         self._scheduled = False
         self._parser.keep_bytes = self._control.stage.setup.largest_payload
         for _ in range(REQUESTS_PER_TURN):
-            if self._awaited >= MAX_AWAITED_REPLIES:
+            if self._awaited >= MAX_AWAITED_REPLIES or self._backed_up():
                 break
             try:
                 message = self._next()
@@ -93,6 +103,16 @@ class Session:
         else:
             self._schedule()
         self._pause(True)
+
+    def _backed_up(self) -> bool:
+        """A client that leaves its replies unread gets no more served, and is dropped if that lasts."""
+        if self._stream.is_closing() or self._stream.get_write_buffer_size() <= MAX_UNREAD_BYTES:
+            return False
+        self._wait_for_reader()
+        return True
+
+    def _wait_for_reader(self) -> None:
+        self._impatience = self._impatience or self._loop.call_later(PATIENCE_S, self._stream.abort)
 
     def _next(self) -> Message | None:
         message = self._parser.next()
@@ -114,6 +134,8 @@ class Session:
         while self._undo:
             self._undo.popitem()[1]()
         self._stream.close()
+        if not self._gone and not self._drained():
+            self._wait_for_reader()
 
     def _pause(self, paused: bool) -> None:
         if paused != self._paused and not self._stream.is_closing():
@@ -130,6 +152,9 @@ class Session:
         except LeddError as error:
             self._awaited -= wanted
             self._write(encode(reply_to(header, error)))
+        except Exception:
+            log.exception("a request failed")
+            self._stream.abort()
 
     def _reply(self, header: dict[str, Any], result: dict[str, Any] | LeddError) -> None:
         self._awaited -= 1
@@ -141,9 +166,5 @@ class Session:
         return not self._stream.get_write_buffer_size()
 
     def _write(self, data: bytes) -> None:
-        if self._stream.is_closing():
-            return
-        if self._stream.get_write_buffer_size() > MAX_UNREAD_BYTES:
-            self._stream.abort()
-        else:
+        if not self._stream.is_closing():
             self._stream.write(data)

@@ -61,7 +61,7 @@ def parse_config(read: Callable[[str], str], filters: Sequence[str]) -> BootConf
 
     def take(chain: tuple[str, ...]) -> None:
         nonlocal model_fits, others_fit
-        for raw in read(chain[-1]).lstrip("\ufeff").splitlines():
+        for raw in read(chain[-1]).lstrip("\ufeff").split("\n"):
             line = raw.partition("#")[0].strip()
             name = line[1:].partition("]")[0] if line.startswith("[") else None
             if name == "all":
@@ -107,7 +107,7 @@ def booted_bufsiz(cmdline: str) -> int | None:
 
 def raise_bufsiz(cmdline: str) -> str:
     """Put the setting on the first line, and take misspelt or misplaced attempts at it away."""
-    first, *rest = cmdline.splitlines(keepends=True)
+    first, *rest = re.split(r"(?<=\n)", cmdline)
     settings = first.rstrip("\r\n")
     kept = [line for line in rest if _ANY_BUFSIZ.sub("", line).strip() or not line.strip()]
     return "".join([f"{_ANY_BUFSIZ.sub('', settings).strip()} {_BUFSIZ}", first[len(settings) :], *kept])

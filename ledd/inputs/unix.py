@@ -16,6 +16,37 @@ from ledd.protocol import MAX_PAYLOAD_BYTES, encode
 MAX_CLIENTS = 256
 
 
+class _Stream:
+    """Replies that must wait are kept as one run of bytes: the transport would spend far more on each."""
+
+    def __init__(self, transport: asyncio.Transport) -> None:
+        transport.set_write_buffer_limits(high=0)
+        self._transport = transport
+        self._backlog = bytearray()
+        self.pause_reading = transport.pause_reading
+        self.resume_reading = transport.resume_reading
+        self.is_closing = transport.is_closing
+        self.abort = transport.abort
+
+    def write(self, data: bytes) -> None:
+        if self.get_write_buffer_size():
+            self._backlog += data
+        else:
+            self._transport.write(data)
+
+    def get_write_buffer_size(self) -> int:
+        return len(self._backlog) + self._transport.get_write_buffer_size()
+
+    def flush(self) -> None:
+        backlog, self._backlog = self._backlog, bytearray()
+        if backlog and not self.is_closing():
+            self._transport.write(backlog)
+
+    def close(self) -> None:
+        self.flush()
+        self._transport.close()
+
+
 class _Client(Connection):
     def __init__(self, control: Control, acceptor: Acceptor, peer: socket.socket) -> None:
         super().__init__(acceptor)
@@ -25,8 +56,8 @@ class _Client(Connection):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         super().connection_made(transport)
-        self.transport.set_write_buffer_limits(high=0)
-        self._session = Session(self._control, self.transport, f"socket pid {self._pid}")
+        self._stream = _Stream(self.transport)
+        self._session = Session(self._control, self._stream, f"socket pid {self._pid}")
 
     def received(self, data: memoryview) -> None:
         self._session.receive(data)
@@ -36,6 +67,7 @@ class _Client(Connection):
         return True
 
     def resume_writing(self) -> None:
+        self._stream.flush()
         self._session.drained()
 
     def connection_lost(self, exc: Exception | None) -> None:

@@ -1,8 +1,10 @@
+import resource
 import socket
 from contextlib import suppress
 
 import pytest
 
+from ledd import LeddError
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, wait_for
 
 BAD_REQUESTS = [
@@ -144,3 +146,41 @@ def test_a_slow_watcher_misses_frames_but_gets_the_last(start, make_pi):
     while raw.read()["data"][:2] != (1000).to_bytes(2):
         got += 1
     assert got < 100
+
+
+def test_a_client_that_reads_late_loses_no_reply(daemon):
+    raw = daemon.raw()
+    raw.send(b"".join(b'{"op": "status", "id": %d}\n' % n for n in range(2000)))
+    daemon.client.fill("red")
+    assert [raw.read()["id"] for _ in range(2000)] == list(range(2000))
+
+
+def test_running_out_of_descriptors_delays_new_clients_and_harms_no_other(daemon):
+    limits = resource.prlimit(daemon.process.pid, resource.RLIMIT_NOFILE)
+    daemon.client.off()
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_NOFILE, (3, limits[1]))
+    late = daemon.raw()
+    wait_for(lambda: "cannot accept a client" in daemon.log)
+    with pytest.raises(LeddError, match="Did you mean"):
+        daemon.client.fill("ornage")
+    with pytest.raises(LeddError, match="Too many open files"):
+        daemon.client.reload()
+    daemon.client.effect("fire")
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_NOFILE, limits)
+    assert late.ask(op="fill", color="red", id=1)["ok"]
+    assert daemon.shown() == [RED] * 4
+
+
+def test_no_request_needs_a_module_that_is_not_loaded_yet(start):
+    """An import takes a descriptor, and there may be none to spare."""
+    daemon = start(DESK + "restore = true", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    raw, loaded = daemon.raw(), daemon.log.count("import time:")
+    for header, _, _ in BAD_REQUESTS:
+        raw.ask(b"\xff" * header.get("size", 0), **header)
+    for op in ("status", "clock", "release", "light", "watch"):
+        assert daemon.raw().ask(op=op, id=1)["ok"]
+    for name in daemon.client.status()["effects"]:
+        daemon.client.effect(name, fade=1, color="teal")
+    daemon.client.brightness(0.5)
+    wait_for((daemon.folder / "state.json").exists)
+    assert daemon.log.count("import time:") == loaded

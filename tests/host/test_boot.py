@@ -67,3 +67,8 @@ def test_cmdline_txt_stays_one_line_with_one_right_setting(attempt, end):
 def test_a_setting_on_a_second_line_is_moved_up():
     old = f"{ROOT}\nspidev.bufsiz=65536\n"
     assert (booted_bufsiz(old), raise_bufsiz(old)) == (None, f"{ROOT} spidev.bufsiz=65536\n")
+
+
+def test_only_a_line_feed_ends_a_line():
+    assert raise_bufsiz("a\x1cb\x0cc\n") == "a\x1cb\x0cc spidev.bufsiz=65536\n"
+    assert not spi_on("x\x1cdtparam=spi=on")

@@ -55,13 +55,13 @@ class Device:
         path.chmod(0o660)
         with path.open("r+b") as file:
             self.knobs = Knobs.from_buffer(mmap.mmap(file.fileno(), 0))
-        self._read = 0
+        self.read_bytes = 0
         self._seen = []
 
     def new_transfers(self):
         """Those that have begun since the last call."""
         with self.log.open("rb") as file:
-            file.seek(self._read)
+            file.seek(self.read_bytes)
             raw = file.read()
         found, at = [], 0
         while at + _RECORD.size <= len(raw):
@@ -71,7 +71,7 @@ class Device:
                 break
             found.append(Transfer(start_ns / 1e9, wire_ns / 1e9, clock_hz, size, raw[end - kept : end]))
             at = end
-        self._read += at
+        self.read_bytes += at
         return found
 
     def transfers(self):

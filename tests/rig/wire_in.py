@@ -11,17 +11,24 @@ def entry(protocol, more=""):
 
 
 class WireIn:
-    def __init__(self, protocol, more="", count=4, chip="sk6812", config=None):
+    def __init__(self, protocol, more="", count=4, chip="sk6812", config=None, judged=True):
+        self._protocol, self._judged = protocol, judged
         self.canvas = Canvas(config or strip(count, chip=chip) + entry(protocol, more))
+        self.reset()
+
+    def reset(self):
+        self.canvas.picture.layers.clear()
+        self.canvas.picture.configure(self.canvas.setup, 0)
         self.feeds = [Feed(setup, self) for setup in self.canvas.setup.inputs]
-        self.receiver = RECEIVERS[protocol](self.feeds)
+        self.receiver = RECEIVERS[self._protocol](self.feeds)
         self.now = 0
         self.frames = []
         """What desk showed after each frame, as bytes."""
 
     def paint(self, name, pixels, offset, pen):
         self.canvas.picture.paint(name, pixels, offset, pen, self.now)
-        self.frames.append(self.shown())
+        if self._judged:
+            self.frames.append(self.shown())
 
     def prolong(self, name, pen):
         self.canvas.picture.prolong(name, pen, self.now)

@@ -81,7 +81,14 @@ def test_a_kill_while_saving_loses_only_the_last_change(start, tmp_path, call):
 
 
 @pytest.mark.parametrize(
-    "content", [b"", b'{"version": 1, "lay', b"\0\xff", b'{"version": 2, "layers": [], "targets": {}}']
+    "content",
+    [
+        b"",
+        b'{"version": 1, "lay',
+        b"\0\xff",
+        b'{"targets": {"look": {"look": {}}}, "version": 1, "layers": []}',
+        b'{"version": 2, "layers": [], "targets": {}}',
+    ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(prepare, content):
     daemon = prepare(KEPT)

@@ -1,9 +1,7 @@
 """Against a real Mosquitto on loopback, with this test in Home Assistant's place."""
 
-import getpass
 import json
 import signal
-import socket
 import subprocess
 
 import pytest
@@ -11,6 +9,7 @@ import pytest
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, free_port, wait_for
 from tests.rig.datasheets import colors
+from tests.rig.mosquitto import mosquitto
 from tests.rig.tools import need, need_module
 
 CONFIG = "homeassistant/light/pi/{}/config"
@@ -24,19 +23,9 @@ class Mosquitto:
         self.table = f'\n[mqtt]\nhost = "127.0.0.1"\nport = {self.port}\nnode = "pi"\n'
 
     def start(self, more=""):
-        config = self.folder / "mosquitto.conf"
-        open_listener = f"listener {self.port} 127.0.0.1\nallow_anonymous true"
-        config.write_text(f"user {getpass.getuser()}\nper_listener_settings true\n{more}\n{open_listener}\n")
-        command = [need("mosquitto"), "-c", config]
-        self.process = self._cleanup.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
-        self._cleanup.callback(self.process.kill)
-        wait_for(self._answers)
+        self.process = self._cleanup.enter_context(mosquitto(need("mosquitto"), self.folder, self.port, more))
         self.listen()
         return self
-
-    def _answers(self):
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
     def listen(self):
         """Start afresh, knowing only what the broker has retained."""

@@ -1,0 +1,1 @@
+"""Trying to break ledd: the soak and the fuzzer."""

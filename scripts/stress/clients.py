@@ -1,0 +1,177 @@
+"""The soak's clients. Each is one visit to the daemon's local sockets, repeated until the time is up."""
+
+import asyncio
+import json
+import random
+import socket
+import subprocess
+import sys
+import time
+from contextlib import asynccontextmanager, suppress
+
+import aiohttp
+from paho.mqtt.client import CallbackAPIVersion, Client
+
+from tests.rig.packets import SAMPLES
+
+HOST = "127.0.0.1"
+COUNT = 300
+POST = b'POST /api HTTP/1.1\r\nHost: localhost\r\nContent-Length: 15\r\n\r\n{"op":"status"}'
+STREAMER = f"""
+import sys
+from ledd import Client
+client = Client(sys.argv[1])
+while True:
+    client.frame(bytes([1, 2, 3]) * {COUNT}, "main", wait=False)
+"""
+
+
+def line(**fields):
+    return json.dumps(fields).encode() + b"\n"
+
+
+def frame(**fields):
+    """One colour throughout, whose blue is a check on its red and green, so that any mixing shows."""
+    red, green = random.randbytes(2)
+    return (
+        line(op="frame", target="main", size=3 * COUNT, **fields) + bytes([red, green, red ^ green]) * COUNT
+    )
+
+
+def mangled(sample):
+    data = bytearray(sample if random.random() < 0.8 else random.randbytes(random.randrange(1, 2000)))
+    for _ in range(random.randrange(3)):
+        data[random.randrange(len(data))] = random.randrange(256)
+    return bytes(data)
+
+
+class Clients:
+    def __init__(self, path, ports):
+        self.path, self.ports = str(path), ports
+
+    @asynccontextmanager
+    async def connection(self, port=None):
+        reader, writer = await (
+            asyncio.open_connection(HOST, port) if port else asyncio.open_unix_connection(self.path)
+        )
+        try:
+            yield reader, writer
+        finally:
+            writer.transport.abort()
+
+    async def paced(self):
+        async with self.connection() as (reader, writer):
+            for _ in range(random.randrange(1, 30)):
+                writer.write(frame(id=1))
+                await reader.readline()
+                await asyncio.sleep(random.random())
+
+    async def busy(self):
+        """Every kind of request, on the strip with the current limit."""
+        async with self.connection() as (reader, writer):
+            for _ in range(20):
+                layer = {"priority": random.randrange(140, 160), "fade": random.random(), "timeout": 2}
+                fields = random.choice([
+                    {"op": "fill", "color": "white", **layer},
+                    {"op": "effect", "name": random.choice(["fire", "rainbow"]), **layer},
+                    {"op": "brightness", "value": random.random(), "fade": 0.5},
+                    {"op": "release", "priority": layer["priority"]},
+                    {"op": "light", "on": random.random() < 0.5},
+                ])  # fmt: skip
+                writer.write(line(id=1, target=random.choice(["limited", "zone"]), **fields))
+                await reader.readline()
+                await asyncio.sleep(random.random())
+
+    async def deaf(self):
+        async with self.connection() as (_, writer):
+            writer.transport.pause_reading()
+            writer.write(line(op="watch", target="main"))
+            request = random.choice(
+                [line(op="status"), line(op="nonsense") * 20, line(op="release", id=1) * 20]
+            )
+            for _ in range(200):
+                writer.write(request)
+                await writer.drain()
+                await asyncio.sleep(0.1)
+
+    async def stalled(self):
+        async with self.connection() as (_, writer):
+            huge = line(op="frame", target="main", size=1 << 20) + bytes(200_000)
+            writer.write(random.choice([frame()[: random.randrange(900)], huge, b" " * 30_000]))
+            await asyncio.sleep(10 * random.random())
+
+    async def killed(self):
+        process = await asyncio.create_subprocess_exec(
+            sys.executable, "-c", STREAMER, self.path, stderr=subprocess.DEVNULL
+        )
+        try:
+            await asyncio.sleep(1)
+        finally:
+            with suppress(ProcessLookupError):
+                process.kill()
+        await asyncio.sleep(3)
+
+    async def junk(self):
+        port, sample = random.choice([
+            (None, line(op="fill", target="limited", color="#ffffff", timeout=1)),
+            (self.ports["opc"], random.choice(SAMPLES["opc"])),
+            (self.ports["web"], POST),
+        ])  # fmt: skip
+        async with self.connection(port) as (_, writer):
+            writer.write(b"".join(mangled(sample) for _ in range(5)))
+            await asyncio.sleep(0.2)
+
+    async def datagrams(self):
+        with socket.socket(type=socket.SOCK_DGRAM) as sender:
+            sender.bind((f"127.0.{random.randrange(256)}.1", 0))
+            for protocol, samples in SAMPLES.items():
+                for _ in range(5):
+                    sender.sendto(mangled(random.choice(samples)), (HOST, self.ports[protocol]))
+        await asyncio.sleep(0.05)
+
+    async def mqtt(self):
+        command = b'{"state": "ON", "brightness": 255, "color": {"r": 255, "g": 255, "b": 255}}'
+        client = Client(CallbackAPIVersion.VERSION2)
+        client.connect(HOST, self.ports["mqtt"])
+        for _ in range(50):
+            client.publish("ledd/soak/limited/set", mangled(command))
+        await asyncio.sleep(1)
+        client.disconnect()
+
+    async def page(self):
+        url = f"http://{HOST}:{self.ports['web']}/api/socket"
+        async with aiohttp.ClientSession() as session, session.ws_connect(url) as link:
+            await link.send_json({"op": "watch", "target": "limited", "fps": 20})
+            for _ in range(random.randrange(100)):
+                await link.receive()
+
+
+CROWD = {
+    "paced": 150,
+    "busy": 10,
+    "deaf": 15,
+    "stalled": 25,
+    "killed": 1,
+    "junk": 4,
+    "datagrams": 1,
+    "mqtt": 1,
+    "page": 3,
+}
+
+
+def run(path, ports, seconds):
+    end = time.monotonic() + seconds
+
+    async def repeat(visit):
+        while time.monotonic() < end:
+            with suppress(OSError, aiohttp.ClientError):
+                await asyncio.wait_for(visit(), end - time.monotonic())
+            await asyncio.sleep(0.01)
+
+    async def main():
+        clients = Clients(path, ports)
+        await asyncio.gather(
+            *(repeat(getattr(clients, kind)) for kind, count in CROWD.items() for _ in range(count))
+        )
+
+    asyncio.run(main())

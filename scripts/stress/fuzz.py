@@ -1,0 +1,174 @@
+"""Coverage-guided fuzzing. Any exception but a parser's own refusal is a fault, saved under .cache/fuzz."""
+
+import argparse
+import json
+import logging
+import subprocess
+import sys
+from contextlib import nullcontext, suppress
+from functools import partial
+from pathlib import Path
+
+import atheris
+
+# It names each module that it instruments, which only the run itself need show.
+with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else nullcontext():
+    from pydantic import ValidationError
+
+    from ledd.config.setup import build_setup
+    from ledd.config.strips import HostFacts
+    from ledd.config.text import parse_tables
+    from ledd.control.requests import RequestParser, reply_to
+    from ledd.errors import LeddError
+    from ledd.host import boot
+    from ledd.inputs.framing import Parser
+    from ledd.inputs.mqtt import homeassistant
+    from ledd.inputs.network.opc import Splitter
+    from ledd.inputs.web import access
+    from ledd.picture.picture import Picture
+    from ledd.protocol import encode
+    from ledd.state.format import State
+    from ledd.validation import explain
+    from ledd.wire.boards import BOARDS
+    from tests.rig.packets import SAMPLES
+    from tests.rig.wire_in import WireIn
+
+CACHE = Path(".cache/fuzz")
+BETWEEN = b"\xfe\xfd"
+
+
+def socket_stream(data):
+    parser, requests = Parser(64), RequestParser()
+    with suppress(LeddError):
+        for chunk in data.split(BETWEEN):
+            parser.feed(chunk)
+            for header, _ in iter(parser.next, None):
+                try:
+                    requests.parse(header)
+                except LeddError as error:
+                    json.loads(encode(reply_to(header, error)), parse_constant=sys.exit)
+
+
+def packets(port, data):
+    port.reset()
+    for packet in data.split(BETWEEN):
+        port.send(packet)
+        port.wait(len(packet) % 3 * 1.3)
+
+
+def opc_stream(port, data):
+    splitter = Splitter()
+    splitter.feed(data)
+    port.send(*iter(splitter.next, None))
+
+
+def config(data):
+    with suppress(LeddError):
+        setup = build_setup("f", parse_tables("f", data)[0], HostFacts(BOARDS["pi5"], 4096))
+        json.dumps([each.report() for each in (*setup.strips.values(), *setup.inputs)], allow_nan=False)
+        picture = Picture()
+        picture.configure(setup, 0)
+        for name in setup.strips:
+            picture.render(name, 0, 0)
+
+
+def mqtt(data):
+    with suppress(LeddError):
+        RequestParser().parse(homeassistant.request("desk", data))
+
+
+def state(data):
+    try:
+        State.model_validate_json(data)
+    except ValidationError as error:
+        list(explain(error, State))
+
+
+def headers(data):
+    names = ("Host", "Origin", "Authorization", "Sec-WebSocket-Protocol")
+    given = dict(zip(names, data.decode(errors="surrogateescape").split("\n"), strict=False))
+    for check in (partial(access.check_site, names=["pi"]), partial(access.check_token, token="secret")):
+        with suppress(LeddError):
+            check(given)
+
+
+def boot_files(data):
+    text = data.decode(errors="surrogateescape")
+    fixed = boot.append_settings(text, ["dtparam=spi=on"], "pi4")
+    assert boot.parse_config(lambda name: fixed if name == "config.txt" else "[none]", ["pi4"]).enables(0)
+    if text.partition("\n")[0].strip():
+        assert boot.booted_bufsiz(boot.raise_bufsiz(text)) == 65536
+
+
+REQUESTS = [
+    b'{"op":"frame","size":3,"format":"rgb","offset":0,"id":1,"priority":2,"timeout":1.5,"gamma":2,"source":"x"}\nabc',
+    b'{"op":"fill","target":"desk","color":[1,2,3],"fade":1e2}\n{"op":"effect","name":"fire","color":"#ff0000"}\n',
+    b'{"op":"light","on":true,"effect":"off","brightness":0.5,"color":"red"}\n{"op":"watch","fps":null,"id":"a"}\n',
+]
+COMMAND = (
+    b'{"state":"ON","brightness":9,"color":{"r":1,"g":2,"b":3},"effect":"fire","transition":1,"flash":2}'
+)
+CONFIGS = [path.read_bytes() for path in (*Path("config").iterdir(), Path("tests/formats/config-1.toml"))]
+TARGETS = {
+    "socket": (socket_stream, REQUESTS),
+    **{
+        name: (partial(packets, WireIn(name, count=200, judged=False)), [BETWEEN.join(samples), *samples])
+        for name, samples in SAMPLES.items()
+    },
+    "opc-stream": (partial(opc_stream, WireIn("opc", judged=False)), [b"".join(SAMPLES["opc"])]),
+    "config": (config, CONFIGS),
+    "mqtt": (mqtt, [COMMAND]),
+    "state": (state, [Path("tests/formats/state-1.json").read_bytes()]),
+    "headers": (headers, [b"pi:80\nhttp://pi:80\nBearer secret\nledd, token.73"]),
+    "boot": (
+        boot_files,
+        [b"[pi5]\r\ndtparam=spi=off,x\r\n#c\r\n", b"rootwait spidev.bufsize = 4096\nspidev.bufsiz=1\n"],
+    ),
+}
+
+
+def fuzz_here(name, seconds):
+    logging.disable()
+    function, seeds = TARGETS[name]
+    corpus = CACHE / name
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds):
+        (corpus / f"seed-{number}").write_bytes(seed)
+    flags = [f"-max_total_time={seconds}", "-timeout=10", f"-artifact_prefix={CACHE}/{name}-", "-verbosity=1"]
+    atheris.Setup([sys.argv[0], str(corpus), *flags], lambda data: function(data))
+    atheris.Fuzz()
+
+
+def main():
+    parser = argparse.ArgumentParser("scripts/fuzz", description=__doc__)
+    parser.add_argument(
+        "targets", nargs="*", metavar="PARSER", help=f"any of {', '.join(TARGETS)}; default all"
+    )
+    parser.add_argument("--seconds", type=int, default=120, help="for each (default 120)")
+    parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
+    options, failed = parser.parse_args(), False
+    if unknown := set(options.targets) - set(TARGETS):
+        parser.error(f"unknown parser {unknown.pop()}")
+    if options.here:
+        fuzz_here(*options.targets, options.seconds)
+    for name in options.targets or TARGETS:  # libFuzzer ends its process, so each has its own
+        command = [
+            sys.executable,
+            "-m",
+            __spec__.name,
+            name,
+            "--here",
+            f"--seconds={max(1, options.seconds)}",
+        ]
+        result = subprocess.run(
+            command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace", check=False
+        )
+        print(
+            f"{name}:", "\n".join(result.stdout.splitlines()[-30 if result.returncode else -1 :]), flush=True
+        )
+        failed |= bool(result.returncode)
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main())

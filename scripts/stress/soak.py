@@ -1,0 +1,160 @@
+"""Run the daemon under load and faults, and put every write through simulated chips."""
+
+import argparse
+import errno
+import itertools
+import multiprocessing
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+
+from ledd.wire.chips import builtin_chips
+from ledd.wire.decoder import Chain
+from scripts.stress import clients
+from tests.rig.daemon import Daemon, free_port
+from tests.rig.mosquitto import mosquitto
+from tests.rig.packets import SAMPLES
+from tests.rig.pi import Pi, build_standin
+from tests.rig.wire_in import entry
+
+DATA_CAP_MIB = 200
+MAX_MA = 1500
+COUNTS = (clients.COUNT, 200, 100)
+FAULT_EVERY_S = 3
+
+
+def config(ports, variant):
+    """The two variants differ in a strip, a zone and an input."""
+    extras = (
+        "",
+        f"max_ma = {MAX_MA}\ndither = true\nshort_frames = true\nrestore = true",
+        'on_start = "fire"',
+    )
+    text = f"[web]\nlisten = {ports['web']}\n"
+    text += f'[mqtt]\nhost = "127.0.0.1"\nport = {ports["mqtt"]}\nnode = "soak"\n'
+    for bus, name in enumerate(("main", "limited", "spare")[: 2 + variant]):
+        text += f'[strips.{name}]\nchip = "sk6812"\ncount = {COUNTS[bus]}\n'
+        text += f'device = "/dev/spidev{bus}.0"\n{extras[bus]}\n'
+    for protocol in list(SAMPLES)[: 4 + variant]:
+        text += entry(protocol, f'listen = "127.0.0.1:{ports[protocol]}"\ntarget = "limited"')
+    return text + f'[zones.zone]\nspans = [{{ strip = "limited", count = {50 + variant}, reverse = true }}]\n'
+
+
+class Judge:
+    def __init__(self, pi):
+        self.pi = pi
+        self.chains = [Chain(builtin_chips()["sk6812"], count, "grb") for count in COUNTS]
+        self.found = Counter()
+
+    def catch_up(self):
+        for bus, chain in enumerate(self.chains):
+            for transfer in self.pi.buses[bus].new_transfers():
+                self.found["writes"] += 1
+                self.found["out of spec"] += bool(chain.receive(transfer.data, transfer.clock_hz))
+                held = chain.latched
+                if bus == 0:
+                    self.found["torn"] += bool(
+                        (held != held[0]).any() or held[0, 0] ^ held[0, 1] != held[0, 2]
+                    )
+                if bus == 1:
+                    self.found["over the limit"] += bool(len(held) + held.sum() * 20 / 255 > MAX_MA + 1e-6)
+
+    def free_disk(self):
+        for device in self.pi.buses.values():
+            subprocess.run(
+                ["fallocate", "--punch-hole", "--length", str(1 + device.read_bytes), device.log], check=False
+            )
+
+
+def faults(daemon, ports):
+    """Each step starts or ends one."""
+    pid, buses = daemon.process.pid, daemon.pi.buses
+    limits = resource.prlimit(pid, resource.RLIMIT_NOFILE)
+
+    def reload(text):
+        daemon.write_config(text)
+        daemon.process.send_signal(signal.SIGHUP)
+
+    for turn in itertools.count():
+        yield reload(config(ports, turn % 2))
+        buses[turn % 2].knobs.write_errno = (errno.EIO, errno.ETIMEDOUT, errno.ESHUTDOWN)[turn % 3]
+        yield
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, (8, limits[1]))
+        buses[turn % 2].knobs.write_errno = 0
+        yield reload(config(ports, 1))
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
+        yield reload("[strips.main]\ncount = 'many'")
+
+
+def soak(daemon, ports, seconds):
+    judge, steps, memory = Judge(daemon.pi), faults(daemon, ports), []
+    crowd = multiprocessing.get_context("spawn").Process(
+        target=clients.run, args=(daemon.socket, ports, seconds)
+    )
+    crowd.start()
+    start, taken = time.monotonic(), 0
+    while daemon.process.poll() is None and ((elapsed := time.monotonic() - start) < seconds or taken % 4):
+        if elapsed > FAULT_EVERY_S * (taken + 1):
+            next(steps)
+            taken += 1
+            judge.free_disk()
+        judge.catch_up()
+        if seconds / 5 < elapsed < seconds:
+            memory.append(daemon.rss_mib())
+        time.sleep(0.1)
+    crowd.join(30)
+    crowd.kill()
+    if daemon.process.poll() is not None:
+        return {f"no crash; its log ends:\n{daemon.log[-3000:]}": False}
+
+    time.sleep(3)  # the longest back-off, and what the last clients left unread
+    daemon.connect().fill([9, 5, 12], "main")
+    judge.catch_up()
+    found, tracebacks = judge.found, daemon.log.count("Traceback")
+    print(f"{found['writes']:,} writes, {taken} fault steps, {len(daemon.log.splitlines())} lines logged")
+    if tracebacks:
+        print(daemon.log[daemon.log.index("Traceback") - 300 :][:3000])
+    return {
+        f"no crash, and {tracebacks} tracebacks": not tracebacks and crowd.exitcode == 0,
+        **{
+            f"{found[kind]} frames {kind}": not found[kind]
+            for kind in ("torn", "out of spec", "over the limit")
+        },
+        f"memory after warm-up from {min(memory):.1f} to {max(memory):.1f} MiB": max(memory) - min(memory)
+        <= 2,
+        "the last frame is shown": (judge.chains[0].colors() == [9, 5, 12]).all(),
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser("scripts/soak", description=__doc__)
+    parser.add_argument(
+        "--minutes", type=float, default=10, help="how long (default 10; the first fifth is warm-up)"
+    )
+    seconds = 60 * parser.parse_args().minutes
+    ports = {name: free_port() for name in (*SAMPLES, "web", "mqtt")}
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ledd-")))
+        stack.enter_context(
+            mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", folder, ports["mqtt"])
+        )
+        pi = Pi(folder, build_standin(folder), buses=range(3))
+        daemon = Daemon(
+            folder, pi, config(ports, 1), prefix=["prlimit", f"--data={DATA_CAP_MIB << 20}"]
+        ).start()
+        stack.callback(daemon.stop)
+        results = soak(daemon, ports, seconds)
+    for claim, holds in results.items():
+        print("ok  " if holds else "FAIL", claim)
+    return not all(results.values())
+
+
+if __name__ == "__main__":
+    sys.exit(main())
