@@ -103,9 +103,9 @@ class Client:
     def status(self) -> dict[str, Any]:
         return self._request("status", {})
 
-    def reload(self) -> None:
-        """Have the daemon read its config file again. A bad one is refused, and the old one goes on."""
-        self._request("reload", {})
+    def reload(self) -> list[str]:
+        """Have the daemon read its config file again, and give its warnings. A bad one is refused."""
+        return list(self._request("reload", {})["notes"])
 
     def watch(self, target: str | None = None, *, fps: float | None = None) -> Iterator[Frame]:
         """What the target shows now, and then each change, on a connection of its own."""

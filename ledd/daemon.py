@@ -54,22 +54,23 @@ class Daemon:
             stack.callback(part.close)
         self._switch_to(setup)
         stack.callback(unix.serve(listener, self.control).close)
-        self._adopted(setup)
+        self._adopted(setup, setup.notes)
 
-    def reload(self) -> None:
-        """Take up the config file again. If that raises LeddError, the old config goes on."""
+    def reload(self) -> list[str]:
+        """Take up the config file again, and give its warnings. After a LeddError the old one goes on."""
         try:
-            setup = self._load()
-            self._switch_to(setup)
+            with systemd.patient_watchdog():
+                setup = self._load()
+                self._switch_to(setup)
         except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
             self._reload_error = str(error)
             log.error("reload refused, so the old config goes on: %s", error)
             raise LeddError("bad_config", f"{error}\nThe old config goes on.") from None
         self._reload_error = None
-        if setup.socket != self._socket:
-            log.warning("socket has changed, which takes a restart")
-        self._adopted(setup)
+        moved = ["socket has changed, which takes a restart."] if setup.socket != self._socket else []
+        self._adopted(setup, notes := [*setup.notes, *moved])
         log.info("reloaded")
+        return notes
 
     def _switch_to(self, setup: Setup) -> None:
         """All of it, or if a step raises LeddError none of it."""
@@ -85,13 +86,13 @@ class Daemon:
                 self.stage.configure(setup)
             undo.pop_all()
 
-    def _adopted(self, setup: Setup) -> None:
+    def _adopted(self, setup: Setup, notes: list[str]) -> None:
         self._inputs.settle()
         self.control.lights.forget_removed()
         self._keeper.changed()
         for each in setup.inputs:
             log.info("%s: %s input on %s", each.target, each.config.protocol, each.listen)
-        for note in setup.notes:
+        for note in notes:
             log.warning("%s", note)
         for strip in setup.strips.values():
             log.info("%s: %s", strip.name, strip.summary(), extra={"LEDD_STRIP": strip.name})
@@ -108,7 +109,11 @@ class Daemon:
 
     def report(self) -> dict[str, Any]:
         extras = {each.name: each.service and each.service.report() for each in (self._web, self._mqtt)}
-        return {"reload_error": self._reload_error, "inputs": self._inputs.report()} | extras
+        return {
+            "config": self.stage.setup.file,
+            "reload_error": self._reload_error,
+            "inputs": self._inputs.report(),
+        } | extras
 
     def status_line(self) -> str:
         parts = []

@@ -59,6 +59,7 @@ class Outlet:
             self.shown = black(setup.count)
         self.setup, self.link.name, self.writer.refresh_s = setup, setup.name, setup.config.refresh_s
         self.writer.short_frames = setup.config.short_frames
+        self._pattern = None
 
     def override(self, levels: Pixels | None) -> None:
         """From the next frame, send this column of bytes instead of the picture; None ends that."""

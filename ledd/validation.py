@@ -61,13 +61,16 @@ _EXPECTED = {
 }
 
 
-def explain(error: ValidationError, model: type[BaseModel], prefix: str = "") -> Iterator[str]:
-    """One line for each mistake: the key, then what would be right."""
+def explain(
+    error: ValidationError, model: type[BaseModel], prefix: str = "", homes: Mapping[str, str] | None = None
+) -> Iterator[str]:
+    """One line for each mistake: the key, then what would be right. `homes` says where other keys belong."""
     for found in error.errors():
         key = prefix + "".join(
             f"[{part}]" if isinstance(part, int) else f".{plain(part)}" for part in found["loc"]
         )
-        message = _sentence(found, model)
+        home = homes and found["type"] == "extra_forbidden" and homes.get(str(found["loc"][-1]))
+        message = f"unknown key here. It belongs {home}" if home else _sentence(found, model)
         yield f"{key.lstrip('.')}: {message}{'' if message[-1] in '.?' else '.'}".removeprefix(": ")
 
 

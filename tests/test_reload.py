@@ -84,3 +84,8 @@ def test_init_writes_a_valid_config_and_never_overwrites(tmp_path):
     assert ledd("init", "--config", config, "--chip", "sk6812", "--count", 144).returncode == 0
     assert "left alone" in refusal(ledd("init", "--config", config))
     assert "144 x sk6812" in ledd("check", "--config", config).stdout
+
+
+def test_reload_prints_the_new_configs_warnings(daemon):
+    daemon.write_config(DESK.replace("4", "600") + "dither = true")
+    assert "dither will flicker" in refusal(daemon.ledd("reload"), 0)

@@ -122,3 +122,13 @@ def test_bad_numbers_and_names_are_refused_with_what_is_allowed(daemon):
         assert words in raw.ask(**request)["error"]["message"]
     daemon.client.frame([BLUE])
     assert daemon.shown() == [BLUE] * 4
+
+
+def test_a_strip_is_off_after_a_black_frame_or_with_only_a_zone_lit_and_comes_back_on(start):
+    daemon = start(DESK + zone("left", 0, 2))
+    daemon.client.fill("red")
+    daemon.client.frame([BLACK] * 4)
+    daemon.client.fill("blue", "left")
+    assert daemon.client.status()["targets"]["desk"]["light"]["on"] is False
+    assert daemon.raw().ask(op="light", on=True, id=1)["ok"]
+    daemon.wait_shown([RED] * 4)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shlex
 import sys
 import time
 from contextlib import suppress
@@ -21,35 +20,16 @@ from ledd.cli.options import (
     socket_option,
     target_option,
 )
+from ledd.cli.targets import describe, named_or_all, say_if_hidden
 from ledd.client import Client
 from ledd.errors import LeddError
-from ledd.protocol import FORMATS, pick_target
+from ledd.protocol import FORMATS
 
 
 def _color(text: str) -> str | list[int]:
     if re.fullmatch(r"\[?\s*[0-9]{1,9}(\s*,\s*[0-9]{1,9})+\s*\]?", text):
         return [int(level) for level in re.findall(r"[0-9]+", text)]
     return text
-
-
-def _describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:
-    status = client.status()
-    name = pick_target(target, status["strips"], status["targets"])
-    return name, status["targets"][name]
-
-
-def _targets(client: Client, target: str | None) -> list[str]:
-    return [target] if target else list(client.status()["strips"])
-
-
-def _say_if_hidden(client: Client, target: str | None, priority: int) -> None:
-    name, about = _describe(client, target)
-    if (holder := about["holder"]) and holder["priority"] > priority:
-        click.echo(
-            f"{name}: {holder['source']} lies on top at priority {holder['priority']}. To remove it: "
-            f"ledd release --target {shlex.quote(holder['target'])} --priority {holder['priority']}",
-            err=True,
-        )
 
 
 @click.command()
@@ -61,7 +41,7 @@ def fill(color: str, target: str | None, socket: str | None, **layer: Any) -> No
     """Show one colour: orange, ff8800, '#ff880040' or 255,136,0."""
     with Client(socket) as client:
         client.fill(_color(color), target, source="ledd fill", **layer)
-        _say_if_hidden(client, target, layer["priority"])
+        say_if_hidden(client, target, layer["priority"])
 
 
 @click.command()
@@ -71,9 +51,9 @@ def fill(color: str, target: str | None, socket: str | None, **layer: Any) -> No
 def off(target: str | None, socket: str | None, **layer: Any) -> None:
     """Show black, on every strip unless one is named."""
     with Client(socket) as client:
-        for name in _targets(client, target):
+        for name in named_or_all(client, target):
             client.off(name, source="ledd off", **layer)
-            _say_if_hidden(client, name, layer["priority"])
+            say_if_hidden(client, name, layer["priority"])
 
 
 @click.command()
@@ -89,7 +69,7 @@ def effect(
     """Start an effect: rainbow, breathe, chase, twinkle or fire."""
     with Client(socket) as client:
         client.effect(name, target, color=color and _color(color), speed=speed, source="ledd effect", **layer)
-        _say_if_hidden(client, target, layer["priority"])
+        say_if_hidden(client, target, layer["priority"])
 
 
 @click.command()
@@ -100,7 +80,7 @@ def effect(
 def release(target: str | None, priority: int, fade: float | None, socket: str | None) -> None:
     """Remove a layer, and bring back what lies beneath."""
     with Client(socket) as client:
-        name, about = _describe(client, target)
+        name, about = describe(client, target)
         client.release(name, priority=priority, fade=fade)
     if all(layer["priority"] != priority for layer in about["layers"]):
         click.echo(f"{name} had no layer at priority {priority}. `ledd status` lists the layers.", err=True)
@@ -120,7 +100,7 @@ def brightness(value: str, target: str | None, fade: float | None, socket: str |
     if not 0 <= level <= 1:
         raise LeddError("bad_request", f"brightness must be from 0 to 1, or from 0% to 100%, not {value!r}.")
     with Client(socket) as client:
-        for name in _targets(client, target):
+        for name in named_or_all(client, target):
             client.brightness(level, name, fade=fade)
 
 
@@ -133,11 +113,12 @@ def brightness(value: str, target: str | None, fade: float | None, socket: str |
 def stream(target: str | None, form: str, fps: float | None, socket: str | None, **layer: Any) -> None:
     """Show raw frames from standard input, as `ffmpeg -f rawvideo -pix_fmt rgb24` writes them."""
     with Client(socket) as client, suppress(KeyboardInterrupt):
-        name, about = _describe(client, target)
+        name, about = describe(client, target)
         size = about["count"] * FORMATS[form]
         shape = f"{about['count']} pixels of {FORMATS[form]} bytes"
         if sys.stdin.isatty():
             raise LeddError("no_input", f"pipe frames into this command: {size} bytes each ({shape}).")
+        say_if_hidden(client, name, layer["priority"])
         due = 0.0
         while len(data := sys.stdin.buffer.read(size)) == size:
             if fps:
@@ -158,7 +139,8 @@ def stream(target: str | None, form: str, fps: float | None, socket: str | None,
 def reload(socket: str | None) -> None:
     """Have the daemon read its config file again."""
     with Client(socket, timeout=60) as client:
-        client.reload()
+        for note in client.reload():
+            click.echo(f"Note: {note}", err=True)
 
 
 @click.command()
@@ -186,7 +168,7 @@ def watch(target: str | None, frames: int | None, as_json: bool, socket: str | N
     from ledd.cli.screen import FPS, Screen, hex_text
 
     with Client(socket) as client, Screen() as screen, suppress(KeyboardInterrupt):
-        name, about = _describe(client, target)
+        name, about = describe(client, target)
         width = about["matrix"] and about["matrix"]["width"]
         draw = screen.live and not as_json
         for frame in islice(client.watch(name, fps=FPS if draw else None), frames):

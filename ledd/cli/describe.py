@@ -108,3 +108,5 @@ def status_lines(report: Report) -> Iterator[str]:
         yield _row("received", f"{about['packets']:,} packets, {about['frames']:,} frames")
         if about["drops"]:
             yield _row("dropped", ", ".join(f"{count:,} {why}" for why, count in about["drops"].items()))
+        if about["advice"]:
+            yield _row("advice", about["advice"])

@@ -7,9 +7,10 @@ from pathlib import Path
 import click
 
 from ledd.cli.options import socket_option, target_option
+from ledd.cli.targets import describe, say_if_hidden
 from ledd.client import Client
 from ledd.errors import LeddError
-from ledd.protocol import pick_target
+from ledd.protocol import DEFAULT_PRIORITY
 
 SERVICE_PREFIX = "/opt/ledd"
 
@@ -41,16 +42,16 @@ def exec_script(
     socket: str | None,
 ) -> None:
     """Run an rpi_ws281x or neopixel script, unchanged and without root, through the daemon."""
-    with Client(socket) as client:
-        status = client.status()
     wanted = {"LEDD_TARGET": target or os.environ.get("LEDD_TARGET")} if target or not pins else {}
     for gpio, _, name in (pin.partition("=") for pin in pins):
         if not gpio.isdigit() or not name:
             raise click.BadParameter("give a GPIO number and a target, such as 18=desk.", param_hint="--pin")
         wanted[f"LEDD_TARGET_{int(gpio)}"] = name
-    env = os.environ | {
-        key: pick_target(name, status["strips"], status["targets"]) for key, name in wanted.items()
-    }
+    env = dict(os.environ)
+    with Client(socket) as client:
+        for key, named in wanted.items():
+            env[key] = describe(client, named)[0]
+            say_if_hidden(client, env[key], DEFAULT_PRIORITY)
     if socket:
         env["LEDD_SOCKET"] = str(Path(socket).absolute())
     standins = str(Path(__file__).parents[1] / "compat/standins")

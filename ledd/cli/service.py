@@ -24,7 +24,7 @@ def run(config: Path, socket: str | None) -> None:
 
     def load() -> Setup:
         setup = load_setup(config, Machine())
-        return replace(setup, socket=socket or setup.socket)
+        return replace(setup, file=str(config.absolute()), socket=socket or setup.socket)
 
     log_to_journal()
     logging.getLogger("ledd").setLevel(logging.INFO)

@@ -1,13 +1,21 @@
 """The commands that set a Pi and its strip up."""
 
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from ledd.cli.options import config_option, json_option, print_json, socket_option, target_option
+from ledd.cli.options import (
+    DEFAULT_CONFIG,
+    config_option,
+    json_option,
+    print_json,
+    socket_option,
+    target_option,
+)
+from ledd.client import Client
 from ledd.errors import LeddError
 
 if TYPE_CHECKING:
@@ -52,6 +60,9 @@ def doctor(config: Path, fix: bool, yes: bool, root: Path, as_json: bool, socket
     from ledd.host.doctor.examine import examine
     from ledd.host.machine import Machine
 
+    if config == DEFAULT_CONFIG and not config.exists():  # a daemon that was started by hand knows its own
+        with suppress(LeddError), Client(socket) as client:
+            config = Path(client.status()["config"])
     findings, edits = examine(Machine(root), config, socket)
     if as_json:
         print_json([finding.report() for finding in findings])

@@ -2,10 +2,14 @@
 
 import os
 import sys
+import time
+from contextlib import suppress
 
 from ledd.client import Client
 from ledd.errors import LeddError
 from ledd.protocol import pick_target
+
+RESTART_S = 15
 
 
 class Output:
@@ -14,6 +18,10 @@ class Output:
         wanted = target or os.environ.get(f"LEDD_TARGET_{gpio}") or os.environ.get("LEDD_TARGET")
         self._client = Client()
         status = self._client.status()
+        if wanted is None and len(status["strips"]) > 1:
+            raise LeddError(
+                "target_required", f"pin {gpio} has no strip. Give `ledd exec` --pin {gpio}=NAME."
+            )
         self._target = pick_target(wanted, status["strips"], status["targets"])
         self._count = status["targets"][self._target]["count"]
         if count > self._count:
@@ -22,17 +30,17 @@ class Output:
 
     def show(self, data: bytes, channels: int, gamma: float | None = None) -> None:
         """It returns when the frame has left the wire, so a loop keeps the strip's pace."""
-        if data:
-            self._send(data[: self._count * channels], "rgbw"[:channels], gamma)
-
-    def _send(self, data: bytes, form: str, gamma: float | None) -> None:
-        try:
-            self._client.frame(data, self._target, format=form, gamma=gamma, source="script")
-        except LeddError as error:
-            if error.code != "disconnected":
-                raise
-            self._client = Client()  # the service may have been restarted
-            self._client.frame(data, self._target, format=form, gamma=gamma, source="script")
+        data, deadline = data[: self._count * channels], time.monotonic() + RESTART_S
+        while data:
+            try:
+                self._client.frame(data, self._target, format="rgbw"[:channels], gamma=gamma, source="script")
+                return
+            except LeddError as error:
+                if error.code != "disconnected" or time.monotonic() > deadline:
+                    raise
+            time.sleep(0.2)  # the daemon may be restarting
+            with suppress(LeddError):
+                self._client = Client()
 
     def close(self) -> None:
         self._client.close()

@@ -25,12 +25,23 @@ MAX_STRIPS = 32
 MAX_ZONES = 128
 MAX_INPUTS = 64
 MAX_CHIPS = 128
+_HOMES = {
+    key: home
+    for model, home in (
+        (InputConfig, "under [[inputs]]"),
+        (ZoneConfig, "under [zones.NAME]"),
+        (StripConfig, "under [strips.NAME]"),
+        (TopConfig, "at the top of the file, before any [table]"),
+    )
+    for key in model.model_fields
+}
 
 
 @dataclass(frozen=True)
 class Setup:
     """A config that is known to work on this host."""
 
+    file: str
     socket: str | None
     board: Board
     strips: Mapping[str, StripSetup]
@@ -63,7 +74,7 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
     if check.problems:
         raise ConfigError(file, check.problems)
-    return Setup(top.socket, host.board, strips, zones, inputs, web, mqtt, top.state_file)
+    return Setup(str(file), top.socket, host.board, strips, zones, inputs, web, mqtt, top.state_file)
 
 
 def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
@@ -93,7 +104,7 @@ class _Checker:
         try:
             return model.model_validate(table, context=LENIENT)
         except ValidationError as error:
-            self.problems += explain(error, model, key)
+            self.problems += explain(error, model, key, _HOMES)
             faulty = {found["loc"][0] for found in error.errors() if found["loc"]}
         # With a default in place of these, later checks would report on a strip that nobody asked for.
         if not faulty or faulty & {"device", "order"} & set(model.model_fields):
@@ -162,7 +173,10 @@ class _Checker:
             config = self._parse(ZoneConfig, table, key)
             if config and not any(span.strip in unsound for span in config.spans):
                 zones[name] = Zone.fit(config, self._counts)
-                self.problems += (f"{key}.{mistake}" for mistake in zones[name].mistakes(self._counts))
+                self.problems += (
+                    f"{key}.{mistake}"
+                    for mistake in zones[name].mistakes(dict.fromkeys(unsound, 0) | self._counts)
+                )
         self._counts |= {name: zone.count for name, zone in zones.items() if zone.count > 0}
         return zones
 

@@ -71,5 +71,5 @@ def _syntax_problem(error: Exception, text: str) -> str:
     if "twice" in str(error) or "overwrite" in str(error):
         fix = "Give each key and each [table] once."
     else:
-        fix = 'Write key = value, with text in straight quotes ("grb"), and numbers like 0.5.'
+        fix = 'Write key = value, with text in straight quotes ("grb"), numbers like 0.5, true or false.'
     return f"not valid TOML: {error}: {line[:80]!r}. {fix}"

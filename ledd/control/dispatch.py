@@ -41,7 +41,7 @@ class Visitor:
 
 
 class Host(Protocol):
-    def reload(self) -> None: ...
+    def reload(self) -> list[str]: ...
 
     def report(self) -> dict[str, Any]: ...
 
@@ -85,8 +85,7 @@ class Control:
                 caller.watch(stage.target(request.target).name, request.fps)
                 answer({})
             case requests.Reload():
-                self._host.reload()
-                answer({})
+                answer({"notes": self._host.reload()})
             case requests.Clock() if reply:
                 failed = LeddError("bus_failed", "the bus failed while its clock was measured.")
                 stage.outlet(request.target).measure_clock(

@@ -8,6 +8,7 @@ from ledd.control.requests import NO_EFFECT, Light
 from ledd.outlet import Done
 from ledd.picture.effects import Look
 from ledd.picture.layer import Layer, Pen
+from ledd.protocol import DEFAULT_PRIORITY
 from ledd.stage import Stage
 
 BLACK = Look((0, 0, 0, 0))
@@ -33,8 +34,10 @@ class Lights:
 
     def wear(self, name: str, look: Look, pen: Pen, done: Done | None = None) -> None:
         self._stage.wear(name, look, pen, done)
-        if pen.timeout_s is None:
+        # A light's own last colour outlasts a timed layer in its place. At other priorities nothing does.
+        if pen.timeout_s is None or pen.priority != DEFAULT_PRIORITY:
             self.lasting.pop((name, pen.priority), None)
+        if pen.timeout_s is None:
             self.lasting[name, pen.priority] = (look, pen.gamma)
             if look != BLACK:
                 self.choices[name] = Choice(look, look.color or self.choices.get(name, Choice()).color)
@@ -50,7 +53,12 @@ class Lights:
 
     def _current(self, name: str) -> tuple[list[Layer], Choice]:
         """The layers that light the target, its own first, and with what."""
-        lit = [layer for layer in self._stage.picture.layers_on(name) if layer.look != BLACK]
+        picture = self._stage.picture
+        # A zone that lights a part of a strip does not turn the strip on.
+        wide = (
+            layer for layer in picture.layers_on(name) if layer.target.count >= picture.targets[name].count
+        )
+        lit = [layer for layer in wide if not _dark(layer)]
         lit.sort(key=lambda layer: layer.target.name != name)
         choice = self.choices.get(name, Choice())
         if lit and (look := lit[0].look):
@@ -84,6 +92,11 @@ class Lights:
         if level != self._stage.picture.dimmers.levels[name]:
             self._stage.dim(name, level, (request.fade or 0) if lit else 0)
         self._stage.touch(name, done)
+
+
+def _dark(layer: Layer) -> bool:
+    """A script that has ended leaves a black frame. A network stream that passes through one is on."""
+    return layer.look == BLACK or not (layer.look or layer.pen.timeout_s or layer.pixels.any())
 
 
 def _merged(choice: Choice, request: Light) -> Look:

@@ -5,7 +5,8 @@ import logging
 import os
 import socket
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 from ledd.errors import LeddError
@@ -14,6 +15,7 @@ from ledd.extras import import_extra
 log = logging.getLogger(__name__)
 
 TICK_S = 1.0
+RELOAD_S = 90
 
 
 def _if_installed(module: str) -> ModuleType | None:
@@ -41,6 +43,26 @@ def activated_socket() -> socket.socket | None:
     return socket.socket(fileno=descriptors[0]) if descriptors else None
 
 
+def _notify(daemon: ModuleType, state: str) -> None:
+    try:
+        daemon.notify(state)
+    except OSError as error:
+        log.debug("cannot notify systemd: %s", error)
+
+
+@contextmanager
+def patient_watchdog() -> Iterator[None]:
+    """For a reload, which holds up the loop: on a Pi Zero, loading an extra may outlast the watchdog."""
+    usual, daemon = os.environ.get("WATCHDOG_USEC"), sys.modules.get("systemd.daemon")
+    if usual and daemon:
+        _notify(daemon, f"WATCHDOG_USEC={max(int(usual), RELOAD_S * 10**6)}")
+    try:
+        yield
+    finally:
+        if usual and daemon:
+            _notify(daemon, f"WATCHDOG_USEC={usual}")
+
+
 class Notifier:
     """Says when the daemon is ready, keeps its status line current, and feeds the watchdog while `alive`."""
 
@@ -62,10 +84,7 @@ class Notifier:
 
     def _send(self, state: str) -> None:
         if self._daemon:
-            try:
-                self._daemon.notify(state)
-            except OSError as error:
-                log.debug("cannot notify systemd: %s", error)
+            _notify(self._daemon, state)
 
     def close(self) -> None:
         if self._timer:

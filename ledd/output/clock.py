@@ -48,7 +48,7 @@ class ClockWatch:
         self.stretch: float | None = None
         """How many times longer than planned the writes take, while they do."""
         self.suspicious = True
-        """Whether the last write was late, so that the next is worth the cost of `contention_s`."""
+        """Whether the last write was late, so that the next may be worth the cost of `contention_s`."""
         self._late: deque[float | None] = deque(maxlen=2 * EVIDENCE)
         self._on_time = 0
 
@@ -61,7 +61,9 @@ class ClockWatch:
             if self._on_time >= EVIDENCE:
                 self.stretch = None
             return
-        unexplained = contended_s is not None and elapsed_s - contended_s > allowed_s
+        if contended_s is None:
+            return
+        unexplained = elapsed_s - contended_s > allowed_s
         self._late.append(elapsed_s / wire_s if unexplained else None)
         if unexplained:
             self._on_time = 0

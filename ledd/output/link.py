@@ -14,6 +14,8 @@ log = logging.getLogger(__name__)
 FIRST_RETRY_S = 0.05
 LAST_RETRY_S = 2.0
 STUCK_AFTER_S = 2.0
+# On a slow CPU every short write is late, and examining each would cost more than the write.
+EXAMINE_EVERY_S = 0.1
 
 
 class Link:
@@ -28,6 +30,7 @@ class Link:
         """When the latest write is due to end."""
         self.clock = ClockWatch()
         self._spi_hz = 0
+        self._examined_at = 0.0
         self._deadline = float("inf")
         self._retry_s = FIRST_RETRY_S
         self._logs = Throttle(5)
@@ -44,7 +47,9 @@ class Link:
         self._deadline = self.ends_at + STUCK_AFTER_S
         try:
             self._prepare(plan, set_clock)
-            before = contention_s() if self.clock.suspicious else None
+            before = None
+            if self.clock.suspicious and self.ends_at > self._examined_at + EXAMINE_EVERY_S:
+                before, self._examined_at = contention_s(), self.ends_at
             started = time.monotonic()
             self.bus.write(data)
         except (OSError, LeddError) as error:

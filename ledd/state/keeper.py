@@ -36,7 +36,7 @@ class Keeper:
         self._failing = False
         if kept_targets(stage):
             self._load()
-        self._saved = capture(stage, lights)
+        self._saved = (self._path if kept_targets(stage) else None, capture(stage, lights))
 
     @property
     def _path(self) -> Path:
@@ -65,7 +65,7 @@ class Keeper:
 
     def _unsaved(self) -> dict[str, object] | None:
         state = capture(self._stage, self._lights)
-        return state if state["targets"] and state != self._saved else None
+        return state if state["targets"] and (self._path, state) != self._saved else None
 
     async def _keep_up(self) -> None:
         while self._unsaved():
@@ -83,7 +83,7 @@ class Keeper:
                 log.warning("cannot save %s: %s. Set state_file to a writable path.", path, error.strerror)
             self._failing = True
         else:
-            self._saved, self._failing = state, False
+            self._saved, self._failing = (path, state), False
 
     def close(self) -> None:
         if self._task:

@@ -119,6 +119,7 @@ def soak(daemon, ports, seconds):
     judge.catch_up()
     found, tracebacks = judge.found, daemon.log.count("Traceback")
     print(f"{found['writes']:,} writes, {taken} fault steps, {len(daemon.log.splitlines())} lines logged")
+    print("memory in MiB, in order:", *(f"{mib:.1f}" for mib in memory[:: len(memory) // 16 + 1]))
     if tracebacks:
         print(daemon.log[daemon.log.index("Traceback") - 300 :][:3000])
     return {

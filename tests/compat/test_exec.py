@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from textwrap import dedent
 
 import pytest
@@ -132,3 +133,14 @@ def test_neopixel_writes_at_once_sends_grey_to_white_and_keeps_what_was_set(rgbw
         pixels[2] = 0
     with pytest.raises(ValueError, match="range"):
         pixels[0] = (256, 0, 0)
+
+
+def test_show_waits_for_a_daemon_that_restarts(daemon, monkeypatch):
+    monkeypatch.setenv("LEDD_SOCKET", str(daemon.socket))
+    pixels = NeoPixel(18, 4)
+    daemon.stop()
+    with ThreadPoolExecutor() as thread:
+        filling = thread.submit(pixels.fill, RED)
+        daemon.start()
+        filling.result()
+    assert daemon.shown() == [RED] * 4

@@ -49,6 +49,8 @@ def test_every_mistake_is_reported_at_once_with_file_key_and_fix():
         ('[strips]\nchip = "sk6812"', "such as [strips.mine]"),
         ('[[strips]]\nchip = "sk6812"', "strips: must be a table"),
         ("version = 2\n" + DESK, "Upgrade ledd"),
+        (DESK + 'board = "pi4"', "strips.desk.board: unknown key here. It belongs at the top"),
+        (DESK.replace("4", "0") + '[zones.z]\nspans = [{ strip = "dsk" }]', "Did you mean 'desk'"),
         (DESK + 'device = "spi0"', '"/dev/spidev0.0"'),
         (DESK + DESK.replace("desk", "b") + 'device = "/dev/spidev0.1"', "same bus as strips.desk"),
         (

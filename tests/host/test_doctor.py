@@ -1,6 +1,7 @@
 import errno
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -205,3 +206,10 @@ def test_fix_finds_the_boot_files_of_an_older_system(prepare, make_pi):
     config = daemon.pi.write("boot/config.txt", STOCK_CONFIG)
     doctor(daemon, "--fix", "--yes")
     assert "[pi0]\ncore_freq=250\n" in config.read_text()
+
+
+def test_without_a_config_in_the_usual_place_the_running_daemons_is_checked(start):
+    if Path("/etc/ledd/ledd.toml").exists():
+        pytest.skip("this machine has a config in the usual place")
+    daemon = start(DESK + 'device = "sim"')
+    assert f"{daemon.config} is valid" in daemon.ledd("doctor").stdout

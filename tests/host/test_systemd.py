@@ -35,6 +35,12 @@ def test_the_watchdog_is_fed_only_while_no_write_is_stuck(start, notices):
     notice_that(notices, lambda text: "WATCHDOG" in text)
 
 
+def test_the_watchdog_waits_longer_for_the_length_of_a_reload(start, notices):
+    start(env={"NOTIFY_SOCKET": notices.getsockname(), "WATCHDOG_USEC": "1000000"}).client.reload()
+    changes = [notice_that(notices, lambda text: "USEC" in text) for _ in range(2)]
+    assert changes == ["WATCHDOG_USEC=90000000", "WATCHDOG_USEC=1000000"]
+
+
 def test_the_status_line_shows_a_slow_clock_with_its_fix(start, make_pi, notices):
     pi = make_pi("pi3")
     pi.bus.knobs.stretch_permille = 1600

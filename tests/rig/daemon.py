@@ -106,6 +106,8 @@ class Daemon:
             self.process.kill()
             raise
         self.client = self.connect()
+        # Otherwise a test's first frame could supersede the one at start-up.
+        wait_for(lambda: all(any(s["frames"].values()) for s in self.client.status()["strips"].values()))
         return self
 
     @property

@@ -98,3 +98,19 @@ def test_a_damaged_file_is_set_aside_with_a_warning(prepare, content):
         assert (daemon.folder / "state.json.damaged").read_bytes() == content
         daemon.client.fill("red")
         assert first_frame_after_restart(daemon) == [RED] * 4
+
+
+def test_a_layer_that_a_timed_one_replaced_does_not_come_back_on_top(start):
+    daemon = start(KEPT)
+    daemon.client.fill("lime")
+    daemon.client.fill("red", priority=200)
+    daemon.client.fill("blue", priority=200, timeout=0.01)
+    assert first_frame_after_restart(daemon) == [GREEN] * 4
+
+
+def test_the_state_follows_state_file_to_a_new_path(start):
+    daemon = start(KEPT)
+    daemon.client.fill("red")
+    wait_for((daemon.folder / "state.json").exists)
+    daemon.reload(f'state_file = "{daemon.folder}/new/place.json"\n{KEPT}')
+    assert first_frame_after_restart(daemon) == [RED] * 4

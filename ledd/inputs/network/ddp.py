@@ -73,6 +73,7 @@ class DdpReceiver(Receiver):
 
     def _write(self, packet: Packet, feeds: Sequence[Feed], arrival: Arrival) -> bool:
         reached = False
+        self.lowest(arrival.host, packet.offset)
         for feed in feeds:
             channels = feed.setup.channels if feed.setup.config.format else _TYPES.get(packet.kind & 0x7F)
             if channels is None:

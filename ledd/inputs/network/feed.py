@@ -48,6 +48,7 @@ class Feed:
         """The host whose data waits in the buffer."""
         self.packets = self.frames = 0
         self.drops: Counter[str] = Counter()
+        self._advice: str | None = None
         self._sink = sink
         self._channels = setup.channels
         self._buffer = bytearray(setup.count * self._channels)
@@ -67,9 +68,10 @@ class Feed:
         self.packets += 1
         remember(self._senders, host, now)
 
-    def dropped(self, reason: str) -> None:
-        self.packets += 1
-        self.drops[reason] += 1
+    def dropped(self, drop: Drop, host: str, now: float) -> None:
+        self.heard(host, now)
+        self.drops[drop.reason] += 1
+        self._advice = drop.advice or self._advice
 
     def reaches(self, offset: int, size: int, channels: int) -> bool:
         start = offset - self.setup.config.start_offset
@@ -117,4 +119,4 @@ class Feed:
     def report(self, now: float) -> dict[str, Any]:
         senders = [{"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()]
         counts = {"packets": self.packets, "frames": self.frames, "drops": dict(self.drops)}
-        return self.setup.report() | {"senders": senders} | counts
+        return self.setup.report() | {"senders": senders, "advice": self._advice} | counts

@@ -87,7 +87,11 @@ class Port:
             host = _host(peer.getpeername())
         except OSError:
             return None
-        return _OpcClient(acceptor, self, host) if self.receiver.admitting(host) else None
+        return (
+            _OpcClient(acceptor, self, host)
+            if self.receiver.admitting(Arrival(host, time.monotonic()))
+            else None
+        )
 
     def close(self) -> None:
         if self._timer:
@@ -125,4 +129,4 @@ class _OpcClient(Connection):
 
     def eof_received(self) -> None:
         if self._splitter.unfinished:
-            self._port.receiver.count(Drop("short"))
+            self._port.receiver.count(Drop("short"), Arrival(self._host, time.monotonic()))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ledd.errors import LeddError
-from ledd.inputs.network.feed import Drop, Feed
+from ledd.inputs.network.feed import Drop, Feed, remember
 from ledd.throttle import Throttle
 
 log = logging.getLogger(__name__)
@@ -39,6 +39,7 @@ class Receiver:
         """The sACN universes whose groups it needs."""
         self._logged = Throttle(math.inf, most=6)
         self._replies_spent_until = -math.inf
+        self._lowest: dict[str, int] = {}
 
     def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> list[bytes] | None:
         """Use a packet for the feeds that allow its sender, and give any replies. Raises Drop."""
@@ -54,31 +55,30 @@ class Receiver:
 
     def receive(self, packet: bytes, arrival: Arrival) -> list[bytes]:
         """It never raises."""
-        feeds = self.admitting(arrival.host)
-        return (self.guarded(lambda: self.handle(packet, feeds, arrival)) or []) if feeds else []
+        feeds = self.admitting(arrival)
+        return (self.guarded(lambda: self.handle(packet, feeds, arrival), arrival) or []) if feeds else []
 
-    def admitting(self, host: str) -> list[Feed]:
+    def admitting(self, arrival: Arrival) -> list[Feed]:
         """The feeds that allow a host. If none does, that counts as a drop."""
-        feeds = [feed for feed in self.feeds if feed.allows(host)]
+        feeds = [feed for feed in self.feeds if feed.allows(arrival.host)]
         if not feeds:
-            self.count(
-                Drop("not_allowed", f"packets from {host} are refused. To take them, add it to allow.")
-            )
+            advice = f"packets from {arrival.host} are refused. To take them, add it to allow."
+            self.count(Drop("not_allowed", advice), arrival)
         return feeds
 
-    def guarded(self, work: Callable[[], list[bytes] | None]) -> list[bytes] | None:
+    def guarded(self, work: Callable[[], list[bytes] | None], arrival: Arrival) -> list[bytes] | None:
         try:
             return work()
         except Drop as drop:
-            self.count(drop)
+            self.count(drop, arrival)
         except LeddError as error:
-            self.count(Drop(error.code, error.message))
+            self.count(Drop(error.code, error.message), arrival)
         return None
 
-    def count(self, drop: Drop) -> None:
+    def count(self, drop: Drop, arrival: Arrival) -> None:
         """A drop counts against every input on the port."""
         for feed in self.feeds:
-            feed.dropped(drop.reason)
+            feed.dropped(drop, arrival.host, arrival.now)
         if drop.advice and self._logged.allows((drop.reason, drop.about), 0):
             setup = self.feeds[0].setup
             log.warning("%s on %s: %s", setup.config.protocol, setup.listen, drop.advice)
@@ -90,12 +90,18 @@ class Receiver:
             raise Drop("rate_limited")
         self._replies_spent_until = until
 
+    def lowest(self, host: str, place: int) -> int:
+        """Note a universe or an offset, and give the host's lowest so far: where its picture starts."""
+        if place < self._lowest.get(host, place + 1):
+            remember(self._lowest, host, place)
+        return self._lowest[host]
+
     def outside(self, offset: int, host: str) -> Drop:
         setup = self.feeds[0].setup
-        start = setup.config.start_offset
+        start, lowest = setup.config.start_offset, self.lowest(host, offset)
+        taken = f"{setup.target} takes {start} to {start + setup.count * setup.channels - 1}"
+        fix = f"set start_offset = {offset if lowest == start else lowest}"
         return Drop(
             "outside_target",
-            f"{host} sends data at offset {offset}, but {setup.target} takes {start} to "
-            f"{start + setup.count * setup.channels - 1}. If its picture starts there, set start_offset = "
-            f"{offset}; otherwise have it send {setup.count} pixels.",
+            f"{host} sends offset {offset}, but {taken}. Have it send {setup.count} pixels, or {fix}.",
         )

@@ -53,12 +53,16 @@ class UniverseReceiver(Receiver):
         self._assemblies = {feed: Assembly(feed) for feed in feeds}
 
     def takers(self, universe: int, feeds: Sequence[Feed], host: str) -> list[Assembly]:
+        lowest = self.lowest(host, universe)
         if found := [self._assemblies[feed] for feed in feeds if universe in feed.setup.universes]:
             return found
         taken = ", ".join(
             f"{f.setup.target} takes {f.setup.universes[0]} to {f.setup.universes[-1]}" for f in feeds
         )
-        fix = f"If its picture starts there, set universe = {universe}."
+        if any(lowest == feed.setup.universes[0] for feed in feeds):
+            fix = f"To use it, add an input with universe = {universe}."
+        else:
+            fix = f"If its picture starts at {lowest}, set universe = {lowest}."
         raise Drop("unmapped_universe", f"{host} sends universe {universe}, but {taken}. {fix}", universe)
 
     def latch(self, sync: object) -> None:
@@ -73,4 +77,4 @@ class UniverseReceiver(Receiver):
     def tick(self, now: float) -> None:
         for assembly in self._assemblies.values():
             if assembly.deadline <= now:
-                self.guarded(assembly.show)
+                self.guarded(assembly.show, Arrival(assembly.feed.unshown_from or "", now))

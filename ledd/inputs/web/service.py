@@ -59,7 +59,8 @@ class _HttpConnection(Connection):
 
 class Service:
     def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
-        self._url = f"http://{config.listen}/"
+        listen = config.listen
+        self._url = f"http://{socket.gethostname()}:{listen.port}/" if listen.is_any else f"http://{listen}/"
         self._routes = Routes(control, config, token)
         server = web.Server(self._handle, logger=_SILENT, access_log=None, auto_decompress=False)
         listener = bind(config.listen, socket.SOCK_STREAM, "[web]")

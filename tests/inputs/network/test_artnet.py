@@ -30,6 +30,12 @@ def test_an_unmapped_universe_is_logged_once_with_the_setting(caplog):
     assert len(caplog.records) == 6
 
 
+def test_a_sender_that_counts_from_one_is_told_its_first_universe_not_its_last(port, caplog):
+    port.send(artnet(1, b"abc"), artnet(2, b"def"))
+    assert "set universe = 1" in caplog.text
+    assert "set universe = 1" in port.feeds[0].report(0)["advice"]
+
+
 def test_after_an_artsync_data_is_held_until_the_next_or_for_four_seconds(port):
     port.send(ART_SYNC, artnet(0, b"aaa"), artnet(1, b"aaa"))
     port.send(ART_SYNC, host="127.0.0.3")
