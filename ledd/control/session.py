@@ -4,10 +4,11 @@ import asyncio
 import logging
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 from ledd.control.dispatch import Control
 from ledd.control.requests import ALWAYS_ANSWERED, reply_to
+from ledd.control.stream import Stream
 from ledd.control.watching import Watcher
 from ledd.errors import LeddError
 from ledd.inputs.framing import Message, Parser, StreamError
@@ -21,25 +22,13 @@ MAX_UNREAD_BYTES = 64 << 10
 PATIENCE_S = 5
 
 
-class Stream(Protocol):
-    """The part of an asyncio transport that a session uses."""
-
-    def write(self, data: bytes) -> None: ...
-    def get_write_buffer_size(self) -> int: ...
-    def pause_reading(self) -> None: ...
-    def resume_reading(self) -> None: ...
-    def is_closing(self) -> bool: ...
-    def close(self) -> None: ...
-    def abort(self) -> None: ...
-
-
 class Session:
     def __init__(self, control: Control, stream: Stream, source: str) -> None:
         self.source = source
         self._control = control
         self._stream = stream
         self._parser = Parser()
-        self._watcher = Watcher(control.stage, self._write, self._drained)
+        self._watcher = Watcher(control.stage, stream)
         self._loop = asyncio.get_running_loop()
         self._awaited = 0
         self._impatience: asyncio.Handle | None = None
@@ -134,7 +123,7 @@ class Session:
         while self._undo:
             self._undo.popitem()[1]()
         self._stream.close()
-        if not self._gone and not self._drained():
+        if not self._gone and self._stream.get_write_buffer_size():
             self._wait_for_reader()
 
     def _pause(self, paused: bool) -> None:
@@ -161,9 +150,6 @@ class Session:
         self._write(encode(reply_to(header, result)))
         if self._paused or self._ended:
             self._schedule()
-
-    def _drained(self) -> bool:
-        return not self._stream.get_write_buffer_size()
 
     def _write(self, data: bytes) -> None:
         if not self._stream.is_closing():

@@ -2,10 +2,10 @@
 
 import asyncio
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from ledd.control.requests import reply_to
+from ledd.control.stream import Stream
 from ledd.errors import LeddError
 from ledd.protocol import encode
 from ledd.stage import Stage
@@ -19,10 +19,9 @@ class _Watch:
 
 
 class Watcher:
-    def __init__(self, stage: Stage, send: Callable[[bytes], None], ready: Callable[[], bool]) -> None:
+    def __init__(self, stage: Stage, stream: Stream) -> None:
         self._stage = stage
-        self._send = send
-        self._ready = ready
+        self._stream = stream
         self._watches: dict[str, _Watch] = {}
         self._timer: asyncio.Handle | None = None
 
@@ -47,13 +46,17 @@ class Watcher:
         for name, watch in sorted(self._watches.items(), key=lambda item: item[1].next_at):
             if not watch.behind:
                 continue
-            if not self._ready():
+            if self._stream.get_write_buffer_size():
                 return
             if watch.next_at > now:
                 self._later(watch.next_at - now)
                 return
             watch.behind, watch.next_at = False, now + watch.interval_s
             self._send(self._message(name))
+
+    def _send(self, data: bytes) -> None:
+        if not self._stream.is_closing():
+            self._stream.write(data)
 
     def _message(self, name: str) -> bytes:
         form = self._stage.picture.targets[name].format
@@ -69,4 +72,7 @@ class Watcher:
 
     def close(self) -> None:
         self._watches.clear()
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
         self._stage.on_shown.discard(self._shown)

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from pathlib import Path
+from io import FileIO
 
 from ledd.output.bus import Bus
 from ledd.wire.boards import MIN_TRANSFER_BYTES
@@ -33,7 +33,8 @@ def contention_s() -> float:
     total_s = time.process_time()
     for thread in (threading.get_native_id(), threading.main_thread().native_id):
         try:
-            total_s += int(Path(f"/proc/self/task/{thread}/schedstat").read_bytes().split()[1]) / 1e9
+            with FileIO(f"/proc/self/task/{thread}/schedstat") as file:
+                total_s += int(file.read(128).split()[1]) / 1e9
         except FileNotFoundError:  # a kernel without scheduler statistics
             continue
         except OSError:

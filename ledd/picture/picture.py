@@ -105,6 +105,7 @@ class Picture:
             del self.layers[name, priority]
             for strip, patch in layer.patches.items():
                 self._stacks[strip].remove(patch)
+            layer.patches.clear()  # they refer back to it, which would leave its arrays to the collector
         return shown
 
     def dim(self, name: str, level: float, fade_s: float, now: float) -> list[str]:

@@ -1,3 +1,5 @@
+import weakref
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -136,3 +138,11 @@ def test_any_sequence_matches_painting_by_hand(sequence):
         assert canvas.reds() == list(leds.values())
         assert changed or canvas.reds() == last
         last = canvas.reds()
+
+
+def test_a_released_layer_is_freed_without_the_collector(canvas):
+    canvas.fill("red")
+    canvas.wire()
+    layer = weakref.ref(canvas.picture.layers["desk", 100])
+    canvas.picture.release("desk", 100, 0, 0)
+    assert layer() is None
