@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ledd.pixels import Pixels
+
 Levels = NDArray[np.uint16]
 Wide = NDArray[np.integer[Any]]
 """Levels in 32 bits, with room for a product."""
@@ -15,8 +17,12 @@ UNITY = 1 << 16
 
 
 @lru_cache(maxsize=16)
-def gamma_table(gamma: float) -> Levels:
+def _gamma_table(gamma: float) -> Levels:
     return np.rint(FULL * (np.arange(256) / 255) ** gamma).astype(np.uint16)
+
+
+def apply_gamma(pixels: Pixels, gamma: float) -> Levels:
+    return _gamma_table(gamma).take(pixels, mode="clip")
 
 
 def extract_white(levels: Wide) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledd.picture.color import Levels, gamma_table
+from ledd.picture.color import Levels, apply_gamma
 from ledd.picture.effects import Look
 from ledd.picture.layout import Part, Target
 from ledd.pixels import Index, Pixels, black
@@ -108,7 +108,6 @@ class Layer:
     def animate(self, now: float) -> None:
         if self.look and self.look.effect and now != self._drawn_at:
             self._draw_look(self.look, now)
-            self.outdate()
 
     def _draw_look(self, look: Look, now: float) -> None:
         count, matrix = self.target.count, self.target.matrix
@@ -116,7 +115,6 @@ class Layer:
         self._drawn_at = now
 
     def _cover(self, where: slice | Index) -> bool:
-        self.outdate()
         if self._all_covered or self.covered[where].all():
             return False
         self.covered[where] = True
@@ -124,10 +122,6 @@ class Layer:
         for patch in self.patches.values():
             patch.remask()
         return True
-
-    def outdate(self) -> None:
-        for patch in self.patches.values():
-            patch.levels = None
 
     def report(self, now: float) -> dict[str, Any]:
         return {
@@ -143,8 +137,6 @@ class Patch:
     def __init__(self, layer: Layer, part: Part) -> None:
         self.layer = layer
         self.part = part
-        self.levels: Levels | None = None
-        """Worked out when first needed, so that a hidden or superseded frame costs only its copy."""
         self.faded_from: Blend | None = None
         self.remask()
 
@@ -160,15 +152,12 @@ class Patch:
             self.layer.pixels if self.part.pixel is None else self.layer.pixels.take(self.part.pixel, axis=0)
         )
 
-    def current(self, now: float, strip_gamma: float) -> Levels:
-        self.layer.animate(now)
-        if self.levels is None:
-            self.levels = gamma_table(self.layer.pen.gamma or strip_gamma).take(self.pixels(now), mode="clip")
-        return self.levels
+    def levels(self, now: float, strip_gamma: float) -> Levels:
+        return apply_gamma(self.pixels(now), self.layer.pen.gamma or strip_gamma)
 
     def blend(self, now: float, strip_gamma: float) -> Blend:
         opacity = (self.mask & (not self.layer.leaving)).astype(np.float32)[:, None]
-        color = self.current(now, strip_gamma) * opacity
+        color = self.levels(now, strip_gamma) * opacity
         if self.layer.fade is None or self.faded_from is None:
             return color, opacity
         old_color, old_opacity = self.faded_from

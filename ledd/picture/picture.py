@@ -8,7 +8,7 @@ import numpy as np
 
 from ledd.config.setup import Setup
 from ledd.errors import LeddError
-from ledd.picture.color import apply_gain, extract_white, mix_in_white
+from ledd.picture.color import apply_gain, apply_gamma, extract_white, mix_in_white
 from ledd.picture.dimmers import Dimmers
 from ledd.picture.effects import Look
 from ledd.picture.layer import Layer, Pen, Ramp
@@ -49,7 +49,6 @@ class Picture:
         old, self.layers = self.layers, {}
         for layer in old.values():
             if (target := self.targets.get(layer.target.name)) == layer.target:
-                layer.outdate()
                 self._place(layer)
             elif target and not layer.leaving:
                 self._place(layer.moved_to(target, now))
@@ -135,12 +134,14 @@ class Picture:
         # A fade may come from a colour with white in it.
         mix = strip.channels == 3 and any(layer.has_white or layer.fade for layer in layers)
         extract, budget = strip.config.white == "extract", strip.level_budget
-        if gain is None and not mix and not extract:
-            pixels = stack.untouched(now)
-            if pixels is not None and (budget is None or int(pixels.sum()) <= budget):
+        if flat := stack.flatten(now):
+            pixels, gamma = flat
+            untouched = gamma == 1 and gain is None and not mix and not extract
+            if untouched and (budget is None or int(pixels.sum()) <= budget):
                 return Rendered(pixels, False, again_s)
-
-        levels = stack.compose(now).astype(np.uint32)
+            levels = apply_gamma(pixels, gamma).astype(np.uint32)
+        else:
+            levels = stack.compose(now).astype(np.uint32)
         if mix:
             mix_in_white(levels)
         if extract:

@@ -1,6 +1,7 @@
 """The patches on one strip, from the lowest priority up and among equals from the oldest."""
 
 from bisect import bisect_right
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from ledd.picture.color import FULL, Levels
 from ledd.picture.layer import Patch
 from ledd.picture.layout import Part
-from ledd.pixels import Pixels
+from ledd.pixels import Pixels, black
 
 
 class Stack:
@@ -63,34 +64,36 @@ class Stack:
         leds[part.reach] = part.member
         return _uncovered([patch for patch in self.visible if not patch.layer.leaving], leds, settled=True)
 
-    def untouched(self, now: float) -> Pixels | None:
-        """The usual case: one layer fills the strip, and there is nothing to blend or bend."""
-        if len(self.visible) != 1:
+    def flatten(self, now: float) -> tuple[Pixels, float] | None:
+        """The usual case, which needs only 8 bits: no layer fades, and all have one gamma."""
+        layers = [patch.layer for patch in self.visible]
+        gammas = {layer.pen.gamma or self.gamma for layer in layers} or {1.0}
+        if len(gammas) > 1 or any(layer.fade for layer in layers):
             return None
-        (patch,) = self.visible
-        layer = patch.layer
-        if (
-            patch.solid
-            and len(patch.mask) == self.count
-            and not layer.fade
-            and (layer.pen.gamma or self.gamma) == 1
-        ):
-            return patch.pixels(now).copy()
-        return None
+        canvas = black(self.count)
+        for patch in self.visible:
+            _lay(canvas, patch, patch.pixels(now))
+        return canvas, gammas.pop()
 
     def compose(self, now: float) -> Levels:
+        """The general case: in 16 bits, after each layer's gamma."""
         canvas = np.zeros((self.count, 4), np.uint16)
         for patch in self.visible:
-            under = canvas[patch.part.reach]
             if patch.layer.fade:
                 color, opacity = patch.blend(now, self.gamma)
+                under = canvas[patch.part.reach]
                 under[:] = np.rint(under * (1 - opacity) + color).clip(0, FULL)
-            elif patch.solid:
-                under[:] = patch.current(now, self.gamma)
-            else:  # as one number a pixel, the masked copy is four times as quick
-                levels = patch.current(now, self.gamma)
-                np.copyto(under.view(np.uint64)[:, 0], levels.view(np.uint64)[:, 0], where=patch.mask)
+            else:
+                _lay(canvas, patch, patch.levels(now, self.gamma))
         return canvas
+
+
+def _lay(canvas: NDArray[Any], patch: Patch, rows: NDArray[Any]) -> None:
+    if patch.solid:
+        canvas[patch.part.reach] = rows
+    else:  # as one number a pixel, the masked copy is several times as quick
+        pixel = np.uint32 if canvas.itemsize == 1 else np.uint64
+        np.copyto(canvas[patch.part.reach].view(pixel)[:, 0], rows.view(pixel)[:, 0], where=patch.mask)
 
 
 def _uncovered(patches: list[Patch], bare: NDArray[np.bool_], settled: bool = False) -> list[Patch]:

@@ -33,10 +33,6 @@ def busy_percent(transfers):
     return 100 * sum(each.wire_s for each in transfers[:-1]) / (transfers[-1].start_s - transfers[0].start_s)
 
 
-def rate(transfers):
-    return (len(transfers) - 1) / (transfers[-1].start_s - transfers[0].start_s)
-
-
 @contextmanager
 def beside(function, *args):
     """Run a function in a process of its own for the length of the block."""
@@ -79,7 +75,7 @@ class Bench:
     def paced(self, count, more="", changing=None):
         """Keep one frame on the wire and one waiting, so that none is wasted.
 
-        Returns the transfers, and the CPU time per frame of the daemon and of its client.
+        Returns the frame rate, the writes per frame, and the CPU per frame of the daemon and of its client.
         """
         frames = itertools.cycle(
             [os.urandom(3 * (changing or count)).ljust(3 * count, b"\1") for _ in range(16)]
@@ -89,11 +85,14 @@ class Bench:
             for seconds in (WARM_UP_S, self.seconds):
                 daemon.pi.bus.new_transfers()
                 before, end = (daemon.cpu_s(), time.process_time()), time.monotonic() + seconds
+                shown = 0
                 while time.monotonic() < end:
+                    shown += 1
                     assert raw.ask(next(frames), op="frame", size=3 * count, id=0)["ok"]
+            elapsed_s = time.monotonic() - end + self.seconds
             spent = (daemon.cpu_s() - before[0], time.process_time() - before[1])
             transfers = daemon.pi.bus.new_transfers()
-        return transfers, *(seconds / len(transfers) for seconds in spent)
+        return shown / elapsed_s, len(transfers) / shown, *(seconds / shown for seconds in spent)
 
     def report(self, what, value, unit, *, least=None, most=None):
         line = f"  {what:<62} {value:>9.2f} {unit:<5}"

@@ -12,7 +12,7 @@ from statistics import median
 import aiohttp
 
 from ledd import Client
-from scripts.benchmarks.bench import beside, busy_percent, rate, strips
+from scripts.benchmarks.bench import beside, busy_percent, strips
 from tests.rig.daemon import Raw, free_port
 
 
@@ -90,14 +90,12 @@ def memory(bench):
 
 
 def scaling(bench):
-    small, large = (bench.paced(count)[1] for count in (500, 5000))
+    small, large = (bench.paced(count)[2] for count in (500, 5000))
     bench.report("the daemon's CPU per frame at 5,000 LEDs against 500", large / small, "times", most=10)
 
 
 def short_frames(bench):
-    full, short = (
-        rate(bench.paced(1000, f"short_frames = {on}", changing=50)[0]) for on in ("false", "true")
-    )
+    full, short = (bench.paced(1000, f"short_frames = {on}", changing=50)[0] for on in ("false", "true"))
     bench.report("changing the first 50 of 1,000 LEDs, with short_frames", short, "fps")
     bench.report("against full frames", short / full, "times", least=10)
 

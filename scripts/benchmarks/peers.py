@@ -5,7 +5,7 @@ import subprocess
 import sys
 from typing import NamedTuple
 
-from scripts.benchmarks.bench import rate, strips
+from scripts.benchmarks.bench import strips
 from scripts.benchmarks.peer import PEERS
 from tests.rig.datasheets import SHEETS, margin_ns
 
@@ -29,10 +29,8 @@ def _peer(bench, name, count, seconds, keep_data=False):
 
 
 def _ours(bench, goal, count):
-    transfers, daemon_cpu_s, client_cpu_s = bench.paced(count, f'optimize = "{goal}"')
-    # A write shorter than the LEDs' data would show here as more than one.
-    writes = -(-12 * count // min(transfer.size for transfer in transfers))
-    return Result(rate(transfers), daemon_cpu_s + client_cpu_s, writes)
+    fps, writes, daemon_cpu_s, client_cpu_s = bench.paced(count, f'optimize = "{goal}"')
+    return Result(fps, daemon_cpu_s + client_cpu_s, writes)
 
 
 def _our_transfer(bench, goal, chip):

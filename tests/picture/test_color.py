@@ -132,3 +132,10 @@ def test_an_effect_moves_keeps_to_its_colour_and_follows_its_speed(name, width, 
     assert [double.wire(step / 8) for step in range(60)] == frames
     assert len(set(map(tuple, frames))) > 1
     assert (np.array(frames) <= [200, 0, 100]).all()
+
+
+def test_layers_keep_their_own_gammas_side_by_side():
+    canvas = Canvas(strip(3, "gamma = 2.2"))
+    canvas.fill([128, 0, 0])
+    canvas.paint([(128, 0, 0)], offset=1, priority=101, gamma=1)
+    assert canvas.reds() == [56, 128, 56]
