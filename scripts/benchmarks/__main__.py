@@ -4,7 +4,7 @@ import sys
 import tempfile
 
 from scripts.benchmarks import daemon, encode, peers, picture, sync
-from scripts.benchmarks.bench import Bench
+from scripts.benchmarks.bench import Bench, cpu_ticks
 
 SECTIONS = {
     "encode": encode.run,
@@ -36,5 +36,9 @@ with tempfile.TemporaryDirectory(prefix="ledd-") as folder:
     bench = Bench(folder, options.seconds, options.plot)
     for name in options.sections or SECTIONS:
         print(f"\n{name}")
+        before = cpu_ticks()
         SECTIONS[name](bench)
+        *ours, stolen = (now - then for now, then in zip(cpu_ticks(), before, strict=True))
+        if stolen:
+            print(f"  (a hypervisor held back {stolen / (sum(ours) + stolen):.1%} of the CPU time meanwhile)")
 sys.exit(bool(bench.missed))

@@ -7,6 +7,7 @@ import tempfile
 import time
 import timeit
 from contextlib import closing, contextmanager
+from pathlib import Path
 from statistics import median
 
 from tests.rig.daemon import Daemon, Raw
@@ -31,6 +32,11 @@ def seconds_per_call(call):
 def busy_percent(transfers):
     """The share of the time in which bits are on the wire. The stand-in's own overhead counts as idle."""
     return 100 * sum(each.wire_s for each in transfers[:-1]) / (transfers[-1].start_s - transfers[0].start_s)
+
+
+def cpu_ticks():
+    """The machine's CPU time by kind, ending with what a hypervisor has stolen."""
+    return [int(ticks) for ticks in Path("/proc/stat").read_text().split()[1:9]]
 
 
 @contextmanager
@@ -84,15 +90,16 @@ class Bench:
             raw.send(next(frames), op="frame", size=3 * count, id=0)
             for seconds in (WARM_UP_S, self.seconds):
                 daemon.pi.bus.new_transfers()
+                shown = -daemon.strip("s0")["frames"]["shown"]
                 before, end = (daemon.cpu_s(), time.process_time()), time.monotonic() + seconds
-                shown = 0
                 while time.monotonic() < end:
-                    shown += 1
                     assert raw.ask(next(frames), op="frame", size=3 * count, id=0)["ok"]
-            elapsed_s = time.monotonic() - end + self.seconds
             spent = (daemon.cpu_s() - before[0], time.process_time() - before[1])
             transfers = daemon.pi.bus.new_transfers()
-        return shown / elapsed_s, len(transfers) / shown, *(seconds / shown for seconds in spent)
+            shown += daemon.strip("s0")["frames"]["shown"]
+        # Each write is a frame here; the count of writes per frame is the check on that.
+        fps = (len(transfers) - 1) / (transfers[-1].start_s - transfers[0].start_s)
+        return fps, len(transfers) / shown, *(seconds / shown for seconds in spent)
 
     def report(self, what, value, unit, *, least=None, most=None):
         line = f"  {what:<62} {value:>9.2f} {unit:<5}"
