@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from ledd.protocol import encode
 log = logging.getLogger(__name__)
 
 REQUESTS_PER_TURN = 8
+TURN_S = 0.005
 MAX_AWAITED_REPLIES = 64
 MAX_UNREAD_BYTES = 64 << 10
 PATIENCE_S = 5
@@ -75,6 +77,7 @@ class Session:
         """Take a few requests and give way, so that no client can stall another."""
         self._scheduled = False
         self._parser.keep_bytes = self._control.stage.setup.largest_payload
+        turn_ends = time.monotonic() + TURN_S
         for _ in range(REQUESTS_PER_TURN):
             if self._awaited >= MAX_AWAITED_REPLIES or self._backed_up():
                 break
@@ -89,6 +92,9 @@ class Session:
                 self._starved()
                 return
             self._execute(message)
+            if time.monotonic() > turn_ends:  # a reload, say
+                self._schedule()
+                break
         else:
             self._schedule()
         self._pause(True)
