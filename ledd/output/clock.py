@@ -1,8 +1,11 @@
 """Learn the real SPI clock from how long writes take: a write blocks for its wire time."""
 
+import math
+import os
 import threading
 import time
 from collections import deque
+from contextlib import suppress
 from io import FileIO
 
 from ledd.output.bus import Bus
@@ -15,6 +18,7 @@ PROBE_ROUNDS = 8
 SLACK_SHARE = 0.05
 SLACK_S = 0.0003
 EVIDENCE = 4
+IDLE_LOAD = 0.5
 
 
 def measure_hz(bus: Bus, limit_bytes: int) -> float:
@@ -29,16 +33,21 @@ def measure_hz(bus: Bus, limit_bytes: int) -> float:
 
 
 def contention_s() -> float:
-    """A clock that runs while this process computes, or this thread or the event loop waits for a CPU."""
+    """A clock that runs while this process computes, or this thread or the event loop waits for a CPU.
+
+    It is NaN where that cannot be told, which excuses any lateness.
+    """
     total_s = time.process_time()
-    for thread in (threading.get_native_id(), threading.main_thread().native_id):
-        try:
+    try:
+        for thread in (threading.get_native_id(), threading.main_thread().native_id):
             with FileIO(f"/proc/self/task/{thread}/schedstat") as file:
                 total_s += int(file.read(128).split()[1]) / 1e9
-        except FileNotFoundError:  # a kernel without scheduler statistics
-            continue
-        except OSError:
-            return float("nan")
+    except OSError:
+        # Without scheduler statistics, only an idle machine can be trusted.
+        with suppress(OSError):
+            if os.getloadavg()[0] < IDLE_LOAD:
+                return time.process_time()
+        return math.nan
     return total_s
 
 

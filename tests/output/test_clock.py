@@ -2,10 +2,11 @@ import os
 import shutil
 import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
-from ledd.output.clock import ClockWatch
+from ledd.output.clock import ClockWatch, contention_s
 from tests.rig.daemon import wait_for
 
 STRIP = '[strips.desk]\nchip = "sk6812"\ncount = 300\nrefresh_s = 0.05\n'
@@ -58,3 +59,11 @@ def test_a_busy_cpu_raises_no_alarm(start, cleanup, count):
     for level in range(150):
         daemon.client.fill([level, 0, 0])
     assert "degraded" not in daemon.log
+
+
+@pytest.mark.parametrize(("load", "alarm"), [(0.1, True), (3, False)])
+def test_without_scheduler_statistics_only_an_idle_machine_raises_the_alarm(monkeypatch, load, alarm):
+    monkeypatch.setattr("ledd.output.clock.FileIO", Mock(side_effect=FileNotFoundError))
+    monkeypatch.setattr("os.getloadavg", lambda: (load, 0, 0))
+    samples = [(1600, 1000 * -(contention_s() - contention_s())) for _ in range(8)]
+    assert bool(verdict(*samples)) == alarm
