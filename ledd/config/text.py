@@ -40,7 +40,8 @@ def parse_tables(path: object, raw: bytes) -> tuple[dict[str, Any], list[str]]:
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ConfigError(path, [_syntax_problem(error, text)]) from None
+        encoding = ["it is not UTF-8 either, which may be the cause. Save it as UTF-8."] if guessed else []
+        raise ConfigError(path, [_syntax_problem(error, text), *encoding]) from None
     if guessed and not repr(tables).isascii():
         return tables, [f"{path} is not UTF-8 and was read as Windows-1252. Check its accented names."]
     return tables, []

@@ -29,3 +29,10 @@ def test_text_pasted_from_a_web_page_is_read(tmp_path):
     path = tmp_path / "ledd.toml"
     path.write_text('```toml\nsocket\xa0=\xa0"a\xa0b"\n```\n')
     assert read_tables(path)[0] == {"socket": "a\xa0b"}
+
+
+def test_a_code_page_that_breaks_the_syntax_is_named(tmp_path):
+    path = tmp_path / "ledd.toml"
+    path.write_bytes('note = "\u8868"'.encode("cp932"))  # its second byte is a backslash
+    with pytest.raises(ConfigError, match="Save it as UTF-8"):
+        read_tables(path)
