@@ -64,6 +64,7 @@ chmod +x early/init
 mkdir rootfs/job
 echo 'job /job 9p trans=virtio,version=9p2000.L,msize=512000 0 0' >rootfs/etc/fstab
 echo guest >rootfs/etc/hostname
+echo '127.0.0.1 localhost guest' >rootfs/etc/hosts
 echo 0123456789abcdef0123456789abcdef >rootfs/etc/machine-id
 rm -f rootfs/etc/resolv.conf
 touch rootfs/etc/.updated rootfs/var/.updated
