@@ -132,6 +132,8 @@ def timing(
         print_json({"chip": part.name, "board": host.name, **plan.report(), "times": times})
         return
     click.echo(f"{title}\nSource: {part.source}. {part.note}".rstrip())
+    if part.warning:
+        click.echo(f"Note: {part.warning}")
     if not host.parents_hz:
         click.echo(
             "The clock is assumed to be exactly as requested. For a Pi's, add --board pi4 or the like."

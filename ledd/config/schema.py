@@ -80,6 +80,7 @@ class ChipConfig(Model):
     t1h_ns: WindowNs = Field(description=_WINDOW)
     t1l_ns: WindowNs = Field(description=_WINDOW)
     period_ns: WindowNs | None = None
+    t1h_measured_ns: Annotated[float, number(1, MAX_PULSE_NS)] | None = None
     reset_us: ResetUs = Field(description="the datasheet's least reset time in microseconds")
     order: Order | None = None
     channel_ma: Annotated[float, number(0.1, 5000)] | None = None
@@ -87,6 +88,7 @@ class ChipConfig(Model):
     input_high_v: Annotated[float, number(0.5, 24)] | None = None
     source: str | None = None
     note: str | None = None
+    warning: str | None = None
 
     @model_validator(mode="after")
     def _highs_differ(self) -> "ChipConfig":

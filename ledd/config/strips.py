@@ -13,7 +13,15 @@ from ledd.wire.chips import Chip
 from ledd.wire.plan import Plan
 from ledd.wire.solver import solve
 
-DITHER_FPS = 200
+DITHER_STEPS = 4
+# A dithered LED must repeat itself 50 times a second. A tenth of that time is left for the pauses between writes.
+_DITHER_CYCLE_S = 0.9 / 50
+# A max_ma that allows this much for each of these chips has been accepted, so it must stay valid.
+_ACCEPTED_IDLE_MA = {"ws2815": 1, "ws2815b": 1}
+
+
+def _dither_steps(frame_s: float) -> int:
+    return next((steps for steps in (DITHER_STEPS, 2) if steps * frame_s <= _DITHER_CYCLE_S), 1)
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,11 @@ class StripSetup:
     def frame_s(self) -> float:
         return self.plan.wire_s(self.frame_bytes)
 
+    @cached_property
+    def dither_steps(self) -> int:
+        """The number of frames over which dithering averages; 1 is no dithering."""
+        return _dither_steps(self.frame_s) if self.config.dither else 1
+
     @property
     def port(self) -> SpiPort | None:
         bus = bus_number(self.config.device)
@@ -75,7 +88,9 @@ class StripSetup:
     def level_budget(self) -> int | None:
         """The most that a frame's levels may add up to."""
         max_ma = self.config.max_ma
-        return None if max_ma is None else math.floor((max_ma - self.draw_ma(0)) * 255 / self.chip.channel_ma)
+        if max_ma is None:
+            return None
+        return max(0, math.floor((max_ma - self.draw_ma(0)) * 255 / self.chip.channel_ma))
 
     def summary(self) -> str:
         plan = self.plan
@@ -104,7 +119,7 @@ class StripSetup:
 
 def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> StripSetup:
     """Raises ValueError, with the fix, for a strip that cannot be driven in spec and in one write."""
-    notes = []
+    notes = [chip.warning] if chip.warning else []
     timed = replace(chip, reset_us=config.reset_us or chip.reset_us)
     if timed.reset_us < chip.reset_us:
         problem = f"reset_us is {timed.reset_us:g}, but {chip.name} needs {chip.reset_us:g} or more"
@@ -134,12 +149,20 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
             f"because with 4 the frame would not fit in {limit:,} bytes."
         )
         plan = narrow
-    if config.dither and (fps := 1 / plan.wire_s(plan.frame_bytes(needed))) < DITHER_FPS:
-        most = plan.most_channels(int(min(plan.clocks_hz) / 8 / DITHER_FPS)) // len(order)
+    if plan.in_spec and not plan.suits_real_chips:
         notes.append(
-            f"dither will flicker: this strip manages {fps:.0f} frames/s, and dithering needs {DITHER_FPS} "
-            f"({most} LEDs at most). Set dither = false, or divide the strip among buses."
+            f"a 1 lasts {plan.shortest_one_ns:.0f} ns, and real {chip.name} chips were measured to need "
+            f"{chip.t1h_measured_ns:g}. If the colours are unsteady, remove spi_hz and spi_bits."
         )
+    if config.dither and (steps := _dither_steps(plan.wire_s(plan.frame_bytes(needed)))) < DITHER_STEPS:
+        most = plan.most_channels(int(min(plan.clocks_hz) / 8 * _DITHER_CYCLE_S / DITHER_STEPS)) // len(order)
+        instead = f"uses {steps}" if steps > 1 else "is not dithered"
+        notes.append(
+            f"dither will flicker with {DITHER_STEPS} steps on over {most} LEDs, so this strip {instead}. "
+            "To get them all, divide it among buses."
+        )
+    if config.max_ma is not None and config.max_ma < (dark_ma := config.count * chip.idle_ma):
+        notes.append(f"the strip stays dark: it draws {dark_ma:g} mA even so. Raise max_ma above that.")
     dma = bus_number(config.device) not in host.buses_without_dma
     if not dma:
         notes.append(f"degraded: {NO_DMA} {NO_DMA_FIX}")
@@ -148,8 +171,10 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
 
 def colour_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
     """Each begins with its key."""
-    if config.max_ma is not None and config.max_ma < (idle_ma := config.count * chip.idle_ma):
-        yield f"max_ma: must be {idle_ma:g} or more, which {config.count} LEDs draw when they are dark."
+    least_ma = config.count * min(chip.idle_ma, _ACCEPTED_IDLE_MA.get(chip.name, math.inf))
+    if config.max_ma is not None and config.max_ma < least_ma:
+        dark_ma = config.count * chip.idle_ma
+        yield f"max_ma: must be {dark_ma:g} or more, which {config.count} LEDs draw when they are dark."
     if config.white == "extract" and "w" not in (config.order or chip.order):
         yield 'white: the strip has no white LED. Remove it, or give an order with w, such as "grbw".'
 

@@ -148,8 +148,9 @@ class Picture:
             extract_white(levels)
         if gain is not None:
             apply_gain(levels, gain)
+        steps = strip.dither_steps
         pixels, limited, dithering = (
-            dither_levels(levels, budget, frame) if strip.config.dither else round_levels(levels, budget)
+            dither_levels(levels, budget, frame, steps) if steps > 1 else round_levels(levels, budget)
         )
         return Rendered(pixels, limited, DITHER_S if dithering else again_s)
 

@@ -37,12 +37,17 @@ def round_levels(levels: Wide, budget: int | None) -> Quantized:
     return Quantized(_spread(_running_totals(levels), scale, 0), limited=True)
 
 
-def dither_levels(levels: Wide, budget: int | None, frame: int) -> Quantized:
-    """Over any 256 frames in a row, each LED averages its 16-bit level exactly."""
+def dither_levels(levels: Wide, budget: int | None, frame: int, steps: int) -> Quantized:
+    """Return one of `steps` frames that repeat, and average to each level within half a step.
+
+    `steps` is a power of two.
+    """
+    step = 256 // steps
+    levels = (levels + step // 2) // step * step
     totals = _running_totals(levels)
     channels: list[int] = totals[-1].tolist()
     # Counting with the bits reversed spaces each LED's extra steps as evenly as it can.
-    threshold = int(f"{frame % 256:08b}"[::-1], 2)
+    threshold = int(f"{frame % steps:08b}"[::-1], 2)
     if budget is None or sum((total + 255) >> 8 for total in channels) <= budget:
         return Quantized(_spread(totals, _ONE, threshold), dithering=bool(levels.astype(np.uint8).any()))
     # Each channel's total may round up by less than one level.

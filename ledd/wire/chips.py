@@ -1,4 +1,4 @@
-"""A chip is its datasheet's figures and nothing else."""
+"""Chips as data: their datasheets' figures, and what real ones were measured to need."""
 
 import math
 import pkgutil
@@ -33,16 +33,22 @@ class Chip:
     t1l_ns: Window
     reset_us: float
     period_ns: Window | None = None
+    t1h_measured_ns: float | None = None
+    """The shortest pulse that real chips take as a 1, which can be longer than the datasheet's."""
     order: str = "grb"
     channel_ma: float = 20
     idle_ma: float = 1
     input_high_v: float | None = None
     source: str = "the config file"
     note: str = ""
+    warning: str = ""
+    """What anyone who chooses this chip should be told."""
 
     @classmethod
     def from_table(cls, name: str, table: Mapping[str, Any]) -> "Chip":
-        fields: dict[str, Any] = {k: Window(*v) if k.endswith("_ns") else v for k, v in table.items()}
+        fields: dict[str, Any] = {
+            key: Window(*value) if isinstance(value, list | tuple) else value for key, value in table.items()
+        }
         return cls(name, **fields)
 
     @property

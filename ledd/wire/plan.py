@@ -9,6 +9,7 @@ from ledd.wire.boards import MIN_TRANSFER_BYTES, real_hz
 from ledd.wire.chips import Chip, Window
 
 GAP_FACTOR = 1.1
+MEASURED_MARGIN_NS = 20
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,17 @@ class Plan:
     @property
     def in_spec(self) -> bool:
         return self.margin_ns > 0
+
+    @property
+    def shortest_one_ns(self) -> float:
+        """T1H at the fastest clock."""
+        return round(self.one_high * 1e9 / max(self.clocks_hz), 6)
+
+    @property
+    def suits_real_chips(self) -> bool:
+        """Whether a 1 is safely longer than real chips were measured to need."""
+        measured_ns = self.chip.t1h_measured_ns
+        return measured_ns is None or self.shortest_one_ns >= measured_ns + MEASURED_MARGIN_NS
 
     @property
     def period_ns(self) -> float:

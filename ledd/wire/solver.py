@@ -27,7 +27,7 @@ def solve(
             [spi_hz] if spi_hz else _requests(_bit_range(chip, bits, zero_high, one_high), parents_hz)
         )
     ]
-    return _best(plans, optimize)
+    return _best([plan for plan in plans if plan.in_spec and plan.suits_real_chips] or plans, optimize)
 
 
 def _best(plans: Sequence[Plan], optimize: str) -> Plan:

@@ -33,7 +33,7 @@ def text_lines(plan: Plan, width: int = 60) -> Iterator[str]:
     shapes, span_ns = _shapes(plan)
 
     def column(ns: float) -> int:
-        return min(width, round(ns / span_ns * width))
+        return round(min(ns, span_ns) / span_ns * width)
 
     for shape in shapes:
         fall, rise = (column(at) for _, at, _, _ in shape.edges)

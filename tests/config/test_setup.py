@@ -89,3 +89,26 @@ def test_names_take_any_letter_case_and_numbers_may_be_quoted():
     typed = '[strips.desk]\nchip = " SK6812"\ncount = "4"\norder = "GRB"\ndevice = "SIM"\noptimize = "Speed"'
     plain = DESK + 'device = "sim"\noptimize = "speed"'
     assert setup_of(typed).strips["desk"].report() == setup_of(plain).strips["desk"].report()
+
+
+@pytest.mark.parametrize(
+    ("chip", "dark_ma", "reads_3v3"),
+    [("ws2815", 2.1, False), ("ws2815b", 2, True), ("ws2812b-v5", 0.6, True), ("ws2811", 0.3, True)],
+)
+def test_dark_currents_and_input_levels_are_the_sheets(chip, dark_ma, reads_3v3):
+    desk = setup_of(strip(chip, 300)).strips["desk"]
+    assert (desk.draw_ma(0), desk.chip.needs_level_shifter) == (pytest.approx(300 * dark_ma), not reads_3v3)
+
+
+def test_a_limit_that_format_1_accepted_still_opens_and_says_that_the_strip_stays_dark():
+    setup = setup_of(strip("ws2815", 300, "max_ma = 500"))
+    assert (setup.strips["desk"].level_budget, "630 mA" in setup.notes[0]) == (0, True)
+    assert "must be 630 or more" in problems(strip("ws2815", 300, "max_ma = 299"))
+
+
+def test_ws2812_points_to_ws2812b():
+    assert 'chip = "ws2812b"' in setup_of(strip("ws2812", 8)).notes[0]
+
+
+def test_a_forced_clock_too_fast_for_real_chips_gets_a_note():
+    assert "lasts 520 ns" in setup_of(DESK + "spi_hz = 3846154").notes[0]

@@ -100,13 +100,26 @@ def test_a_limited_fill_stays_even_and_keeps_its_hue():
 
 @settings(max_examples=15)
 @given(varied, st.floats(1, 3), st.floats(0.01, 1), st.integers(0, 1000))
-def test_dithered_frames_average_to_the_16_bit_value(pixels, gamma, brightness, first):
+def test_four_dithered_frames_average_to_the_nearest_quarter_level(pixels, gamma, brightness, first):
+    pixels = pixels[:100]
     canvas = Canvas(strip(len(pixels), f"dither = true\ngamma = {gamma}\nbrightness = {brightness}"))
     canvas.paint(pixels)
-    frames = np.array([canvas.wire(frame=first + n) for n in range(256)])
+    frames = np.array([canvas.wire(frame=first + n) for n in range(4)])
     exact = 255 * (np.array(pixels) / 255) ** gamma * brightness
-    assert np.abs(frames.mean(axis=0) - exact).max() <= 1.5 / 256
+    assert np.abs(frames.mean(axis=0) - exact).max() <= 1 / 8 + 1.5 / 256
     assert (frames.max(axis=0) - frames.min(axis=0)).max() <= 1
+
+
+@pytest.mark.parametrize("count", [8, 100, 147, 148, 297, 298, 1000])
+@pytest.mark.parametrize("more", ["", "max_ma = 1100"])
+@pytest.mark.parametrize("grey", [2, 9, 15, 200])
+def test_each_dithered_led_repeats_at_least_50_times_a_second(count, more, grey):
+    canvas = Canvas(strip(count, f"dither = true\ngamma = 2.2\n{more}"))
+    canvas.fill([grey] * 3)
+    frames = [canvas.wire(frame=n) for n in range(12)]
+    cycle = next(n for n in range(1, 13) if frames[n:] == frames[:-n])
+    frame_s = max(canvas.rendered.again_s or 0, count * 24 * 1.2e-6 + 176e-6)
+    assert cycle == 1 or cycle * frame_s <= 1 / 50
 
 
 def test_a_half_level_alternates_as_fast_as_it_can():

@@ -1,4 +1,5 @@
 import tomllib
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 
@@ -53,8 +54,9 @@ def test_touching_the_edges_is_out_of_spec():
 
 def test_speed_takes_the_shortest_bit_that_keeps_20_ns():
     # T0L is three SPI bits and at least 750 + 20 ns; a Pi 5's bit times come in steps of 10 ns.
-    plan = solve(CHIPS["sk6812"], (200 * MHZ,), "speed")
+    plan = solve(replace(CHIPS["sk6812"], t1h_measured_ns=None), (200 * MHZ,), "speed")
     assert (plan.zero, plan.one, plan.period_ns) == ("1000", "1100", pytest.approx(4 * 260))
+    assert solve(CHIPS["sk6812"], (200 * MHZ,), "speed").period_ns == pytest.approx(4 * 270)
 
 
 def exact_margin(chip, parents, request, bits, zero_high, one_high):
@@ -96,3 +98,17 @@ def test_no_request_in_a_sweep_beats_the_solver(chip, board):
     assert widest.margin_ns >= max(swept) - 1e-5 or max(swept) <= 0
     assert fastest.margin_ns >= min(20, widest.margin_ns)
     assert fastest.period_ns <= widest.period_ns
+
+
+@pytest.mark.parametrize("optimize", ["margin", "speed"])
+@pytest.mark.parametrize("board", BOARDS.values(), ids=BOARDS)
+@pytest.mark.parametrize(
+    ("name", "measured_ns"), [("sk6812", 520), ("sk6812-rgbw", 520), ("ws2812b", 625), ("ws2812b-v5", 542)]
+)
+def test_a_one_is_20_ns_longer_than_real_chips_were_measured_to_need(name, measured_ns, board, optimize):
+    plan = solve(CHIPS[name], board.parents_hz, optimize)
+    assert plan.one.count("1") * 1e9 / max(plan.clocks_hz) >= measured_ns + 20 - 1e-6
+
+
+def test_a_measured_figure_never_pushes_a_plan_out_of_spec():
+    assert solve(replace(CHIPS["sk6812"], t1h_measured_ns=900), (200 * MHZ,)).margin_ns == 150
