@@ -7,7 +7,7 @@ import sys
 import click
 
 from ledd import __version__
-from ledd.cli import clients, demo, reports, script, service, setup
+from ledd.cli import clients, demo, reports, script, service, setup, verify
 from ledd.errors import EX_CONFIG, LeddError
 
 
@@ -20,7 +20,7 @@ def ledd(context: click.Context, socket: str | None) -> None:
     context.obj = socket
 
 
-for module in (clients, demo, reports, script, service, setup):
+for module in (clients, demo, reports, script, service, setup, verify):
     for command in vars(module).values():
         if isinstance(command, click.Command):
             ledd.add_command(command)
