@@ -1,6 +1,7 @@
 """Coverage-guided fuzzing. Any exception but a parser's own refusal is a fault, saved under .cache/fuzz."""
 
 import argparse
+import io
 import json
 import logging
 import subprocess
@@ -15,6 +16,9 @@ import atheris
 with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else nullcontext():
     from pydantic import ValidationError
 
+    from ledd.capture import picture as capture_picture
+    from ledd.capture.judge import judge
+    from ledd.capture.load import read as read_capture
     from ledd.config.setup import build_setup
     from ledd.config.strips import HostFacts
     from ledd.config.text import parse_tables
@@ -30,6 +34,8 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.state.format import State
     from ledd.validation import explain
     from ledd.wire.boards import BOARDS
+    from ledd.wire.chips import builtin_chips
+    from tests.capture.analyser import seeds as capture_seeds
     from tests.rig.packets import SAMPLES
     from tests.rig.wire_in import WireIn
 
@@ -100,6 +106,13 @@ def boot_files(data):
         assert boot.booted_bufsiz(boot.raise_bufsiz(text)) == 65536
 
 
+def capture(chip, data):
+    with suppress(LeddError):
+        result = judge(read_capture(io.BytesIO(data)), chip, chip.order)
+        json.dumps(result.report(), allow_nan=False)
+        "".join((*capture_picture.text_lines(result), capture_picture.svg(result))).encode()
+
+
 REQUESTS = [
     b'{"op":"frame","size":3,"format":"rgb","offset":0,"id":1,"priority":2,"timeout":1.5,"gamma":2,"source":"x"}\nabc',
     b'{"op":"fill","target":"desk","color":[1,2,3],"fade":1e2}\n{"op":"effect","name":"fire","color":"#ff0000"}\n',
@@ -119,6 +132,7 @@ TARGETS = {
     "config": (config, CONFIGS),
     "mqtt": (mqtt, [COMMAND]),
     "state": (state, [Path("tests/formats/state-1.json").read_bytes()]),
+    "capture": (partial(capture, builtin_chips()["sk6812"]), capture_seeds()),
     "headers": (headers, [b"pi:80\nhttp://pi:80\nBearer secret\nledd, token.73"]),
     "boot": (
         boot_files,
