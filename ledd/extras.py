@@ -1,10 +1,10 @@
 """What needs one of the package's extras. None of it is imported unless it is configured."""
 
 from importlib import import_module
-from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Protocol
 
+from ledd.config.secrets import read_secret
 from ledd.errors import LeddError
 
 if TYPE_CHECKING:
@@ -12,30 +12,20 @@ if TYPE_CHECKING:
     from ledd.control.dispatch import Control
 
 
+def missing_extra(extra: str, feature: str) -> LeddError:
+    option = "" if extra == "systemd" else f" --{extra}"
+    return LeddError(
+        "missing_extra",
+        f"{feature} needs the extra '{extra}'. In ledd's source folder, run "
+        f"`sudo scripts/install{option}` or `pip install '.[{extra}]'`.",
+    )
+
+
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     try:
         return import_module(module)
     except ModuleNotFoundError:
-        option = "" if extra == "systemd" else f" --{extra}"
-        raise LeddError(
-            "missing_extra",
-            f"{feature} needs the extra '{extra}'. In ledd's source folder, run "
-            f"`sudo scripts/install{option}` or `pip install '.[{extra}]'`.",
-        ) from None
-
-
-def read_secret(path: str) -> str:
-    try:
-        with Path(path).open(encoding="utf-8-sig") as file:
-            secret = file.readline(4096).strip()
-    except (OSError, UnicodeError) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-        raise LeddError(
-            "bad_config", f"cannot read {path}: {cause}. The daemon's user must be able to."
-        ) from None
-    if not secret:
-        raise LeddError("bad_config", f"{path} is empty. Put the secret on its first line.")
-    return secret
+        raise missing_extra(extra, feature) from None
 
 
 class Service(Protocol):

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import PlainValidator
+from pydantic import PlainSerializer, PlainValidator
 
 from ledd.colors import Color, parse_color
 from ledd.picture.effects import EFFECTS
@@ -10,7 +10,7 @@ from ledd.validation import choice, number, whole
 
 MAX_SECONDS = 7 * 86_400
 
-AnyColor = Annotated[Color, PlainValidator(parse_color)]
+AnyColor = Annotated[Color, PlainValidator(parse_color), PlainSerializer(list)]
 EffectName = Annotated[str, choice("effect", EFFECTS)]
 Gamma = Annotated[float, number(0.1, 5)]
 Priority = Annotated[int, whole(0, 255)]

@@ -3,20 +3,21 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
 from ledd.config.setup import Setup
 from ledd.errors import LeddError
-from ledd.outlet import Done, Outlet
-from ledd.outlets import refit_outlets, wait_closed
+from ledd.output.bus import Bus
+from ledd.output.strip import Done, StripOutput
+from ledd.output.switch import open_new_buses, switch_outputs, wait_closed
 from ledd.picture.effects import Look
 from ledd.picture.layer import Pen
 from ledd.picture.layout import Target
 from ledd.picture.picture import Picture
 from ledd.picture.quantize import round_levels
-from ledd.pixels import Pixels, black, rows
+from ledd.pixels import Pixels, rows
 from ledd.protocol import pick_target
 
 ON_START = Pen("on_start", priority=0)
@@ -27,27 +28,30 @@ class Stage:
 
     def __init__(self, setup: Setup) -> None:
         self.picture = Picture()
-        self.outlets: dict[str, Outlet] = {}
+        self.outlets: dict[str, StripOutput] = {}
         self.on_shown: set[Callable[[str], None]] = set()
         self.on_change: set[Callable[[], None]] = set()
+        self.on_transient: Callable[[str, int], None] = lambda target, priority: None
+        """Called when a layer is removed or gets a timeout, so that what it held will not last."""
         self._loop = asyncio.get_running_loop()
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
         self._timer: asyncio.Handle | None = None
         self._timer_at = math.inf
         self._closed = False
-        self.configure(setup)
+        self.configure(setup, open_new_buses({}, setup))
 
-    def configure(self, setup: Setup) -> None:
-        """If this raises LeddError, nothing has changed."""
+    def configure(self, setup: Setup, buses: Mapping[str, Bus]) -> None:
+        """Take up a config. `buses` are those from `open_new_buses`, so nothing here can fail."""
         self._flush()
         old_looks = {name: outlet.setup.config.on_start for name, outlet in self.outlets.items()}
-        self.outlets = refit_outlets(self.outlets, setup, self._shown)
+        self.outlets = switch_outputs(self.outlets, setup, buses, self._shown)
         self.setup, now = setup, time.monotonic()
         self.picture.configure(setup, now)
         for name, strip in setup.strips.items():
             if (look := strip.config.on_start) != old_looks.get(name):
                 self.picture.release(name, ON_START.priority, 0, now)
+                self.on_transient(name, ON_START.priority)
                 if look and not self.picture.full:
                     self.picture.wear(name, look, ON_START, now)
         self._again_at.clear()
@@ -56,21 +60,29 @@ class Stage:
     def target(self, name: str | None) -> Target:
         return self.picture.targets[pick_target(name, self.outlets, self.picture.targets)]
 
-    def outlet(self, name: str | None) -> Outlet:
+    def outlet(self, name: str | None) -> StripOutput:
         return self.outlets[pick_target(name, self.outlets, self.outlets)]
 
     def paint(self, name: str, pixels: Pixels, offset: int, pen: Pen, done: Done | None = None) -> None:
         self._changed(self.picture.paint(name, pixels, offset, pen, self._now()), done)
+        self._note_timeout(name, pen)
 
     def wear(self, name: str, look: Look, pen: Pen, done: Done | None = None) -> None:
         self._changed(self.picture.wear(name, look, pen, self._now()), done)
+        self._note_timeout(name, pen)
 
     def prolong(self, name: str, pen: Pen) -> None:
-        self.picture.prolong(name, pen, self._now())
-        self._wake_by(self.picture.deadline)
+        if self.picture.prolong(name, pen, self._now()):
+            self._note_timeout(name, pen)
+            self._wake_by(self.picture.deadline)
+
+    def _note_timeout(self, name: str, pen: Pen) -> None:
+        if pen.timeout_s is not None:
+            self.on_transient(name, pen.priority)
 
     def release(self, name: str, priority: int, fade_s: float = 0, done: Done | None = None) -> None:
         self._changed(self.picture.release(name, priority, fade_s, self._now()), done)
+        self.on_transient(name, priority)
 
     def dim(self, name: str, level: float, fade_s: float = 0, done: Done | None = None) -> None:
         self._changed(self.picture.dim(name, level, fade_s, self._now()), done)
@@ -83,7 +95,7 @@ class Stage:
         """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
         if outlet := self.outlets.get(strip):
             levels = rows(data, 1).astype(np.uint32) << 8 if data else None
-            outlet.override(
+            outlet.send_raw(
                 None if levels is None else round_levels(levels, outlet.setup.level_budget).pixels
             )
             self._changed([strip], done)
@@ -114,7 +126,7 @@ class Stage:
         if done:
             each_done = _after(len(strips), done)
             for name in strips:
-                self.outlets[name].expect(each_done)
+                self.outlets[name].after_next_frame(each_done)
         self._mark(strips)
 
     def _flush(self) -> None:
@@ -124,9 +136,9 @@ class Stage:
         now = self._now()
         while self._dirty:
             outlet = self.outlets[name := self._dirty.pop()]
-            pixels, outlet.limited, again_s = self.picture.render(name, now, outlet.writer.taken)
+            pixels, outlet.limited, again_s = self.picture.render(name, now, outlet.writer.buffers.swaps)
             outlet.send(pixels)
-            self._again_at[name] = now + max(again_s or math.inf, outlet.writer.frame_s)
+            self._again_at[name] = now + max(again_s or math.inf, outlet.transmitter.wire_s)
             self._wake_by(self._again_at[name])
         for listener in self.on_change:
             listener()
@@ -144,8 +156,10 @@ class Stage:
         self._timer_at, now = math.inf, self._now()
         for name, due in self._again_at.items():
             if due <= now + 0.001:
-                if self.outlets[name].writer.pending:  # the wire is behind, so this frame would be wasted
-                    self._again_at[name] = now + self.outlets[name].writer.frame_s / 4
+                if self.outlets[
+                    name
+                ].writer.buffers.pending:  # the wire is behind, so this frame would be wasted
+                    self._again_at[name] = now + self.outlets[name].transmitter.wire_s / 4
                 else:
                     self._again_at[name] = math.inf
                     self._mark([name])
@@ -158,11 +172,10 @@ class Stage:
     def close(self) -> None:
         """Send the last frames and wait for them."""
         self._closed = True
+        self.picture.settle()
         for name, outlet in self.outlets.items():
             keep = outlet.setup.config.on_exit == "keep"
-            outlet.close(
-                self.picture.render(name, self._now(), 0).pixels if keep else black(outlet.setup.count)
-            )
+            outlet.close(self.picture.render(name, time.monotonic(), 0).pixels if keep else None)
         wait_closed(self.outlets.values())
 
 

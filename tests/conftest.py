@@ -10,6 +10,7 @@ pytest.register_assert_rewrite("tests.rig")
 from tests.rig.daemon import DESK, Daemon  # noqa: E402
 from tests.rig.pi import Pi, build_standin  # noqa: E402
 from tests.rig.tools import need  # noqa: E402
+from tests.rig.virtual import World  # noqa: E402
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[HealthCheck.too_slow]
@@ -55,3 +56,15 @@ def start(prepare, cleanup):
 def daemon(start):
     """Four SK6812 named desk, on a Pi 5."""
     return start()
+
+
+@pytest.fixture
+def make_world(cleanup):
+    """The daemon in this process, not yet started."""
+    return lambda config=DESK, *args, **options: cleanup.enter_context(World(config, *args, **options))
+
+
+@pytest.fixture
+def world(make_world):
+    """Four SK6812 named desk, on a Pi 5, in this process."""
+    return make_world().start()

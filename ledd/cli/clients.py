@@ -20,7 +20,7 @@ from ledd.cli.options import (
     socket_option,
     target_option,
 )
-from ledd.cli.targets import describe, named_or_all, say_if_hidden
+from ledd.cli.targets import describe, for_named_or_all, say_if_hidden
 from ledd.client import Client
 from ledd.errors import LeddError
 from ledd.protocol import FORMATS
@@ -51,9 +51,12 @@ def fill(color: str, target: str | None, socket: str | None, **layer: Any) -> No
 def off(target: str | None, socket: str | None, **layer: Any) -> None:
     """Show black, on every strip unless one is named."""
     with Client(socket) as client:
-        for name in named_or_all(client, target):
+
+        def turn_off(name: str) -> None:
             client.off(name, source="ledd off", **layer)
             say_if_hidden(client, name, layer["priority"])
+
+        for_named_or_all(client, target, turn_off)
 
 
 @click.command()
@@ -100,8 +103,7 @@ def brightness(value: str, target: str | None, fade: float | None, socket: str |
     if not 0 <= level <= 1:
         raise LeddError("bad_request", f"brightness must be from 0 to 1, or from 0% to 100%, not {value!r}.")
     with Client(socket) as client:
-        for name in named_or_all(client, target):
-            client.brightness(level, name, fade=fade)
+        for_named_or_all(client, target, lambda name: client.brightness(level, name, fade=fade))
 
 
 @click.command()
@@ -119,12 +121,14 @@ def stream(target: str | None, form: str, fps: float | None, socket: str | None,
         if sys.stdin.isatty():
             raise LeddError("no_input", f"pipe frames into this command: {size} bytes each ({shape}).")
         say_if_hidden(client, name, layer["priority"])
-        due = 0.0
+        due, first = 0.0, True
         while len(data := sys.stdin.buffer.read(size)) == size:
             if fps:
                 due = max(due + 1 / fps, time.monotonic())
                 time.sleep(max(0, due - time.monotonic()))
-            client.frame(data, name, format=form, wait=not fps, source="ledd stream", **layer)
+            # Only a frame that is waited for can tell of a strip that is held or has failed.
+            client.frame(data, name, format=form, wait=first or not fps, source="ledd stream", **layer)
+            first = False
         client.status()  # brings out a refusal that has not been read
         if data:
             raise LeddError(

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ledd.host.advice import UNDER_VOLTAGE, UNDER_VOLTAGE_FIX
+
 Report = Mapping[str, Any]
 
 
@@ -79,6 +81,8 @@ def check_lines(report: Report) -> Iterator[str]:
 
 def status_lines(report: Report) -> Iterator[str]:
     yield f"ledd {report['version']}, board {report['board']}"
+    if report.get("under_voltage"):
+        yield f"Warning: {UNDER_VOLTAGE} {UNDER_VOLTAGE_FIX}"
     if web := report["web"]:
         yield f"page at {web['url']}"
     if mqtt := report["mqtt"]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledd.cli.options import config_option, json_option, print_json
-from ledd.errors import LeddError, quote, suggest
+from ledd.errors import ConfigError, LeddError, quote, suggest
 
 if TYPE_CHECKING:
     from ledd.wire.chips import Chip
@@ -56,19 +56,23 @@ def _jsonable(value: Any) -> Any:
 @json_option
 def check(config: Path, as_json: bool) -> None:
     """Check a config file against this host, without touching a bus."""
+    from ledd import preflight
     from ledd.cli.describe import check_lines
-    from ledd.config.load import host_notes, load_setup
+    from ledd.config.load import load_setup
     from ledd.host.machine import Machine
 
     machine = Machine()
     setup = load_setup(config, machine)
+    refusals, notes = preflight.check(setup, machine)
+    if refusals:
+        raise ConfigError(config, refusals)
     report = {
         "config": str(config),
         "board": setup.board.name,
         "strips": {name: strip.report() for name, strip in setup.strips.items()},
         "zones": {name: zone.report() for name, zone in setup.zones.items()},
         "inputs": [each.report() for each in setup.inputs],
-        "notes": [*setup.notes, *host_notes(setup, machine)],
+        "notes": [*setup.notes, *notes],
     }
     if as_json:
         print_json(report)

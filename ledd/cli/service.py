@@ -17,13 +17,15 @@ def run(config: Path, socket: str | None) -> None:
     """Run the daemon. SIGHUP reloads the config."""
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a daemon to reload
     from ledd import daemon
-    from ledd.config.load import load_setup
+    from ledd.config.load import Loader
     from ledd.config.setup import Setup
     from ledd.host.machine import Machine
     from ledd.host.systemd import log_to_journal
 
+    loader = Loader(config, Machine())
+
     def load() -> Setup:
-        setup = load_setup(config, Machine())
+        setup = loader.load()
         return replace(setup, file=str(config.absolute()), socket=socket or setup.socket)
 
     log_to_journal()
@@ -37,4 +39,7 @@ def blank() -> None:
     from ledd.output import blackout
 
     if (path := blackout.record_path()) and path.exists():
-        blackout.replay(path)
+        try:
+            blackout.replay(path)
+        finally:
+            path.unlink()

@@ -20,7 +20,7 @@ from ledd.errors import LeddError
 
 if TYPE_CHECKING:
     from ledd.host.doctor.findings import Finding
-    from ledd.host.doctor.repair import Edit
+    from ledd.host.doctor.repair import Repair
 
 
 @click.command()
@@ -63,14 +63,14 @@ def doctor(config: Path, fix: bool, yes: bool, root: Path, as_json: bool, socket
     if config == DEFAULT_CONFIG and not config.exists():  # a daemon that was started by hand knows its own
         with suppress(LeddError), Client(socket) as client:
             config = Path(client.status()["config"])
-    findings, edits = examine(Machine(root), config, socket)
+    findings, repair = examine(Machine(root), config, socket)
     if as_json:
         print_json([finding.report() for finding in findings])
     else:
         _print_findings(findings)
     if fix:
-        _repair(edits, yes, to_stderr=as_json)
-    elif edits and not as_json:
+        _repair(repair, yes, to_stderr=as_json)
+    elif repair.edits and not as_json:
         click.echo("`sudo ledd doctor --fix` makes the changes to the boot files, after showing them.")
     sys.exit(not all(finding.ok for finding in findings))
 
@@ -86,14 +86,18 @@ def _print_findings(findings: "list[Finding]") -> None:
     )
 
 
-def _repair(edits: "list[Edit]", yes: bool, to_stderr: bool) -> None:
-    if not edits:
-        click.echo("The boot files need no change.", err=to_stderr)
+def _repair(repair: "Repair", yes: bool, to_stderr: bool) -> None:
+    for refusal in repair.refusals:
+        click.echo(refusal, err=to_stderr)
+    if not repair.edits:
+        if not repair.refusals:
+            click.echo("The boot files need no change that ledd can make.", err=to_stderr)
         return
-    for edit in edits:
+    for edit in repair.edits:
         click.echo(f"\n{edit.diff()}", err=to_stderr)
     if yes or click.confirm("\nMake these changes?", err=to_stderr):
-        for edit in edits:
+        repair.mark_unpinned()
+        for edit in repair.edits:
             click.echo(f"Changed {edit.path}; the old one is {edit.apply()}.", err=to_stderr)
         click.echo("Reboot for them to take effect.", err=to_stderr)
 

@@ -16,8 +16,8 @@ from ledd.config.strips import HostFacts
 from ledd.daemon import running, stop_signal
 from ledd.errors import LeddError
 from ledd.host.machine import Machine
-from ledd.outlet import Outlet
 from ledd.output.sim import SimBus
+from ledd.output.strip import StripOutput
 from ledd.picture.effects import Look
 from ledd.picture.layer import Pen
 from ledd.wire.boards import BOARDS
@@ -43,7 +43,7 @@ def _animate(socket: str, stop: threading.Event) -> None:
             stop.wait(-time.monotonic() % (1 / CLIENT_FPS))
 
 
-def _caption(outlet: Outlet) -> list[str]:
+def _caption(outlet: StripOutput) -> list[str]:
     report = outlet.report()
     return [
         f"{report['count']} simulated {report['chip']} LEDs on a simulated {outlet.setup.board.title} bus",

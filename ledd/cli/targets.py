@@ -1,11 +1,13 @@
 """What the client commands ask the daemon about a target."""
 
 import shlex
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 from ledd.client import Client
+from ledd.errors import LeddError
 from ledd.protocol import pick_target
 
 
@@ -15,8 +17,18 @@ def describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:
     return name, status["targets"][name]
 
 
-def named_or_all(client: Client, target: str | None) -> list[str]:
-    return [target] if target else list(client.status()["strips"])
+def for_named_or_all(client: Client, target: str | None, act: Callable[[str], None]) -> None:
+    """Act on the target, or else on every strip. One strip's fault does not keep the others waiting."""
+    errors = []
+    for name in [target] if target else list(client.status()["strips"]):
+        try:
+            act(name)
+        except LeddError as error:
+            if error.code not in ("bus_failed", "clock_unsafe"):
+                raise
+            errors.append(error)
+    if errors:
+        raise LeddError(errors[0].code, "\n".join(error.message for error in errors))
 
 
 def say_if_hidden(client: Client, target: str | None, priority: int) -> None:

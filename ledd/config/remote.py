@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator
 
 from ledd.config.address import Address, parse_address
-from ledd.config.schema import PathText
+from ledd.config.schema import FilePath
 from ledd.errors import quote
 from ledd.validation import Model, whole
 
@@ -38,7 +38,7 @@ HostName = Annotated[
 
 class WebConfig(Model):
     listen: Annotated[Address, PlainValidator(_listen)] = WEB_DEFAULT
-    token_file: PathText | None = None
+    token_file: FilePath | None = None
     hosts: tuple[HostName, ...] = ()
 
     @property
@@ -57,9 +57,9 @@ class MqttConfig(Model):
     host: HostName = Field(description="the broker's name or address")
     port: Annotated[int, whole(1, 65535)] | None = None
     username: str | None = None
-    password_file: PathText | None = None
+    password_file: FilePath | None = None
     tls: bool = False
-    ca_file: PathText | None = None
+    ca_file: FilePath | None = None
     node: Annotated[str, _matching(r"[A-Za-z0-9_-]{1,64}", "letters, digits, - and _")] | None = None
     discovery_prefix: Annotated[str, _matching(r"[\w-]+(/[\w-]+)*", "a topic without wildcards")] = (
         "homeassistant"

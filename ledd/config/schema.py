@@ -1,6 +1,7 @@
 """The keys of the config file and the values that each may have."""
 
 import math
+import os
 import re
 from typing import Annotated, Any
 
@@ -48,6 +49,16 @@ def _path(value: str) -> str:
     return value.strip()
 
 
+def _file(value: str) -> str:
+    return os.path.expanduser(value)  # noqa: PTH111 (pathlib raises for an unknown user)
+
+
+def _state_file(value: str) -> str:
+    if _file(value).startswith("~"):
+        raise ValueError(f"{quote(value)} names no user's home folder. Give the whole path")
+    return value
+
+
 def _device(value: str) -> str:
     if value.lower() == SIM:
         return SIM
@@ -71,6 +82,7 @@ Order = Annotated[str, PlainValidator(_order)]
 WindowNs = Annotated[tuple[float, float], PlainValidator(_window)]
 ResetUs = Annotated[float, number(1, 10_000)]
 PathText = Annotated[str, AfterValidator(_path)]
+FilePath = Annotated[PathText, AfterValidator(_file)]
 _WINDOW = "the datasheet's [least, most] in ns"
 
 
@@ -155,8 +167,8 @@ class TopConfig(Model):
     """The top level. Each table is checked by itself, so that one mistake hides no other."""
 
     version: Annotated[int, whole(1, 1000), AfterValidator(_version)] = FORMAT_VERSION
-    socket: PathText | None = None
-    state_file: PathText | None = None
+    socket: FilePath | None = None
+    state_file: Annotated[PathText, AfterValidator(_state_file)] | None = None
     board: Annotated[str, choice("board", ("auto", *BOARDS))] = "auto"
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)

@@ -7,14 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from ledd.config.schema import SIM, StripConfig, bus_number
-from ledd.host.advice import NO_DMA, NO_DMA_FIX
-from ledd.wire.boards import ENABLE_SPI0, MAX_TRANSFER_BYTES, Board, SpiPort
+from ledd.host.advice import NO_DMA, no_dma_fix, slow_bus
+from ledd.host.core_clock import CoreClock
+from ledd.wire.boards import ENABLE_SPI0, MAX_TRANSFER_BYTES, MHZ, WORST_SLOWDOWN, Board, SpiPort
 from ledd.wire.chips import Chip
 from ledd.wire.plan import Plan
 from ledd.wire.solver import solve
 
 DITHER_STEPS = 4
-# A dithered LED must repeat itself 50 times a second. A tenth of that time is left for the pauses between writes.
+# A dithered LED must repeat 50 times a second. A tenth of that time is left for the pauses between writes.
 _DITHER_CYCLE_S = 0.9 / 50
 # A max_ma that allows this much for each of these chips has been accepted, so it must stay valid.
 _ACCEPTED_IDLE_MA = {"ws2815": 1, "ws2815b": 1}
@@ -29,8 +30,25 @@ class HostFacts:
     board: Board
     bufsiz: int | None = None
     """spidev's live limit; None where the module is not loaded."""
-    cmdline: str = "/boot/firmware/cmdline.txt"
+    bufsiz_fix: str = "Add spidev.bufsiz=65536 to /boot/firmware/cmdline.txt and reboot."
     buses_without_dma: frozenset[int] = frozenset()
+    core_clock: CoreClock | None = None
+    """None where the boot files cannot be read, or the SPI clock does not follow the core clock."""
+    booted_unpinned: bool = False
+    """Whether the core clock is known to be unpinned in this boot, whatever the boot files say now."""
+
+    @property
+    def unpinned(self) -> str | None:
+        """Why the core clock is known to fall at idle, with the fix; None if that is not known."""
+        clock = self.core_clock
+        if clock and clock.fault and clock.certain:
+            lines = " and ".join(clock.fix_lines)
+            return f"{clock.fault} Run `sudo ledd doctor --fix`, or add {lines} to config.txt, and reboot."
+        if self.booted_unpinned:
+            return (
+                "the core clock was not pinned when this Pi started. Reboot, so that config.txt takes effect."
+            )
+        return None
 
 
 @dataclass(frozen=True)
@@ -41,14 +59,18 @@ class StripSetup:
     """As its datasheet has it. The plan's copy has the strip's own reset time."""
     plan: Plan
     order: str
-    board: Board
     limit_bytes: int
     dma: bool
+    host: HostFacts
     notes: tuple[str, ...]
 
     @property
     def count(self) -> int:
         return self.config.count
+
+    @property
+    def board(self) -> Board:
+        return self.host.board
 
     @property
     def channels(self) -> int:
@@ -66,6 +88,37 @@ class StripSetup:
     def dither_steps(self) -> int:
         """The number of frames over which dithering averages; 1 is no dithering."""
         return _dither_steps(self.frame_s) if self.config.dither else 1
+
+    @cached_property
+    def slowdown(self) -> float:
+        """How many times slower than planned the bus's clock can become; 1 where it cannot fall."""
+        if self.config.device == SIM:
+            return 1
+        clock = self.host.core_clock
+        if clock is None and not self.board.parents_hz:
+            return WORST_SLOWDOWN
+        set_hz = [clock.top_mhz * MHZ, clock.idle_mhz * MHZ] if clock else []
+        idle_hz = min(filter(None, [self.board.idle_hz, *set_hz]), default=None)
+        return max([*self.plan.parents_hz, *set_hz]) / idle_hz if idle_hz else 1
+
+    @cached_property
+    def may_hold(self) -> bool:
+        """Whether a slow clock makes ledd hold this strip dark."""
+        return self.slowdown > 1 and not self.config.allow_out_of_spec
+
+    @cached_property
+    def unpinned(self) -> str | None:
+        """Why this strip is held dark from the start, with the fix; None if it is not."""
+        return self.host.unpinned if self.may_hold else None
+
+    def explain_slow_bus(self, stretch: float) -> tuple[str, str]:
+        """Return the cause and the fix, for writes that take `stretch` times their planned time."""
+        pinned = self.host.core_clock is not None and not self.host.core_clock.fault
+        return slow_bus(self.board, bus_number(self.config.device), stretch, pinned)
+
+    @property
+    def dma_problem(self) -> str | None:
+        return None if self.dma else f"{NO_DMA} {no_dma_fix(self.board, bus_number(self.config.device))}"
 
     @property
     def port(self) -> SpiPort | None:
@@ -164,9 +217,14 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
     if config.max_ma is not None and config.max_ma < (dark_ma := config.count * chip.idle_ma):
         notes.append(f"the strip stays dark: it draws {dark_ma:g} mA even so. Raise max_ma above that.")
     dma = bus_number(config.device) not in host.buses_without_dma
-    if not dma:
-        notes.append(f"degraded: {NO_DMA} {NO_DMA_FIX}")
-    return StripSetup(name, config, chip, plan, order, host.board, limit, dma, tuple(notes))
+    strip = StripSetup(name, config, chip, plan, order, limit, dma, host, ())
+    if strip.dma_problem:
+        notes.append(f"degraded: {strip.dma_problem}")
+    if strip.unpinned:
+        notes.append(f"held dark, because {strip.unpinned}")
+    elif host.unpinned and strip.slowdown > 1:
+        notes.append(f"allowed to turn white, beyond max_ma: {host.unpinned}")
+    return replace(strip, notes=tuple(notes))
 
 
 def colour_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
@@ -204,5 +262,5 @@ def _too_long(plan: Plan, count: int, channels: int, limit: int, host: HostFacts
         )
     return (
         f"{need}, but spidev allows {limit:,} ({plan.most_channels(limit) // channels:,} LEDs). "
-        f"Add spidev.bufsiz=65536 to {host.cmdline} and reboot."
+        f"{host.bufsiz_fix}"
     )

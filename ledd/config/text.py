@@ -35,7 +35,7 @@ def read_tables(path: Path) -> tuple[dict[str, Any], list[str]]:
 
 
 def parse_tables(path: object, raw: bytes) -> tuple[dict[str, Any], list[str]]:
-    text, guessed = _decode(raw)
+    text, guessed = decode_text(raw)
     text = _tidy(text)
     try:
         tables = tomllib.loads(text)
@@ -47,7 +47,8 @@ def parse_tables(path: object, raw: bytes) -> tuple[dict[str, Any], list[str]]:
     return tables, []
 
 
-def _decode(raw: bytes) -> tuple[str, bool]:
+def decode_text(raw: bytes) -> tuple[str, bool]:
+    """Return the text, and whether its encoding had to be guessed."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return raw.decode(encoding, "replace"), False

@@ -9,7 +9,7 @@ from ledd import __version__
 from ledd.control import requests
 from ledd.control.lights import Lights
 from ledd.errors import LeddError
-from ledd.outlet import Done
+from ledd.output.strip import Done
 from ledd.picture.effects import EFFECTS
 from ledd.picture.layout import Target
 from ledd.pixels import rows
@@ -45,13 +45,13 @@ class Host(Protocol):
 
     def report(self) -> dict[str, Any]: ...
 
+    def record_blackout(self) -> None: ...
+
 
 class Control:
     def __init__(self, stage: Stage, host: Host) -> None:
         self.stage = stage
         self.lights = Lights(stage)
-        self.on_setting: Callable[[], None] = lambda: None
-        """Called after a request that may have changed a colour, an effect or a brightness."""
         self._host = host
         self._parser = requests.RequestParser()
 
@@ -99,8 +99,9 @@ class Control:
                     )
                 caller.on_leave(strip.name, lambda: stage.override(strip.name, None))
                 stage.override(strip.name, payload, done)
+                self._host.record_blackout()
         if isinstance(request, requests.Fading):
-            self.on_setting()
+            self.lights.on_change()
 
     def status(self) -> dict[str, Any]:
         targets = self.stage.picture.report(time.monotonic())

@@ -1,11 +1,12 @@
 """Targets as household lights: on or off, a colour or an effect, a brightness. And what was last chosen."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from ledd.colors import Color
 from ledd.control.requests import NO_EFFECT, Light
-from ledd.outlet import Done
+from ledd.output.strip import Done
 from ledd.picture.effects import Look
 from ledd.picture.layer import Layer, Pen
 from ledd.protocol import DEFAULT_PRIORITY
@@ -31,13 +32,20 @@ class Lights:
         self.choices: dict[str, Choice] = {}
         self.lasting: dict[tuple[str, int], tuple[Look, float | None]] = {}
         """The colours and effects without a timeout, with their gamma, oldest first. Frames do not count."""
+        self.on_change: Callable[[], None] = lambda: None
+        """Called when a colour, an effect or a brightness may have changed."""
+        stage.on_transient = self._forget
+
+    def _forget(self, name: str, priority: int) -> None:
+        # A light's own last colour outlasts a timed layer in its place. At other priorities nothing does.
+        if priority != DEFAULT_PRIORITY and (name, priority) in self.lasting:
+            del self.lasting[name, priority]
+            self.on_change()
 
     def wear(self, name: str, look: Look, pen: Pen, done: Done | None = None) -> None:
         self._stage.wear(name, look, pen, done)
-        # A light's own last colour outlasts a timed layer in its place. At other priorities nothing does.
-        if pen.timeout_s is None or pen.priority != DEFAULT_PRIORITY:
-            self.lasting.pop((name, pen.priority), None)
         if pen.timeout_s is None:
+            self.lasting.pop((name, pen.priority), None)
             self.lasting[name, pen.priority] = (look, pen.gamma)
             if look != BLACK:
                 self.choices[name] = Choice(look, look.color or self.choices.get(name, Choice()).color)

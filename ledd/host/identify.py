@@ -52,8 +52,8 @@ def interview(most_channels: int, show: Show, ask: Ask) -> tuple[str, int]:
             raise LeddError(
                 "too_long",
                 f'order = "{order}", but the data does not reach the far end. One write reaches {most} LEDs: '
-                "for more, add spidev.bufsiz=65536 to cmdline.txt and reboot. If fewer are lit, the first "
-                "dark LED or the joint before it is broken.",
+                "for more, set a larger count and have `sudo ledd doctor --fix` raise bufsiz. If fewer are "
+                "lit, the first dark LED or the joint before it is broken.",
             )
         last += weight * "rgb".index(COLORS[color])
         weight *= 3

@@ -7,6 +7,8 @@ from pathlib import Path
 from ledd.wire.boards import Board, identify_board
 
 _CONTROLLERS = ("brcm,bcm2835-spi", "brcm,bcm2835-aux-spi", "snps,dw-apb-ssi")
+_SPIDEV_NAMES = ("spidev", "dh2228fv")
+_MAX_SENSORS = 16
 
 
 @dataclass(frozen=True)
@@ -16,12 +18,16 @@ class Machine:
     def path(self, name: str) -> Path:
         return self.root / name.lstrip("/")
 
-    def read(self, name: str) -> str:
-        """A file's text; empty if it cannot be read."""
+    def read_bytes(self, name: str) -> bytes | None:
+        """Return a file's content, or None if it cannot be read."""
         try:
-            return self.path(name).read_bytes().decode(errors="replace").replace("\0", " ").strip()
-        except OSError:
-            return ""
+            return self.path(name).read_bytes()
+        except (OSError, ValueError):  # a name from a damaged file can hold a zero byte
+            return None
+
+    def read(self, name: str) -> str:
+        """Return a file's text, which is empty if it cannot be read."""
+        return (self.read_bytes(name) or b"").decode(errors="replace").replace("\0", " ").strip()
 
     def _device_tree(self, name: str) -> str:
         # Under the service's ProcSubset=pid only the first of these exists.
@@ -38,10 +44,25 @@ class Machine:
         text = self.read("/sys/module/spidev/parameters/bufsiz")
         return int(text) if text.isdigit() else None
 
-    def boot_dir(self) -> str:
-        """Before Bookworm the boot files are in /boot."""
-        old = self.read("/boot/config.txt") and not self.read("/boot/firmware/config.txt")
-        return "/boot" if old else "/boot/firmware"
+    def mount_points_in_fstab(self) -> list[str]:
+        rows = (line.partition("#")[0].split() for line in self.read("/etc/fstab").splitlines())
+        return [row[1].rstrip("/") for row in rows if len(row) > 1]
+
+    def under_voltage(self) -> bool | None:
+        """Return whether the firmware reports a weak supply, or None where it has no such sensor."""
+        for folder in (f"/sys/class/hwmon/hwmon{number}" for number in range(_MAX_SENSORS)):
+            if self.read(f"{folder}/name") == "rpi_volt":
+                return {"0": False, "1": True}.get(self.read(f"{folder}/in0_lcrit_alarm"))
+        return None
+
+    def other_spi_devices(self, bus: int) -> dict[str, str]:
+        """Return the driver's name for each device on a bus that is not spidev's, such as a display."""
+        folder, found = f"/sys/class/spi_master/spi{bus}", {}
+        for device in sorted(self.path(folder).glob(f"spi{bus}.*")):
+            name = self.read(f"{folder}/{device.name}/modalias").rpartition(":")[2]
+            if name not in _SPIDEV_NAMES and not (device / "spidev").exists():
+                found[device.name] = name or "a device"
+        return found
 
     def has_dma(self, bus: int) -> bool | None:
         """None for a controller of which ledd cannot tell."""

@@ -13,6 +13,12 @@ _FIXES = {
 }
 
 
+class BindError(LeddError):
+    def __init__(self, message: str, number: int | None) -> None:
+        super().__init__("bad_listen", message)
+        self.errno = number
+
+
 def bind(address: Address, kind: socket.SocketKind, what: str) -> socket.socket:
     sock = None
     try:
@@ -28,5 +34,5 @@ def bind(address: Address, kind: socket.SocketKind, what: str) -> socket.socket:
         if sock:
             sock.close()
         fix = _FIXES.get(error.errno or 0, "Change listen.")
-        raise LeddError("bad_listen", f"{what} cannot listen on {address}: {error.strerror}. {fix}") from None
+        raise BindError(f"{what} cannot listen on {address}: {error.strerror}. {fix}", error.errno) from None
     return sock

@@ -12,6 +12,7 @@ from ledd.errors import LeddError
 from ledd.protocol import SYSTEM_SOCKET, user_socket
 
 BACKLOG = 512
+MAX_PATH_BYTES = 107
 _ELSEWHERE = "Set socket in the config to another path."
 
 
@@ -19,6 +20,23 @@ def default_path() -> Path:
     folder = Path(SYSTEM_SOCKET).parent
     writable = os.access(folder if folder.exists() else folder.parent, os.W_OK)
     return Path(SYSTEM_SOCKET if writable else user_socket())
+
+
+def check_path(path: Path) -> None:
+    """Raise LeddError if no socket can ever be made there."""
+    if len(os.fsencode(path)) > MAX_PATH_BYTES:
+        raise LeddError("bad_socket", f"cannot listen on {path}: the path is too long. {_ELSEWHERE}")
+    with suppress(FileNotFoundError, PermissionError):
+        try:
+            mode = path.lstat().st_mode
+        except NotADirectoryError as error:
+            raise LeddError(
+                "bad_socket", f"cannot listen on {path}: {error.strerror}. {_ELSEWHERE}"
+            ) from None
+        if not stat.S_ISSOCK(mode):
+            raise LeddError(
+                "bad_socket", f"{path} exists and is not a socket, so it is left alone. {_ELSEWHERE}"
+            )
 
 
 @contextmanager
@@ -56,12 +74,9 @@ def _locked(folder: Path) -> Iterator[None]:
 
 
 def _remove_if_stale(path: Path) -> None:
-    try:
-        mode = path.lstat().st_mode
-    except FileNotFoundError:
+    check_path(path)
+    if not path.exists():
         return
-    if not stat.S_ISSOCK(mode):
-        raise LeddError("bad_socket", f"{path} exists and is not a socket, so it is left alone. {_ELSEWHERE}")
     with socket.socket(socket.AF_UNIX) as probe:
         probe.setblocking(False)
         try:

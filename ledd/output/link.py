@@ -1,15 +1,19 @@
 """A bus as its writer thread uses it: clocked, timed, and reopened after a fault."""
 
 import logging
+import math
 import time
+from collections.abc import Callable
+from typing import TypeVar
 
 from ledd.errors import LeddError
 from ledd.output.bus import Bus
-from ledd.output.clock import ClockWatch, contention_s, measure_hz
+from ledd.output.clock import ClockWatch, contention_s, measure_hz, own_cpu_wait_s, probe_stretch
 from ledd.throttle import Throttle
 from ledd.wire.plan import Plan
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
 FIRST_RETRY_S = 0.05
 LAST_RETRY_S = 2.0
@@ -18,66 +22,90 @@ STUCK_AFTER_S = 2.0
 EXAMINE_EVERY_S = 0.1
 
 
+class BusFault(Exception):
+    """The bus failed. `Link.fault` says how."""
+
+
 class Link:
-    """The event loop may read `fault`, `ends_at`, `stuck` and `clock`. The rest is the writer thread's."""
+    """One bus with its fault state. Each method that uses the bus raises BusFault if it fails.
+
+    The event loop may read `fault`, `ends_at`, `stuck` and `clock`. The rest is the writer thread's.
+    """
 
     def __init__(self, bus: Bus, name: str) -> None:
         self.bus = bus
         self.name = name
         self.fault: str | None = None
         self.retry_at = 0.0
-        self.ends_at = 0.0
-        """When the latest write is due to end."""
+        self.ends_at = math.inf
+        """When the write under way is due to end; infinite between writes."""
         self.clock = ClockWatch()
         self._spi_hz = 0
         self._examined_at = 0.0
-        self._deadline = float("inf")
         self._retry_s = FIRST_RETRY_S
         self._logs = Throttle(5)
         self._logged = False
 
     @property
     def stuck(self) -> bool:
-        return time.monotonic() > self._deadline
+        return time.monotonic() > self.ends_at + STUCK_AFTER_S
 
-    def send(self, data: bytes | memoryview, plan: Plan, set_clock: bool) -> None:
-        """One write. Afterwards `fault` tells how it went."""
+    def forget_clock(self) -> None:
+        """Set the clock again before the next write. Another program that opens the device changes it."""
+        self._spi_hz = 0
+
+    def send(self, data: bytes | memoryview, plan: Plan) -> float:
+        """Make one write, and return how long it took."""
         wire_s = plan.wire_s(len(data))
-        self.ends_at = time.monotonic() + wire_s
-        self._deadline = self.ends_at + STUCK_AFTER_S
-        try:
-            self._prepare(plan, set_clock)
+
+        def write() -> float:
             before = None
             if self.clock.suspicious and self.ends_at > self._examined_at + EXAMINE_EVERY_S:
                 before, self._examined_at = contention_s(), self.ends_at
             started = time.monotonic()
             self.bus.write(data)
-        except (OSError, LeddError) as error:
-            self._fail(error)
-        else:
             elapsed_s = time.monotonic() - started
             self.clock.observe(wire_s, elapsed_s, None if before is None else contention_s() - before)
-            if self.fault:
-                self._recover()
-        self._deadline = float("inf")
+            return elapsed_s
 
-    def measure(self, plan: Plan, limit_bytes: int) -> float | None:
-        """The real clock, or None if the bus fails."""
-        self._deadline = time.monotonic() + 2 * STUCK_AFTER_S
+        return self._use(plan, wire_s, write)
+
+    def measure(self, plan: Plan, limit_bytes: int) -> float:
+        """Return the real clock in Hz."""
+        self.forget_clock()
+        return self._use(plan, STUCK_AFTER_S, lambda: measure_hz(self.bus, limit_bytes))
+
+    def probe(self, plan: Plan, limit_bytes: int, slow: float) -> float | None:
+        """Check the clock with all-zero writes, and return what `probe_stretch` does."""
+
+        def write_zeros(size: int) -> float:
+            started, waited_s = time.monotonic(), own_cpu_wait_s()
+            self.bus.write(bytes(size))
+            waited_s = own_cpu_wait_s() - waited_s
+            return time.monotonic() - started - waited_s
+
+        def time_zeros(size: int) -> float:
+            return self._use(plan, plan.wire_s(size), lambda: write_zeros(size))
+
+        self.forget_clock()
+        return probe_stretch(time_zeros, plan, limit_bytes, slow)
+
+    def _use(self, plan: Plan, planned_s: float, writes: Callable[[], T]) -> T:
+        self.ends_at = time.monotonic() + planned_s
         try:
-            self._prepare(plan, set_clock=True)
-            return measure_hz(self.bus, limit_bytes)
+            self.bus.open()
+            if plan.spi_hz != self._spi_hz:
+                self.bus.set_clock(plan.spi_hz)
+                self._spi_hz = plan.spi_hz
+            result = writes()
         except (OSError, LeddError) as error:
             self._fail(error)
-            return None
+            raise BusFault from None
         finally:
-            self._deadline = float("inf")
-
-    def _prepare(self, plan: Plan, set_clock: bool) -> None:
-        self.bus.open()
-        if set_clock or plan.spi_hz != self._spi_hz:
-            self.bus.set_clock(plan.spi_hz)
-            self._spi_hz = plan.spi_hz
+            self.ends_at = math.inf
+        if self.fault:
+            self._recover()
+        return result
 
     def _recover(self) -> None:
         if self._logged:
@@ -87,7 +115,8 @@ class Link:
     def _fail(self, error: OSError | LeddError) -> None:
         # After the driver is unbound the descriptor stays dead, so every retry opens a new one.
         self.bus.close()
-        now, self._spi_hz = time.monotonic(), 0
+        self.forget_clock()
+        now = time.monotonic()
         cause = error.strerror if isinstance(error, OSError) else error.message.rstrip(".")
         self.fault = self.fault or f"the bus failed: {cause}. ledd keeps trying; see `ledd doctor`."
         if not self._logged and self._logs.allows(self.fault, now):

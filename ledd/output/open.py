@@ -18,9 +18,8 @@ def bus_key(strip: StripSetup) -> Hashable:
     return Path(strip.config.device).resolve()
 
 
-def open_bus(strip: StripSetup) -> Bus:
+def new_bus(strip: StripSetup) -> Bus:
+    """Return the strip's bus, not yet open."""
     if strip.config.device == SIM:
         return SimBus(Chain(strip.chip, strip.count, strip.order), next(iter(strip.plan.parents_hz), None))
-    bus = SpiBus(strip.config.device, strip.enable_line)
-    bus.open()
-    return bus
+    return SpiBus(strip.config.device, strip.enable_line)

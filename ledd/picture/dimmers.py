@@ -33,6 +33,9 @@ class Dimmers:
         for strip in self._targets[name].parts:
             self._gains.pop(strip, None)
 
+    def end_fades(self) -> None:
+        self._fades.clear()
+
     def _level(self, name: str, now: float) -> float:
         if name not in self._fades:
             return self.levels[name]

@@ -84,12 +84,14 @@ class Picture:
         self._place(layer)
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
-    def prolong(self, name: str, pen: Pen, now: float) -> None:
-        """Start a layer's timeout again, if it is still this source's."""
+    def prolong(self, name: str, pen: Pen, now: float) -> bool:
+        """Start a layer's timeout again if it is still this source's, and return whether it is."""
         layer = self.layers.get((name, pen.priority))
-        if layer and layer.pen.source == pen.source and not layer.leaving:
-            layer.expires_at = now + (pen.timeout_s or math.inf)
-            self.deadline = min(self.deadline, layer.deadline)
+        if not layer or layer.pen.source != pen.source or layer.leaving:
+            return False
+        layer.expires_at = now + (pen.timeout_s or math.inf)
+        self.deadline = min(self.deadline, layer.deadline)
+        return True
 
     def release(self, name: str, priority: int, fade_s: float, now: float) -> list[str]:
         layer = self.layers.get((name, priority))
@@ -124,6 +126,12 @@ class Picture:
                 self._fade(layer, 0, now, rising=False)
         self.deadline = min((layer.deadline for layer in self.layers.values()), default=math.inf)
         return changed
+
+    def settle(self) -> None:
+        """Skip to what remains once every timeout and fade is over."""
+        while self.deadline < math.inf:
+            self.advance(self.deadline)
+        self.dimmers.end_fades()
 
     def render(self, name: str, now: float, frame: int) -> Rendered:
         """`frame` counts the frames that have gone to the strip's wire; dithering follows it."""

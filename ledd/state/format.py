@@ -1,5 +1,6 @@
 """The state file's content, to and from the running lights. No I/O."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Annotated
 
@@ -8,7 +9,7 @@ from ledd.errors import LeddError
 from ledd.fields import AnyColor, EffectName, Gamma, Priority, Share, Speed
 from ledd.picture.effects import Look
 from ledd.picture.layer import Pen
-from ledd.stage import Stage
+from ledd.stage import ON_START, Stage
 from ledd.validation import Model, whole
 
 FORMAT_VERSION = 1
@@ -51,36 +52,45 @@ def kept_targets(stage: Stage) -> list[str]:
     ]
 
 
-def capture(stage: Stage, lights: Lights) -> dict[str, object]:
+def capture(stage: Stage, lights: Lights) -> State:
     kept, dimmers = kept_targets(stage), stage.picture.dimmers
     choices = {name: lights.choices.get(name, Choice()) for name in kept}
-    return {
-        "version": FORMAT_VERSION,
-        "layers": [
-            {"target": name, "priority": priority, "gamma": gamma, **look.report()}
-            for (name, priority), (look, gamma) in lights.lasting.items()
-            if name in kept
-        ],
-        "targets": {
-            name: {
-                "brightness": dimmers.levels[name],
-                "configured_brightness": dimmers.configured[name],
-                "look": choice.look.report(),
-                "color": list(choice.color),
-            }
-            for name, choice in choices.items()
-        },
+    layers = [
+        {"target": name, "priority": priority, "gamma": gamma, **look.report()}
+        for (name, priority), (look, gamma) in lights.lasting.items()
+        if name in kept
+    ]
+    targets = {
+        name: {
+            "brightness": dimmers.levels[name],
+            "configured_brightness": dimmers.configured[name],
+            "look": choice.look.report(),
+            "color": choice.color,
+        }
+        for name, choice in choices.items()
     }
+    return State.model_validate({"version": FORMAT_VERSION, "layers": layers, "targets": targets})
 
 
-def restore(state: State, stage: Stage, lights: Lights) -> None:
-    kept = kept_targets(stage)
+def merge(old: State | None, new: State) -> State:
+    """Return `new`, with what `old` holds of other targets. Another config may have saved those."""
+    if old is None:
+        return new
+    others = [layer for layer in old.layers if layer.target not in new.targets]
+    return new.model_copy(update={"layers": others + new.layers, "targets": old.targets | new.targets})
+
+
+def restore(state: State, names: Collection[str], stage: Stage, lights: Lights) -> None:
+    """Bring these targets' saved state back. What has been drawn or dimmed since the start stays."""
+    dimmers = stage.picture.dimmers
+    drawn = {name for (name, _), layer in stage.picture.layers.items() if layer.pen != ON_START}
+    unused = set(names) - drawn - lights.choices.keys()
     for layer in state.layers:
-        if layer.target in kept:
+        if layer.target in unused:
             with suppress(LeddError):  # the cap on layers
                 lights.wear(layer.target, layer.look(), Pen("restored", layer.priority, gamma=layer.gamma))
     for name, saved in state.targets.items():
-        if name in kept:
+        if name in unused:
             lights.choices[name] = Choice(saved.look.look(), saved.color)
-            if saved.configured_brightness == stage.picture.dimmers.configured[name]:
-                stage.dim(name, saved.brightness)
+        if name in names and saved.configured_brightness == dimmers.configured[name] == dimmers.levels[name]:
+            stage.dim(name, saved.brightness)

@@ -1,7 +1,7 @@
 """The Raspberry Pi boards: their SPI parent clocks and buses (Linux 6.12 and its device trees)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 MHZ = 1_000_000
 # Under 96 bytes the controller leaves DMA and idles between bytes.
@@ -10,6 +10,8 @@ MIN_TRANSFER_BYTES = 96
 MAX_TRANSFER_BYTES = 65_532
 DEFAULT_BUFSIZ = 4096
 ENABLE_SPI0 = "dtparam=spi=on"
+# The furthest that any Pi's clock falls. A container hides which board it runs on, so there it is assumed.
+WORST_SLOWDOWN = 550 / 200
 
 _HEADER_PINS = {2: 3, 6: 31, 10: 19, 14: 8, 20: 38}
 
@@ -17,6 +19,7 @@ _HEADER_PINS = {2: 3, 6: 31, 10: 19, 14: 8, 20: 38}
 @dataclass(frozen=True)
 class SpiPort:
     mosi_gpio: int
+    select_gpios: tuple[int, ...]
     enable: str
     """The config.txt line that turns it on."""
     dma: bool = True
@@ -39,14 +42,16 @@ class Board:
     """What the core clock falls to at idle. None where the SPI clock does not come from it."""
 
 
-_SPI0 = SpiPort(10, ENABLE_SPI0)
-_EARLY = {0: _SPI0, 1: SpiPort(20, "dtoverlay=spi1-1cs", dma=False)}
+_SPI0 = SpiPort(10, (8, 7), ENABLE_SPI0)
+_SPI1 = SpiPort(20, (18, 17, 16), "dtoverlay=spi1-1cs")
+_EARLY = {0: _SPI0, 1: replace(_SPI1, dma=False)}
 _PI4 = _EARLY | {
-    bus: SpiPort(gpio, f"dtoverlay=spi{bus}-1cs", dma=False)
-    for bus, gpio in ((3, 2), (4, 6), (5, 14), (6, 20))
+    bus: SpiPort(gpio, selects, f"dtoverlay=spi{bus}-1cs", dma=False)
+    for bus, gpio, selects in ((3, 2, (0, 24)), (4, 6, (4, 25)), (5, 14, (12, 26)), (6, 20, (18, 27)))
 }
-_PI5 = {0: _SPI0, 1: SpiPort(20, "dtoverlay=spi1-1cs")} | {
-    bus: SpiPort(gpio, f"dtoverlay=spi{bus}-1cs-pi5") for bus, gpio in ((2, 2), (3, 6), (5, 14))
+_PI5 = {0: _SPI0, 1: _SPI1} | {
+    bus: SpiPort(gpio, selects, f"dtoverlay=spi{bus}-1cs-pi5")
+    for bus, gpio, selects in ((2, 2, (0, 24)), (3, 6, (4, 25)), (5, 14, (12, 26)))
 }
 
 BOARDS = {
@@ -68,7 +73,10 @@ _SOCS = {"bcm2712": "pi5", "bcm2711": "pi4", "bcm2837": "pi3", "bcm2836": "pi2",
 def identify_board(model: str, compatible: str) -> Board:
     """Name the board from its device tree's `model` and `compatible`."""
     name = next((board for soc, board in _SOCS.items() if soc in compatible), "generic")
-    return BOARDS["zero" if name in ("pi1", "pi3") and "Zero" in model else name]
+    if name in ("pi1", "pi3") and ("Zero" in model or "Module 0" in model):
+        return BOARDS["zero"]
+    # The later Pi 2 has the Pi 3's chip, but keeps its own clocks.
+    return BOARDS["pi2" if name == "pi3" and "Pi 2 " in model else name]
 
 
 def real_hz(request_hz: int, parent_hz: int) -> float:

@@ -22,6 +22,7 @@ class Encoder:
 
     def __init__(self, plan: Plan, order: str, count: int) -> None:
         self.plan = plan
+        self.channels_per_led = len(order)
         self.channels = count * len(order)
         self.frame_bytes = plan.frame_bytes(self.channels)
         self._columns = [CHANNELS.index(letter) for letter in order]
@@ -41,14 +42,15 @@ class Encoder:
         # In the default mode numpy would fill a temporary copy first.
         self._table.take(self._levels.reshape(-1), axis=0, out=buffer.data, mode="clip")
 
-    def size_for(self, count: int) -> int:
-        """The size of a write that reaches only the first `count` pixels."""
-        return self.plan.frame_bytes(count * len(self._columns))
-
     def cut(self, buffer: Buffer, count: int) -> bytes:
-        """That write."""
-        end = self.plan.gap_bytes + count * len(self._columns) * self.plan.spi_bits
-        return bytes(buffer.whole[:end]).ljust(self.size_for(count), b"\0")
+        """Return a write that reaches only the buffer's first `count` pixels."""
+        channels = count * self.channels_per_led
+        end = self.plan.gap_bytes + channels * self.plan.spi_bits
+        return bytes(buffer.whole[:end]).ljust(self.plan.frame_bytes(channels), b"\0")
+
+    def wire_order(self, pixels: Pixels) -> Pixels:
+        """Return the pixels' levels in the order in which they are sent."""
+        return pixels[:, self._columns].reshape(-1)
 
     def to_bytes(self, pixels: Pixels) -> bytes:
         buffer = self.new_buffer()

@@ -24,7 +24,10 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.config.text import parse_tables
     from ledd.control.requests import RequestParser, reply_to
     from ledd.errors import LeddError
-    from ledd.host import boot
+    from ledd.host import cmdline, config_txt
+    from ledd.host.core_clock import judge_core_clock
+    from ledd.host.doctor.repair import with_bufsiz
+    from ledd.host.models import find_model
     from ledd.inputs.framing import Parser
     from ledd.inputs.mqtt import homeassistant
     from ledd.inputs.network.opc import Splitter
@@ -99,11 +102,12 @@ def headers(data):
 
 
 def boot_files(data):
-    text = data.decode(errors="surrogateescape")
-    fixed = boot.append_settings(text, ["dtparam=spi=on"], "pi4")
-    assert boot.parse_config(lambda name: fixed if name == "config.txt" else "[none]", ["pi4"]).enables(0)
-    if text.partition("\n")[0].strip():
-        assert boot.booted_bufsiz(boot.raise_bufsiz(text)) == 65536
+    text, model = data.decode(errors="surrogateescape"), find_model("Raspberry Pi 4 Model B")
+    fixed = config_txt.append_settings(text, ["core_freq=500", "core_freq_min=500"], model)
+    settings = config_txt.read_settings(lambda name: fixed if name == "config.txt" else "[none]", model)
+    assert not judge_core_clock(BOARDS["pi4"], settings).fault
+    with suppress(ValueError):  # the doctor's refusal
+        assert cmdline.booted_bufsiz(with_bufsiz(text)) == 65536
 
 
 def capture(chip, data):

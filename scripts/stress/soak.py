@@ -21,7 +21,7 @@ from scripts.stress import clients
 from tests.rig.daemon import Daemon, free_port
 from tests.rig.mosquitto import mosquitto
 from tests.rig.packets import SAMPLES
-from tests.rig.pi import Pi, build_standin
+from tests.rig.pi import MHZ, Pi, build_standin
 from tests.rig.wire_in import entry
 
 DATA_CAP_MIB = 200
@@ -52,19 +52,33 @@ class Judge:
         self.pi = pi
         self.chains = [Chain(builtin_chips()["sk6812"], count, "grb") for count in COUNTS]
         self.found = Counter()
+        self.longest_over_s = 0
+        self._over_since = None
 
     def catch_up(self):
         for bus, chain in enumerate(self.chains):
             for transfer in self.pi.buses[bus].new_transfers():
-                self.found["writes"] += 1
-                self.found["out of spec"] += bool(chain.receive(transfer.data, transfer.clock_hz))
-                held = chain.latched
-                if bus == 0:
-                    self.found["torn"] += bool(
-                        (held != held[0]).any() or held[0, 0] ^ held[0, 1] != held[0, 2]
-                    )
-                if bus == 1:
-                    self.found["over the limit"] += bool(len(held) + held.sum() * 20 / 255 > MAX_MA + 1e-6)
+                if any(transfer.data):
+                    self._judge(bus, chain, transfer)
+
+    def _judge(self, bus, chain, transfer):
+        """A frame that meets a fallen clock is white, and nothing can prevent that. It must not last."""
+        objections, held = chain.receive(transfer.data, transfer.clock_hz), chain.latched
+        slow, dark = transfer.clock_hz < 2 * MHZ, not held.any()
+        self.found["writes"] += 1
+        self.found["met a slow clock"] += slow
+        self.found["out of spec"] += bool(objections) and not slow and not dark
+        if bus == 0 and not slow:
+            self.found["torn"] += bool((held != held[0]).any() or held[0, 0] ^ held[0, 1] != held[0, 2])
+        if bus == 1:
+            over, ended_at = (
+                len(held) + held.sum() * 20 / 255 > MAX_MA + 1e-6,
+                transfer.start_s + transfer.wire_s,
+            )
+            self.found["over the limit"] += bool(over) and not slow
+            if self._over_since:
+                self.longest_over_s = max(self.longest_over_s, ended_at - self._over_since)
+            self._over_since = (self._over_since or ended_at) if over else None
 
     def free_disk(self):
         for device in self.pi.buses.values():
@@ -73,7 +87,7 @@ class Judge:
             )
 
 
-def faults(daemon, ports):
+def faults(daemon, ports, judge):
     """Each step starts or ends one."""
     pid, buses = daemon.process.pid, daemon.pi.buses
     limits = resource.prlimit(pid, resource.RLIMIT_NOFILE)
@@ -91,10 +105,21 @@ def faults(daemon, ports):
         yield reload(config(ports, 1))
         resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
         yield reload("[strips.main]\ncount = 'many'")
+        if turn % 6 == 0:  # seldom enough that the daemon does not take it for a clock that swings
+            for bus in buses.values():
+                bus.knobs.fallen_hz = 200 * MHZ
+            yield
+            judge.catch_up()
+            judge.found["falls"] += 1
+            judge.found["left lit"] += any(chain.latched.any() for chain in judge.chains)
+            for bus in buses.values():
+                bus.knobs.fallen_hz = 0
+            yield from [None] * 3
 
 
 def soak(daemon, ports, seconds):
-    judge, steps, memory = Judge(daemon.pi), faults(daemon, ports), []
+    judge, memory = Judge(daemon.pi), []
+    steps = faults(daemon, ports, judge)
     crowd = multiprocessing.get_context("spawn").Process(
         target=clients.run, args=(daemon.socket, ports, seconds)
     )
@@ -118,6 +143,7 @@ def soak(daemon, ports, seconds):
     daemon.connect().fill([9, 5, 12], "main")
     judge.catch_up()
     found, tracebacks = judge.found, daemon.log.count("Traceback")
+    holds = daemon.log.count(": held: ")
     print(f"{found['writes']:,} writes, {taken} fault steps, {len(daemon.log.splitlines())} lines logged")
     print("memory in MiB, in order:", *(f"{mib:.1f}" for mib in memory[:: len(memory) // 16 + 1]))
     if tracebacks:
@@ -128,6 +154,12 @@ def soak(daemon, ports, seconds):
             f"{found[kind]} frames {kind}": not found[kind]
             for kind in ("torn", "out of spec", "over the limit")
         },
+        f"{found['left lit']} of {found['falls']} falls of the clock left a chain lit": not found["left lit"],
+        f"{holds} holds were logged, at most one a strip for each fall": holds
+        <= len(COUNTS) * found["falls"],
+        f"after a fall, the chips were over the limit for at most {judge.longest_over_s:.2f} s": (
+            judge.longest_over_s < 0.5
+        ),
         f"memory after warm-up from {min(memory):.1f} to {max(memory):.1f} MiB": max(memory) - min(memory)
         <= 2,
         "the last frame is shown": (judge.chains[0].colors() == [9, 5, 12]).all(),
@@ -146,7 +178,7 @@ def main():
         stack.enter_context(
             mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", folder, ports["mqtt"])
         )
-        pi = Pi(folder, build_standin(folder), buses=range(3))
+        pi = Pi(folder, build_standin(folder), "pi4", buses=range(3))
         daemon = Daemon(
             folder, pi, config(ports, 1), prefix=["prlimit", f"--data={DATA_CAP_MIB << 20}"]
         ).start()

@@ -1,23 +1,62 @@
 """A fresh system, with spidev's default bufsiz of 4096."""
 
 import json
+import re
 import socket
 from pathlib import Path
 from urllib.request import Request, urlopen
 
-from tests.guest.inside import CONFIG, configure, forget, knob, light, sh, shown, transfers, unit, until
+from tests.guest.inside import (
+    CONFIG,
+    configure,
+    forget,
+    frames,
+    knob,
+    light,
+    pretend_to_be,
+    sh,
+    shown,
+    transfers,
+    unit,
+    until,
+)
 from tests.rig.daemon import BLACK, BLUE, RED
-from tests.rig.datasheets import colors
+from tests.rig.datasheets import bit_string, colors
 from tests.rig.packets import sacn
+from tests.rig.pi import MHZ, STOCK_CONFIG
 
+BOOT = Path("/boot/firmware")
 DRIVER = Path("/sys/bus/spi/drivers/spidev")
 
 
 def test_one_command_installs_a_running_service():
+    pretend_to_be("pi4")
+    BOOT.mkdir(parents=True)
+    (BOOT / "config.txt").write_text(STOCK_CONFIG)
+    (BOOT / "cmdline.txt").write_text("console=tty1 rootwait\n")
     sh("useradd member && useradd stranger")
     assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install --web --mqtt")
     assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
     assert "main: 60 LEDs" in unit("StatusText")
+
+
+def test_an_unpinned_pi_4_gets_no_pulse_that_could_read_as_a_one_until_it_reboots():
+    assert "held" in unit("StatusText")
+    assert "doctor --fix" in sh("ledd fill orange", status=1)
+    assert "Reboot" in sh("ledd doctor --fix --yes", status=1)
+    sh("systemctl restart ledd")
+    assert "Reboot" in sh("ledd fill orange", status=1)
+    sh("systemctl kill -s KILL ledd && systemctl stop ledd.socket ledd.service")
+    assert len(frames()) >= 4
+    for frame in frames():
+        divider = 2 * -(-500 * MHZ // (2 * frame.clock_hz))
+        longest_ns = max(map(len, re.findall("1+", bit_string(frame.data)))) * divider * 1e9 / (200 * MHZ)
+        assert longest_ns < 380  # the WS2812B's T0H limit, at the clock that an idle Pi 4 falls to
+
+
+def test_a_pi_5_needs_no_pinning():
+    pretend_to_be("pi5")
+    sh("systemctl start ledd && ledd fill orange")
 
 
 def test_the_units_are_valid_and_confined():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tests.rig.daemon import wait_for
 from tests.rig.datasheets import colors, gaps_us, margin_ns
+from tests.rig.pi import MODELS
 
 CONFIG = Path("/etc/ledd/ledd.toml")
 LOG = Path("/sys/kernel/debug/spicap/log")
@@ -44,6 +45,14 @@ def configure(count, more=""):
     CONFIG.write_text(f'[strips.desk]\nchip = "sk6812"\ncount = {count}\nrefresh_s = 0\n{more}')
 
 
+def pretend_to_be(board):
+    """Lay a Pi's device tree over this machine's firmware folder. It holds from the service's next start."""
+    model, soc, *_ = MODELS[board]
+    sh("umount /sys/firmware; mount -t tmpfs pi /sys/firmware && mkdir -p /sys/firmware/devicetree/base")
+    Path("/sys/firmware/devicetree/base/model").write_text(model)
+    Path("/sys/firmware/devicetree/base/compatible").write_text(f"brcm,{soc}")
+
+
 def forget():
     LOG.write_text("\n")
 
@@ -57,10 +66,13 @@ def transfers():
     return found
 
 
+def frames():
+    """The transfers that hold a pulse. Probes of the clock do not."""
+    return [transfer for transfer in transfers() if any(transfer.data)]
+
+
 def shown():
-    """The last frame. The doctor's all-zero writes are none."""
-    frames = [transfer for transfer in transfers() if any(transfer.data)]
-    return colors(frames[-1]) if frames else None
+    return colors(found[-1]) if (found := frames()) else None
 
 
 def light(count):

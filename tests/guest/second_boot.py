@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tests.guest.inside import CONFIG, light, sh, shown, unit
-from tests.rig.daemon import BLACK
+from tests.guest.inside import CONFIG, knob, light, pretend_to_be, sh, shown, unit, until
+from tests.rig.daemon import BLACK, RED
 
 
 def test_it_starts_at_boot():
@@ -11,7 +11,20 @@ def test_it_starts_at_boot():
     assert shown() == [BLACK] * 5000
 
 
+def test_after_the_reboot_the_mended_pi_4_shows_a_picture_until_its_clock_falls():
+    pretend_to_be("pi4")
+    sh("systemctl restart ledd && ledd fill red")
+    assert shown() == [RED] * 5000
+    knob("stretch_permille", 2500)
+    until(lambda: "held dark" in sh("ledd fill red", status=None))
+    assert shown() == [BLACK] * 5000
+    knob("stretch_permille", 1000)
+    until(lambda: shown() == [RED] * 5000)
+
+
 def test_a_long_frame_is_one_transfer():
+    pretend_to_be("pi5")
+    sh("systemctl restart ledd")
     assert Path("/sys/module/spidev/parameters/bufsiz").read_text() == "65536\n"
     light(5000)
 

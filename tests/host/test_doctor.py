@@ -120,6 +120,14 @@ def test_each_fault_is_found_alone_with_its_fix(prepare, make_pi, file_faults, b
         ("pi4", "core_freq=500", "core_freq=500 and core_freq_min=500"),
         ("pi4", "hdmi_enable_4kp60=1\ncore_freq_min=500", "core_freq=550 and core_freq_min=550"),
         ("pi4", "core_freq_min=500", None),
+        ("pi4", "core_freq=250\ncore_freq_min=500", "Add core_freq=500 to"),
+        ("pi4", "core_freq_fixed=1", None),
+        ("pi4", "core_freq_min=500\n[board-type=0x11]\ncore_freq=600", "falls from 600 to 500"),
+        ("pi4", "core_freq_min=500\n[board-type=0x14]\ncore_freq=600", None),
+        ("pi4", "core_freq_min=500\n[EDID=DEL-X]\ncore_freq=600", "cannot judge"),
+        ("pi4", "gpu_freq=600\ncore_freq_min=500", "falls from 600 to 500"),
+        ("pi2", "", None),
+        ("pi2", "core_freq=500", "Add core_freq=250 to"),
         ("pi5", "", None),
     ],
 )
@@ -154,6 +162,7 @@ def test_a_daemon_that_holds_the_bus_is_asked(start, make_pi):
     assert "the daemon measured 3.3" in findings(daemon, unit=RUNNING)["clock"]["detail"]
     daemon.pi.bus.knobs.stretch_permille = 1600
     assert "core_freq=250" in faults(daemon)["clock"]
+    daemon.pi.bus.knobs.stretch_permille = 1000
     daemon.client.fill("red")
     assert daemon.shown() == [RED] * 4
 

@@ -49,7 +49,7 @@ def test_the_status_line_shows_a_slow_clock_with_its_fix(start, make_pi, notices
         pi,
         env={"NOTIFY_SOCKET": notices.getsockname()},
     )
-    assert "core_freq=250" in notice_that(notices, lambda text: "degraded" in text)
+    assert "core_freq=250" in notice_that(notices, lambda text: "held" in text)
 
 
 def test_an_activated_socket_is_used_and_left_in_place(prepare, cleanup):

@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from unittest.mock import Mock
@@ -7,7 +8,10 @@ from unittest.mock import Mock
 import pytest
 
 from ledd.output.clock import ClockWatch, contention_s
-from tests.rig.daemon import wait_for
+from ledd.wire.chips import builtin_chips
+from ledd.wire.decoder import Chain
+from tests.rig.daemon import refusal, wait_for
+from tests.rig.pi import MHZ, STOCK_CONFIG
 
 STRIP = '[strips.desk]\nchip = "sk6812"\ncount = 300\nrefresh_s = 0.05\n'
 
@@ -28,16 +32,71 @@ def test_only_steady_lateness_that_a_busy_cpu_cannot_explain_counts():
     assert verdict(*[(16, 0)] * 4, *[(10.1, 0)] * 4) is None
 
 
-@pytest.mark.parametrize(("stretch", "fix"), [(2500, "core_freq_min=500"), (1125, "DMA")])
-def test_a_slow_bus_shows_as_degraded_with_its_fix_until_it_mends(start, make_pi, stretch, fix):
+@pytest.mark.parametrize(
+    ("stretch", "health", "fix"), [(2500, "held", "core_freq_min=500"), (1125, "degraded", "DMA")]
+)
+def test_a_slow_bus_shows_in_the_health_with_its_fix_until_it_mends(start, make_pi, stretch, health, fix):
     daemon = start(STRIP, make_pi("pi4"))
     daemon.pi.bus.knobs.stretch_permille = stretch
-    wait_for(lambda: "degraded" in daemon.log)
+    wait_for(lambda: f"{health}: " in daemon.log)
     assert fix in daemon.log
-    assert daemon.strip()["health"] == "degraded"
+    assert daemon.strip()["health"] == health
     assert fix in daemon.ledd("status").stdout
     daemon.pi.bus.knobs.stretch_permille = 1000
     wait_for(lambda: daemon.strip()["health"] == "ok")
+
+
+def chain_after(pi, count=60):
+    chain = Chain(builtin_chips()["ws2812b"], count, "grb")
+    chain.latched[:] = 255
+    for transfer in pi.bus.transfers():
+        chain.receive(transfer.data, transfer.clock_hz)
+    return chain.latched
+
+
+@pytest.mark.parametrize("when", ["before the start", "after the start", "before the exit", "before blank"])
+def test_the_chain_ends_dark_whenever_the_clock_falls(prepare, make_pi, new_folder, when):
+    config = '[strips.desk]\nchip = "ws2812b"\ncount = 60\non_start = "red"\n'
+    refresh = "refresh_s = 0.05" if "start" in when else "refresh_s = 0"
+    daemon = prepare(config + refresh, make_pi("pi4"), env={"RUNTIME_DIRECTORY": str(new_folder())})
+    knobs = daemon.pi.bus.knobs
+    knobs.fallen_hz = 200 * MHZ if when == "before the start" else 0
+    with daemon:
+        knobs.fallen_hz = 200 * MHZ
+        if "start" in when:
+            wait_for(lambda: daemon.strip()["health"] == "held" and not chain_after(daemon.pi).any())
+            assert "held dark" in refusal(daemon.ledd("fill", "blue"))
+        if when == "before blank":
+            daemon.stop(signal.SIGKILL)
+            assert daemon.ledd("blank").returncode == 0
+    assert not chain_after(daemon.pi).any()
+
+
+def test_only_a_reboot_ends_the_hold_of_an_unpinned_clock(prepare, make_pi, new_folder):
+    run = new_folder()
+    daemon = prepare(STRIP, make_pi("pi4"), env={"RUNTIME_DIRECTORY": str(run)})
+    config_txt = daemon.pi.root / "boot/firmware/config.txt"
+    pinned = config_txt.read_text()
+    config_txt.write_text(STOCK_CONFIG)
+    with daemon:
+        assert "held dark" in daemon.log
+        config_txt.write_text(pinned)
+        assert "Reboot" in daemon.client.reload()[0]
+    assert daemon.ledd("blank").returncode == 0
+    with daemon:
+        assert "Reboot" in refusal(daemon.ledd("fill", "red"))
+    assert max(1e9 / frame.clock_hz for frame in daemon.pi.bus.frames()) * 500 / 200 < 450
+    (run / "core-clock-unpinned").unlink()
+    with daemon:
+        daemon.client.fill("red")
+
+
+def test_status_reports_under_voltage(daemon):
+    assert daemon.client.status()["under_voltage"] is None
+    daemon.pi.write("sys/class/hwmon/hwmon1/name", "rpi_volt\n")
+    daemon.pi.write("sys/class/hwmon/hwmon1/in0_lcrit_alarm", "1\n")
+    assert daemon.client.status()["under_voltage"] is True
+    assert "under-voltage" in daemon.ledd("status").stdout
 
 
 def test_a_controller_without_dma_is_degraded_from_the_start(start, make_pi):
@@ -48,17 +107,27 @@ def test_a_controller_without_dma_is_degraded_from_the_start(start, make_pi):
     assert "no DMA" in daemon.log
 
 
-@pytest.mark.parametrize("count", [8, 60, 300])
-def test_a_busy_cpu_raises_no_alarm(start, cleanup, count):
-    core = {min(os.sched_getaffinity(0))}
-    daemon = start(STRIP.replace("300", str(count)), prefix=["taskset", "-c", str(*core), "nice", "-n", "5"])
-    for _ in range(3):
-        hog = cleanup.enter_context(subprocess.Popen([sys.executable, "-c", "while True: pass"]))
+def hog_one_core(cleanup):
+    """Start eight busy processes on one core, and return that core."""
+    core = min(os.sched_getaffinity(0))
+    for _ in range(8):
+        hog = cleanup.enter_context(subprocess.Popen([sys.executable, "-Sc", "while True: pass"]))
         cleanup.callback(hog.kill)
-        os.sched_setaffinity(hog.pid, core)
+        os.sched_setaffinity(hog.pid, {core})
+    return core
+
+
+@pytest.mark.parametrize("count", [8, 60, 300])
+def test_a_busy_cpu_raises_no_alarm_and_does_not_hide_a_slow_clock(start, make_pi, cleanup, count):
+    daemon = start(STRIP.replace("300", str(count)), make_pi("pi4"))
+    core = hog_one_core(cleanup)
+    for thread in os.listdir(f"/proc/{daemon.process.pid}/task"):  # noqa: PTH208
+        os.sched_setaffinity(int(thread), {core})
     for level in range(150):
         daemon.client.fill([level, 0, 0])
-    assert "degraded" not in daemon.log
+    assert ("degraded" in daemon.log, "held" in daemon.log) == (False, False)
+    daemon.pi.bus.knobs.fallen_hz = 200 * MHZ
+    wait_for(lambda: "held" in daemon.log)
 
 
 @pytest.mark.parametrize(("load", "alarm"), [(0.1, True), (3, False)])

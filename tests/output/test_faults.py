@@ -3,7 +3,7 @@ import errno
 import pytest
 
 from ledd import LeddError
-from tests.rig.daemon import BLUE, DESK, GREEN, wait_for
+from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, refusal, wait_for
 
 SHELF = '[strips.shelf]\nchip = "sk6812"\ncount = 2\ndevice = "/dev/spidev1.0"\n'
 
@@ -37,3 +37,28 @@ def test_a_stuck_write_does_not_keep_the_daemon_from_ending(daemon):
     daemon.pi.bus.knobs.stall_ms = 60_000
     assert daemon.stop() == 0
     assert "stuck" in daemon.log
+
+
+def test_one_missing_device_does_not_stop_the_other_strips_and_is_taken_up_when_it_comes(make_world):
+    world = make_world(DESK + SHELF + 'on_start = "blue"', chains=[(0, 4), (1, 2)])
+    world.buses[1].present = False
+    world.start().fill("lime", "desk")
+    assert (world.shown, world.strip("shelf")["health"]) == ([GREEN] * 4, "failed")
+    assert "does not exist" in world.refusal("fill", color="blue", target="shelf")["message"]
+    world.reload(world.config)
+    world.buses[1].present = True
+    assert world.wait(2.1).buses[1].colors == [BLUE] * 2
+
+
+def test_without_any_device_the_daemon_does_not_start(make_world):
+    world = make_world()
+    world.bus.present = False
+    with pytest.raises(LeddError, match="does not exist"):
+        world.start()
+
+
+def test_off_reaches_the_strips_after_one_that_has_failed(start, make_pi):
+    daemon = start(DESK + SHELF, make_pi(buses=(1,)))
+    daemon.client.fill("blue", "shelf")
+    assert "/dev/spidev0.0 does not exist" in refusal(daemon.ledd("off"))
+    assert daemon.shown(1) == [BLACK] * 2

@@ -26,7 +26,7 @@ def test_all_five_parts_are_in_spec(start, make_pi, board, parent_hz, optimize):
     pixels = [(3 * led, (3 * led + 1) % 256, (3 * led + 2) % 256) for led in range(86)]  # every byte value
     for bus, (chip, sheet) in enumerate(SHEETS.items()):
         daemon.client.frame(pixels, chip)
-        transfers = daemon.pi.buses[bus].transfers()
+        transfers = daemon.pi.buses[bus].frames()
         assert colors(transfers[-1], sheet=sheet) == pixels
         least = LEAST_MARGIN_NS[chip] if optimize == "margin" else min(20, LEAST_MARGIN_NS[chip])
         for transfer in transfers:

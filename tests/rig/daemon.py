@@ -133,8 +133,8 @@ class Daemon:
         return self.client.status()["strips"][name]
 
     def shown(self, bus=0, order="grb"):
-        """The colours of the last transfer."""
-        return colors(wait_for(self.pi.buses[bus].transfers)[-1], order)
+        """The colours of the last frame."""
+        return colors(wait_for(self.pi.buses[bus].frames)[-1], order)
 
     def wait_shown(self, expected, bus=0, order="grb"):
         try:

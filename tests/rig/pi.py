@@ -42,7 +42,9 @@ class Transfer(NamedTuple):
 
 
 class Knobs(ctypes.Structure):
-    _names = "request_hz parent_hz bufsiz stretch_permille open_errno write_errno stall_ms keep_data"
+    _names = (
+        "request_hz parent_hz bufsiz stretch_permille open_errno write_errno stall_ms keep_data fallen_hz"
+    )
     _fields_ = tuple((name, ctypes.c_uint32) for name in _names.split())
 
 
@@ -77,6 +79,10 @@ class Device:
     def transfers(self):
         self._seen += self.new_transfers()
         return list(self._seen)
+
+    def frames(self):
+        """The transfers that hold a pulse. Probes of the clock do not."""
+        return [transfer for transfer in self.transfers() if any(transfer.data)]
 
 
 class Pi:

@@ -24,6 +24,7 @@
 
 struct bus {
 	uint32_t request_hz, parent_hz, bufsiz, stretch_permille, open_errno, write_errno, stall_ms, keep_data;
+	uint32_t fallen_hz; /* what the firmware has lowered the parent clock to, unknown to the driver; or 0 */
 };
 struct record {
 	uint64_t start_ns, wire_ns;
@@ -34,7 +35,8 @@ struct record {
 #define MOST_FDS 4096
 static struct { volatile struct bus *bus; int log; } devices[MOST_FDS];
 static const char *const moved[] = { "/dev/spidev", "/sys/module/spidev/", "/sys/firmware/devicetree/",
-				     "/proc/device-tree/", "/sys/class/spi_master/", "/boot/" };
+				     "/proc/device-tree/", "/sys/class/spi_master/", "/boot/",
+				     "/sys/class/hwmon/", "/run/ledd-daemon/" };
 
 static int starts(const char *text, const char *prefix) { return !strncmp(text, prefix, strlen(prefix)); }
 static int is_device(int fd) { return fd >= 0 && fd < MOST_FDS && devices[fd].bus; }
@@ -114,7 +116,7 @@ static ssize_t transfer(int fd, const void *data, size_t size, uint32_t request_
 	double clock_hz = request_hz;
 	if (parent) { /* as spi-bcm2835 does it */
 		uint32_t divider = (parent + request_hz - 1) / request_hz;
-		clock_hz = (double)parent / (divider + divider % 2);
+		clock_hz = (double)(bus->fallen_hz ? bus->fallen_hz : parent) / (divider + divider % 2);
 	}
 	prctl(PR_SET_TIMERSLACK, 1);
 	clock_gettime(CLOCK_MONOTONIC, &at);

@@ -7,11 +7,9 @@ from contextlib import suppress
 
 from ledd.config.schema import bus_number
 from ledd.config.strips import StripSetup
-from ledd.host.advice import NO_DMA, NO_DMA_FIX
+from ledd.host.advice import NO_DMA, no_dma_fix
 from ledd.host.doctor.findings import Finding
 from ledd.host.machine import Machine
-
-_SPIDEV_NAMES = ("spidev", "dh2228fv")
 
 
 def permissions(strip: StripSetup, machine: Machine, service_installed: bool) -> Finding:
@@ -33,25 +31,23 @@ def dma(strip: StripSetup, machine: Machine) -> Finding:
     bus = bus_number(strip.config.device)
     granted = None if bus is None else machine.has_dma(bus)
     if granted is False or (granted is None and strip.port and not strip.port.dma):
-        return Finding("dma", False, NO_DMA, NO_DMA_FIX)
+        return Finding("dma", False, NO_DMA, no_dma_fix(strip.board, bus))
     return Finding("dma", True, "the bus has DMA." if granted else "not known for this controller.")
 
 
 def sharing(strip: StripSetup, machine: Machine) -> Finding:
-    bus = bus_number(strip.config.device)
-    others = [] if bus is None else [*_drivers(bus, machine), *_programs(bus, machine)]
+    bus, others = bus_number(strip.config.device), []
+    if bus is not None:
+        others = [f"{name} ({device})" for device, name in machine.other_spi_devices(bus).items()]
+        others += _programs(bus, machine)
     if not others:
         return Finding("shared_bus", True, "nothing else is seen on the bus.")
     detail = f"the bus also serves {', '.join(others)}, whose data reaches the LEDs too."
-    return Finding("shared_bus", False, detail, "Move that device or the strip to another bus.")
-
-
-def _drivers(bus: int, machine: Machine) -> Iterator[str]:
-    folder = f"/sys/class/spi_master/spi{bus}"
-    for device in sorted(machine.path(folder).glob(f"spi{bus}.*")):
-        name = machine.read(f"{folder}/{device.name}/modalias").rpartition(":")[2]
-        if name not in _SPIDEV_NAMES and not (device / "spidev").exists():
-            yield f"{name or 'a device'} ({device.name})"
+    if bus == 0 and [port.dma for port in strip.board.ports.values()].count(True) == 1:
+        fix = "Move that device to bus 1 (dtoverlay=spi1-1cs). The strip must stay: only bus 0 has DMA here."
+    else:
+        fix = "Move that device or the strip to another bus."
+    return Finding("shared_bus", False, detail, fix)
 
 
 def _programs(bus: int, machine: Machine) -> Iterator[str]:

@@ -6,7 +6,6 @@ from contextlib import closing
 from ledd.config.strips import StripSetup
 from ledd.connection import Connection
 from ledd.errors import LeddError
-from ledd.host.advice import slow_bus
 from ledd.host.doctor.findings import Finding
 from ledd.host.machine import Machine
 from ledd.output.clock import measure_hz
@@ -36,7 +35,7 @@ def clock(strip: StripSetup, machine: Machine, socket: str | None) -> Finding:
     detail = f"{who} {real_hz / 1e6:.2f} MHz; the plan needs {planned_hz / 1e6:.2f} MHz."
     stretch = planned_hz / real_hz
     if stretch > 1 + TOLERANCE:
-        cause, fix = slow_bus(strip.board, stretch)
+        cause, fix = strip.explain_slow_bus(stretch)
         return Finding("clock", False, f"{detail}\nSo {cause}", fix)
     if stretch < 1 - TOLERANCE:
         fix = "Check board and parent_hz in the config, and core_freq in config.txt."

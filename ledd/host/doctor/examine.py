@@ -10,28 +10,41 @@ from ledd.config.setup import Setup, build_setup
 from ledd.config.strips import StripSetup
 from ledd.config.text import read_tables
 from ledd.errors import ConfigError
+from ledd.host.advice import UNDER_VOLTAGE, UNDER_VOLTAGE_FIX
+from ledd.host.boot_files import BootFiles
 from ledd.host.doctor import boot_checks, bus_checks
 from ledd.host.doctor.clock_check import clock
 from ledd.host.doctor.findings import Finding
-from ledd.host.doctor.repair import BootFiles, Edit
+from ledd.host.doctor.repair import Repair, plan_repair
 from ledd.host.doctor.service_check import service, unit_state
+from ledd.host.doctor.spi_check import SpiCheck
 from ledd.host.machine import Machine
 
 _STAND_IN = {"strips": {"default": {"chip": "ws2812b", "count": 60}}}
 
 
-def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Finding], list[Edit]]:
+def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Finding], Repair]:
     setup, config_finding = _load(machine, config)
     files, unit, socket = BootFiles(machine), unit_state(), socket or setup.socket
     wired = [strip for strip in setup.strips.values() if strip.config.device != SIM]
-    findings = [_board(machine, setup), config_finding]
+    findings = [_board(machine, setup), config_finding, *_voltage(machine)]
+    # The boot files are the real board's, whatever the config says.
+    board = machine.board() if machine.board().parents_hz else setup.board
     if wired:
-        findings.append(boot_checks.core_clock(setup.board, wired, files))
+        findings += [boot_checks.boot_files(files), boot_checks.core_clock(board, wired, files)]
+    spi = SpiCheck(board, wired, files)
     for strip in wired:
-        for finding in _strip_checks(strip, machine, files, bool(unit), socket):
+        for finding in _strip_checks(strip, spi.check(strip), files, bool(unit), socket):
             findings.append(replace(finding, detail=f"{strip.name}: {finding.detail}"))
     findings.append(service(unit, socket))
-    return findings, files.edits(findings)
+    return findings, plan_repair(files, findings)
+
+
+def _voltage(machine: Machine) -> Iterator[Finding]:
+    if low := machine.under_voltage():
+        yield Finding("under_voltage", False, UNDER_VOLTAGE, UNDER_VOLTAGE_FIX)
+    elif low is not None:
+        yield Finding("under_voltage", True, "the Pi reports no under-voltage.")
 
 
 def _load(machine: Machine, config: Path) -> tuple[Setup, Finding]:
@@ -57,12 +70,13 @@ def _board(machine: Machine, setup: Setup) -> Finding:
 
 
 def _strip_checks(
-    strip: StripSetup, machine: Machine, files: BootFiles, service_installed: bool, socket: str | None
+    strip: StripSetup, node: Finding, files: BootFiles, service_installed: bool, socket: str | None
 ) -> Iterator[Finding]:
-    yield (node := boot_checks.spi(strip, machine, files))
+    machine = files.machine
+    yield node
     if node.ok:
         yield bus_checks.permissions(strip, machine, service_installed)
-    yield boot_checks.bufsiz(strip, machine, files)
+    yield boot_checks.bufsiz(strip, files)
     yield bus_checks.dma(strip, machine)
     yield bus_checks.sharing(strip, machine)
     if node.ok:

@@ -13,6 +13,8 @@ class Finding:
     add_lines: tuple[str, ...] = ()
     """What config.txt lacks."""
     raise_bufsiz: bool = False
+    unpinned: bool = False
+    """Whether the core clock can fall until the next boot."""
 
     def report(self) -> dict[str, Any]:
         return {"check": self.check, "ok": self.ok, "detail": self.detail, "fix": self.fix}

@@ -1,13 +1,15 @@
-"""The boot files, and the changes to them that the findings call for."""
+"""The changes to the boot files that the findings call for. Each is parsed again before it is offered."""
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ledd.errors import LeddError
 from ledd.files import unused_path, write_atomically
-from ledd.host import boot
+from ledd.host import cmdline, unpinned
+from ledd.host.boot_files import BootFiles
+from ledd.host.config_txt import Setting, append_settings, read_settings
 from ledd.host.doctor.findings import Finding
 from ledd.host.machine import Machine
 
@@ -18,6 +20,8 @@ def _encode(text: str) -> bytes:
 
 @dataclass(frozen=True)
 class Edit:
+    """One boot file's text, before and after."""
+
     path: Path
     old: str
     new: str
@@ -27,7 +31,7 @@ class Edit:
         return "\n".join(difflib.unified_diff(old, new, str(self.path), str(self.path), lineterm=""))
 
     def apply(self) -> Path:
-        """Returns the backup."""
+        """Back the file up and replace it. Return the backup's path."""
         backup = unused_path(self.path, "before-ledd")
         try:
             if self.path.read_bytes() != _encode(self.old):
@@ -35,39 +39,80 @@ class Edit:
             write_atomically(backup, _encode(self.old))
             write_atomically(self.path, _encode(self.new))
         except OSError as error:
-            fix = "Run it with sudo" if isinstance(error, PermissionError) else "Make the change by hand"
-            raise LeddError("bad_path", f"cannot change {self.path}: {error.strerror}. {fix}.") from None
+            raise _cannot_write(self.path, error) from None
         return backup
 
 
-class BootFiles:
-    def __init__(self, machine: Machine) -> None:
-        self.folder = machine.boot_dir()
-        self._machine = machine
-        self._filters = boot.model_filters(machine.model())
-        self.config = boot.parse_config(self.text, self._filters)
-        values = self.config.values
-        self.cmdline_name = values.get("os_prefix", "") + values.get("cmdline", "cmdline.txt")
+def _cannot_write(path: object, error: OSError) -> LeddError:
+    fix = "Run it with sudo" if isinstance(error, PermissionError) else "Make the change by hand"
+    return LeddError("bad_path", f"cannot change {path}: {error.strerror}. {fix}.")
 
-    def _path(self, name: str) -> Path:
-        return self._machine.path(f"{self.folder}/{name}")
 
-    def text(self, name: str) -> str:
-        """Exactly as it is, so that an edit keeps every other byte."""
+@dataclass
+class Repair:
+    """What `--fix` would do."""
+
+    machine: Machine
+    unpinned: bool
+    edits: list[Edit] = field(default_factory=list)
+    refusals: list[str] = field(default_factory=list)
+    """Why a file that needs a change is left alone."""
+
+    def mark_unpinned(self) -> None:
+        """Tell the daemon to keep holding the strips, though the files will look right before the reboot."""
         try:
-            return self._path(name).read_bytes().decode(errors="surrogateescape")
-        except OSError:
-            return ""
+            if self.unpinned:
+                unpinned.mark(self.machine)
+        except OSError as error:
+            raise _cannot_write(error.filename, error) from None
 
-    def edits(self, findings: Iterable[Finding]) -> list[Edit]:
-        """A file that is missing is never made up: a Pi would not boot from that."""
-        findings, edits = list(findings), []
-        lines = list(dict.fromkeys(line for finding in findings for line in finding.add_lines))
-        if lines and self._path("config.txt").exists():
-            old = self.text("config.txt")
-            new = boot.append_settings(old, lines, next(iter(self._filters), None))
-            edits.append(Edit(self._path("config.txt"), old, new))
-        cmdline = self.text(self.cmdline_name)
-        if any(finding.raise_bufsiz for finding in findings) and cmdline.partition("\n")[0].strip():
-            edits.append(Edit(self._path(self.cmdline_name), cmdline, boot.raise_bufsiz(cmdline)))
-        return edits
+
+def plan_repair(files: BootFiles, findings: Collection[Finding]) -> Repair:
+    repair = Repair(files.machine, any(finding.unpinned for finding in findings))
+    lines = list(dict.fromkeys(line for finding in findings for line in finding.add_lines))
+    wanted = {"config.txt": bool(lines), files.cmdline_name: any(each.raise_bufsiz for each in findings)}
+    for name in filter(wanted.get, wanted):
+        path = f"{files.folder}/{name}"
+        try:
+            old = _editable_text(files, name)
+            new = _with_settings(files, old, lines) if name == "config.txt" else with_bufsiz(old)
+        except ValueError as reason:
+            repair.refusals.append(str(reason).replace("{file}", path))
+        else:
+            repair.edits.append(Edit(files.machine.path(path), old, new))
+    return repair
+
+
+def _editable_text(files: BootFiles, name: str) -> str:
+    """A file that is missing is never made up: a Pi would not boot from that."""
+    if files.unmounted:
+        raise ValueError(f"{{file}} is out of reach. Run `sudo mount {files.folder}` first.")
+    if name not in files.texts:
+        raise ValueError(f"There is no {name} here to change. Follow the advice above.")
+    if "\0" in files.texts[name]:
+        raise ValueError("{file} is left alone: it is not plain text. Save it as UTF-8 first.")
+    return files.texts[name]
+
+
+_UNSURE = "{file} is left alone: ledd cannot be sure that its edit changes nothing else. Make it by hand."
+
+
+def _with_settings(files: BootFiles, old: str, lines: Sequence[str]) -> str:
+    new = append_settings(old, lines, files.model)
+    texts = files.texts | {"config.txt": new}
+    added = [Setting(key, value) for key, _, value in (line.partition("=") for line in lines)]
+    if read_settings(lambda name: texts.get(name, ""), files.model) != [*files.settings, *added]:
+        raise ValueError(_UNSURE)
+    return new
+
+
+def with_bufsiz(old: str) -> str:
+    """Return cmdline.txt with ledd's setting. Raise ValueError if anything else would change."""
+    new = cmdline.raise_bufsiz(old)
+    if (
+        not cmdline.other_words(old.partition("\n")[0])
+        or cmdline.other_words(new) != cmdline.other_words(old)
+        or cmdline.booted_bufsiz(new) != cmdline.booted_bufsiz(cmdline.BUFSIZ_SETTING)
+    ):
+        raise ValueError(_UNSURE)
+    return new

@@ -40,6 +40,7 @@ _STATUS = {
     "unknown_target": 404,
     "too_large": 413,
     "bus_failed": 503,
+    "clock_unsafe": 503,
 }
 
 

@@ -2,10 +2,12 @@
 
 import json
 import signal
+import socket
 import subprocess
 
 import pytest
 
+from ledd import LeddError
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, free_port, wait_for
 from tests.rig.datasheets import colors
@@ -196,3 +198,20 @@ def test_tls_checks_the_certificate_and_the_password_comes_from_its_file(start, 
     daemon.client.reload()
     broker.command(ON_RED)
     daemon.wait_shown([RED] * 4)
+
+
+def test_a_refused_reload_keeps_the_discovery_topics_and_the_pages_clients(start, broker, cleanup):
+    port = free_port()
+    daemon = start(DESK + broker.table + f"[web]\nlisten = {port}\n")
+    page = cleanup.enter_context(socket.create_connection(("127.0.0.1", port)))
+    broker.expect(AVAILABLE, b"online")
+    seen = []
+    broker.client.on_message = lambda _, __, message: seen.append((message.topic, message.payload))
+    shelf = '[strips.shelf]\nchip = "sk6812"\ncount = 2\ndevice = "/dev/spidev1.0"\n'
+    with pytest.raises(LeddError, match="does not exist"):
+        daemon.reload(DESK + shelf + broker.table.replace('"pi"', '"new"') + f"[web]\nlisten = {free_port()}")
+    daemon.client.fill("red")
+    wait_for(lambda: any(b'"ON"' in payload for _, payload in seen))
+    assert {topic for topic, _ in seen} == {"ledd/pi/desk/state"}
+    page.sendall(b"GET /api/status HTTP/1.1\r\nHost: localhost\r\n\r\n")
+    assert page.recv(64).startswith(b"HTTP/1.1 200")

@@ -1,0 +1,181 @@
+"""One strip as the event loop sees it: its writer, who waits for its frames, and its health."""
+
+import asyncio
+import logging
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from ledd.config.strips import StripSetup
+from ledd.errors import LeddError
+from ledd.output.bus import Bus
+from ledd.output.link import BusFault, Link
+from ledd.output.sim import SimBus
+from ledd.output.transmitter import Transmitter
+from ledd.output.writer import Outcome, Writer
+from ledd.pixels import Pixels, black
+from ledd.throttle import Throttle
+from ledd.wire.encoder import Encoder
+
+log = logging.getLogger(__name__)
+
+Done = Callable[[LeddError | None], None]
+RATE_WINDOW_S = 2
+
+
+class FrameCounts:
+    """What became of a strip's frames, and their recent rate."""
+
+    def __init__(self) -> None:
+        self.shown = self.superseded = self.failed = 0
+        self.shown_at: deque[float] = deque(maxlen=128)
+
+    def fps(self, now: float) -> float:
+        times = [at for at in self.shown_at if at > now - RATE_WINDOW_S]
+        span_s = times[-1] - times[0] if times else 0
+        return round((len(times) - 1) / span_s, 1) if span_s else 0.0
+
+    def report(self) -> dict[str, int]:
+        return {"shown": self.shown, "superseded": self.superseded, "failed": self.failed}
+
+
+class StripOutput:
+    """Hands a strip's frames to its writer thread, and takes back what became of them."""
+
+    def __init__(self, setup: StripSetup, bus: Bus, on_shown: Callable[[str], None]) -> None:
+        self.setup = setup
+        self.shown = black(setup.count)
+        """The last picture that left the wire."""
+        self.limited = False
+        self.requests = 0
+        """The number of requests that the next frame stands for."""
+        self.encoder = Encoder(setup.plan, setup.order, setup.count)
+        self.link = Link(bus, setup.name)
+        self.transmitter = Transmitter(self.link)
+        self._on_shown = on_shown
+        self._raw: tuple[Encoder, Pixels] | None = None
+        self._counts = FrameCounts()
+        self._serial = 0
+        self._last = Outcome(0, self.shown, None, None)
+        self._waiting: deque[tuple[int, Done]] = deque()
+        self._measuring: list[Callable[[float | None], None]] = []
+        self._logged_health = self._clock_health()[0]
+        self._logs = Throttle(60)
+        self._hand_over = asyncio.get_running_loop().call_soon_threadsafe
+        self.writer = Writer(self.transmitter, lambda outcome: self._hand_over(self._settle, outcome))
+
+    def configure(self, setup: StripSetup) -> None:
+        """Take new settings for the same bus. They hold from the next frame."""
+        if (setup.plan, setup.order, setup.count) != (self.setup.plan, self.setup.order, self.setup.count):
+            self.encoder = Encoder(setup.plan, setup.order, setup.count)
+            self.shown = black(setup.count)
+        self.setup, self.link.name, self._raw = setup, setup.name, None
+
+    def send_raw(self, levels: Pixels | None) -> None:
+        """From the next frame, send this column of bytes instead of the picture; None ends that."""
+        self._raw = None if levels is None else (Encoder(self.setup.plan, "r", len(levels)), levels)
+
+    @property
+    def longest_encoder(self) -> Encoder:
+        """The encoder of the picture, or of the raw bytes if they reach further."""
+        return self._raw[0] if self._raw and self._raw[0].channels > self.encoder.channels else self.encoder
+
+    def after_next_frame(self, done: Done) -> None:
+        """Call `done` once the next frame has left the wire, or has failed to."""
+        self._waiting.append((self._serial + 1, done))
+
+    def send(self, pixels: Pixels) -> None:
+        self._serial += 1
+        superseded = self.writer.show(self._serial, self.setup, *(self._raw or (self.encoder, pixels)))
+        self._counts.superseded += superseded + max(0, self.requests - 1)
+        self.requests = 0
+
+    def measure_clock(self, done: Callable[[float | None], None]) -> None:
+        """Call `done` with the real clock, or None if the bus fails. Those who ask meanwhile share it."""
+        plan, limit_bytes = self.setup.plan, self.setup.limit_bytes
+
+        def measure() -> None:
+            try:
+                self._hand_over(self._measured, self.link.measure(plan, limit_bytes))
+            except BusFault:
+                self._hand_over(self._measured, None)
+
+        self._measuring.append(done)
+        if len(self._measuring) == 1:
+            self.writer.between_frames(measure)
+
+    def _measured(self, clock_hz: float | None) -> None:
+        waiting, self._measuring = self._measuring, []
+        for done in waiting:
+            done(clock_hz)
+
+    def close(self, keep: Pixels | None = None) -> None:
+        """Have the writer leave this picture on the strip, or else black, and end."""
+        self._raw = None
+        if keep is not None:
+            self.send(keep)
+        self.writer.close(keep is not None)
+
+    def _settle(self, outcome: Outcome) -> None:
+        name, last, self._last = self.setup.name, self._last, outcome
+        error = None
+        if outcome.fault:
+            error = LeddError("bus_failed", f"{name}: {outcome.fault}")
+        elif outcome.held:
+            error = LeddError("clock_unsafe", f"{name} is held dark: {outcome.held}")
+        if outcome.serial != last.serial:
+            self._counts.failed += error is not None
+            self._counts.shown += error is None
+        changed = not outcome.fault and (
+            outcome.serial != last.serial or last.fault or outcome.held != last.held
+        )
+        if changed and outcome.held:
+            changed, self.shown = bool(self.shown.any()), black(self.setup.count)
+        elif changed:
+            self._counts.shown_at.append(time.monotonic())
+            if outcome.pixels.shape == self.shown.shape:
+                self.shown = outcome.pixels
+        while self._waiting and self._waiting[0][0] <= outcome.serial:
+            self._waiting.popleft()[1](error)
+        if changed:
+            self._on_shown(name)
+        self._log_clock_health()
+
+    def _log_clock_health(self) -> None:
+        health, problem = self._clock_health()
+        if health != self._logged_health:
+            self._logged_health, name = health, self.setup.name
+            if self._logs.allows(health, time.monotonic()):
+                news = f"{health}: {problem}" if problem else "writes take their planned time again"
+                log.warning("%s: %s", name, news, extra={"LEDD_STRIP": name})
+
+    def _clock_health(self) -> tuple[str, str | None]:
+        if held := self.setup.unpinned or self.transmitter.held:
+            return "held", held
+        if stretch := self.link.clock.stretch:
+            return "degraded", " ".join(self.setup.explain_slow_bus(stretch))
+        return "ok", None
+
+    def health(self) -> tuple[str, str | None]:
+        """Return `ok`, `degraded`, `held` or `failed`, and the cause with its fix."""
+        if not self.writer.alive:
+            return "failed", "a write is stuck in the kernel. See `dmesg`."
+        if fault := self.link.fault:
+            return "failed", fault
+        health, problem = self._clock_health()
+        return (
+            ("degraded", self.setup.dma_problem) if not problem and not self.setup.dma else (health, problem)
+        )
+
+    def report(self) -> dict[str, Any]:
+        health, problem = self.health()
+        report = self.setup.report() | {
+            "health": health,
+            "problem": problem,
+            "fps": self._counts.fps(time.monotonic()),
+            "estimate_ma": round(self.setup.draw_ma(int(self.shown.sum())), 1),
+            "limited": self.limited and health != "held",
+            "frames": self._counts.report(),
+        }
+        return report | {"sim": self.link.bus.report()} if isinstance(self.link.bus, SimBus) else report

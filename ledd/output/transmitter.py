@@ -1,0 +1,163 @@
+"""What goes on the wire for a frame: all of it, a short frame, a blanking write first, or black in a hold."""
+
+import math
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from ledd.config.strips import StripSetup
+from ledd.output.clock import SLACK_S, ClockWatch
+from ledd.output.darken import Darkener, is_late
+from ledd.output.double_buffer import Frame
+from ledd.output.hold import SLOW_STRETCH, SLOW_STRETCH_WITHOUT_DMA, Hold
+from ledd.output.link import BusFault, Link
+from ledd.pixels import Pixels
+from ledd.wire.encoder import Encoder
+
+# A whole number of LEDs, whether they have three channels or four.
+ANY_LED_CHANNELS = 12
+DARKEN_RETRY_S = 0.5
+REPEAT_AFTER_S = 0.05
+
+
+def slow_stretch(strip: StripSetup) -> float:
+    return SLOW_STRETCH if strip.dma else SLOW_STRETCH_WITHOUT_DMA
+
+
+def _clearly_late(strip: StripSetup, elapsed_s: float, wire_s: float) -> bool:
+    return strip.may_hold and is_late(elapsed_s - SLACK_S, wire_s, slow_stretch(strip))
+
+
+def darkener(strip: StripSetup, encoder: Encoder) -> Darkener:
+    return Darkener(encoder.plan, encoder.channels, strip.limit_bytes, strip.slowdown, slow_stretch(strip))
+
+
+class Transmitter:
+    """Keeps one chain in step with the front frame. Only the writer thread calls it."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self.held: str | None = None
+        """Why the strip is held dark, with the fix. The event loop may read it."""
+        self.wire_s = 0.0
+        """The wire time of the last frame. The event loop may read it."""
+        self._hold = Hold()
+        self._latched: Frame | None = None
+        """The frame that the chain is known to hold. Its buffer may since have been used again."""
+        self._longest: Encoder | None = None
+        """Of the frames that may still light an LED, the encoder of the longest."""
+        self._refresh_at = self._set_clock_at = -math.inf
+        self._repeating = False
+
+    @property
+    def due_at(self) -> float:
+        """When `send` must be called again, even without a new frame."""
+        return self.link.retry_at if self.link.fault else min(self._refresh_at, self._hold.probe_at)
+
+    def send(self, frame: Frame, new: bool) -> None:
+        """Do what is due. While the bus is down and no retry is due, that is nothing."""
+        if self.link.fault and time.monotonic() < self.link.retry_at:
+            return
+        if self.link.fault:
+            self._start_afresh()
+        with suppress(BusFault):
+            self._check_clock(frame.strip, self._hold.wants_probe_before_write(time.monotonic()))
+            if not self.held and (new or time.monotonic() >= self._refresh_at):
+                self._show(frame, new)
+                self._check_clock(frame.strip, time.monotonic() >= self._hold.probe_at)
+            if self.held and time.monotonic() >= self._refresh_at:
+                self._keep_dark(frame)
+
+    def finish(self, frame: Frame, keep: bool) -> None:
+        """Make the last writes: the frame if it is to be kept and the clock allows it, or else black."""
+        with suppress(BusFault):
+            self._start_afresh()
+            if keep and not self.held:
+                self._check_clock(frame.strip, probe=True)
+            if keep and not self.held:
+                self._show(frame, new=True)
+                self._check_clock(frame.strip, probe=True)
+            if self.held:
+                self._keep_dark(frame)
+            elif not keep:
+                self._darkener(frame).darken(self.link)
+
+    def _start_afresh(self) -> None:
+        """The chain may hold anything, so the next write must reach all of it."""
+        self._latched, self._refresh_at, self._set_clock_at = None, -math.inf, -math.inf
+
+    def _check_clock(self, strip: StripSetup, probe: bool) -> None:
+        if not strip.may_hold or strip.unpinned:
+            if self._hold.probe_at < math.inf:  # a reload has ended the need for probes
+                self._hold = Hold()
+        elif probe:
+            stretch = self.link.probe(strip.plan, strip.limit_bytes, slow_stretch(strip))
+            self._hold.probed(stretch, time.monotonic())
+        held = strip.unpinned
+        if stretch := self._hold.stretch:
+            held = " ".join(strip.explain_slow_bus(stretch))
+        if bool(held) != bool(self.held):
+            self._start_afresh()
+            self.link.clock = ClockWatch()
+        self.held = held
+
+    def _show(self, frame: Frame, new: bool) -> None:
+        strip, encoder, now = frame.strip, frame.encoder, time.monotonic()
+        # The clock is set again as often as the refresh, and every second without one.
+        if now >= self._set_clock_at:
+            self.link.forget_clock()
+            self._set_clock_at = now + (strip.config.refresh_s or 1)
+        self._blank_beyond(frame)
+        data: bytes | memoryview = frame.buffer.whole
+        if (reach := self._reach(frame, now)) < len(frame.pixels):
+            data = encoder.cut(frame.buffer, reach)
+        else:
+            self._refresh_at = now + (strip.config.refresh_s or math.inf)
+        self.wire_s = encoder.plan.wire_s(len(data))
+        elapsed_s = self.link.send(data, encoder.plan)
+        self._latched = frame
+        if strip.may_hold:
+            self._hold.wrote(is_late(elapsed_s, self.wire_s, slow_stretch(strip)), time.monotonic())
+        # The clock may have dipped for this write alone, which no later probe can show. So repeat it, once.
+        self._repeating = _clearly_late(strip, elapsed_s, self.wire_s) and (new or not self._repeating)
+        if self._repeating:
+            self._latched, self._refresh_at = None, min(self._refresh_at, time.monotonic() + REPEAT_AFTER_S)
+
+    def _reach(self, frame: Frame, now: float) -> int:
+        """Return how many pixels must be sent: with short frames, up to the last that differs."""
+        old, short = self._latched, frame.strip.config.short_frames
+        if not short or not old or old.encoder is not frame.encoder or now >= self._refresh_at:
+            return len(frame.pixels)
+        last_changed = (old.pixels != frame.pixels).tobytes().rfind(1)
+        return max(0, last_changed) // int(frame.pixels.shape[1]) + 1
+
+    def _blank_beyond(self, frame: Frame) -> None:
+        """If frames have become shorter, send this one once at the old length, with black after it."""
+        longest, encoder = self._longest, frame.encoder
+        if longest and longest.channels > encoder.channels:
+            # An LED that the new frames reach only in part would keep what it gets here.
+            same_leds = longest.channels_per_led == encoder.channels_per_led > 1
+            kept = encoder.channels - (0 if same_leds else encoder.channels % ANY_LED_CHANNELS)
+            levels: Pixels = np.zeros((longest.channels, 1), np.uint8)
+            levels[:kept, 0] = encoder.wire_order(frame.pixels)[:kept]
+            data = Encoder(longest.plan, "r", len(levels)).to_bytes(levels)
+            elapsed_s = self.link.send(data, longest.plan)
+            if _clearly_late(frame.strip, elapsed_s, longest.plan.wire_s(len(data))):
+                return  # a slow clock may have lit those LEDs, so they are still to be blanked
+        self._longest = encoder
+
+    def _darkener(self, frame: Frame) -> Darkener:
+        encoders = (frame.encoder, self._longest or frame.encoder)
+        return darkener(frame.strip, max(encoders, key=lambda encoder: encoder.channels))
+
+    def _keep_dark(self, frame: Frame) -> None:
+        darkener = self._darkener(frame)
+        dark = darkener.darken_held(self.link, self._hold.stretch if self._hold.slow_now else None)
+        if not dark and self._longest:  # the clock is right just now, and ledd has lit the chain
+            darkener.darken(self.link)
+            dark = True
+        if dark:
+            self._longest = None
+        wait_s = (frame.strip.config.refresh_s or math.inf) if dark else DARKEN_RETRY_S
+        self._refresh_at = time.monotonic() + wait_s
