@@ -1,41 +1,5 @@
-"""The errors that users see. Each says what is wrong, where, and what to do."""
+"""The public error, at the path where people look for it."""
 
-import difflib
-from collections.abc import Iterable
+from ledd.base.errors import ConfigError, LeddError
 
-EX_CONFIG = 78
-
-
-class LeddError(Exception):
-    """A refusal or a failure. `code` is stable and meant for programs; the message is for people."""
-
-    def __init__(self, code: str, message: str) -> None:
-        super().__init__(code, message)
-        self.code = code
-        self.message = message
-
-    def __str__(self) -> str:
-        return self.message
-
-
-class ConfigError(LeddError):
-    """Every mistake in one config file, a line each."""
-
-    def __init__(self, file: object, problems: Iterable[str]) -> None:
-        super().__init__("bad_config", "\n".join(f"{file}: {problem}" for problem in problems))
-
-
-def quote(value: object) -> str:
-    """Show a value from outside in a message: escaped, and short however long it is."""
-    text = str(value).lower() if isinstance(value, bool) else repr(value)
-    return text if len(text) <= 70 else text[:67] + "..."
-
-
-def suggest(word: str, known: Iterable[str]) -> str:
-    """Name the nearest known word, or else list them."""
-    names = {name.lower(): name for name in known}
-    near = difflib.get_close_matches(word[:64].lower(), names, n=1)
-    if near:
-        return f"Did you mean {names[near[0]]!r}?"
-    listed = ", ".join(list(names.values())[:30])
-    return f"Choose from: {listed}{', ...' if len(names) > 30 else '.'}"
+__all__ = ["ConfigError", "LeddError"]

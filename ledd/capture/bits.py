@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ledd.base.pixels import CHANNELS
 from ledd.capture.frames import Frames, shortest_pulse_ns
 from ledd.capture.trace import Mask, Samples
-from ledd.pixels import CHANNELS
 from ledd.wire.chips import Chip
 
 

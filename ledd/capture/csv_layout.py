@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from ledd.base.errors import LeddError
 from ledd.capture.rate import stated_hz
-from ledd.errors import LeddError
 
 LEVELS = "01xX"
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?|x", re.IGNORECASE)

@@ -8,10 +8,10 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from ledd.base.errors import quote
 from ledd.capture.csv_layout import LEVELS, Layout, find_layout
 from ledd.capture.rate import MAX_HZ, MIN_HZ, no_rate, to_trace
 from ledd.capture.trace import EdgeCollector, Floats, Trace, damaged
-from ledd.errors import quote
 
 _IS_LEVEL = np.isin(np.arange(256), list(LEVELS.encode()))
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ledd.base.errors import LeddError
 from ledd.capture.bits import misses_pulses, read_bits, to_pixels
 from ledd.capture.frames import Frames, find_frames, shortest_pulse_ns
 from ledd.capture.rate import hz_text
 from ledd.capture.times import Measured, Verdict, measure
 from ledd.capture.trace import Trace, listed
-from ledd.errors import LeddError
 from ledd.wire.chips import Chip
 from ledd.wire.solver import solve
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import IO
 from zipfile import ZipFile
 
+from ledd.base.errors import LeddError
 from ledd.capture.csv_rows import read_csv
 from ledd.capture.sigrok import ZIP_ERRORS, read_session
 from ledd.capture.trace import MAX_BYTES, Trace, damaged, too_large
 from ledd.capture.vcd import read_vcd
-from ledd.errors import LeddError
 
 BLOCK_CHARS = 1 << 18
 MAX_DIRECTORY_BYTES = 2 << 20

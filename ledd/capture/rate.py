@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ledd.base.errors import LeddError
 from ledd.capture.trace import EdgeCollector, Floats, Trace, damaged
-from ledd.errors import LeddError
 
 MIN_HZ, MAX_HZ = 1, 1e12
 _RATE = r"(\d{1,13}(?:[.,]\d{1,9})?) ?([kmg]?)"

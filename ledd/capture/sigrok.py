@@ -7,9 +7,9 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 
+from ledd.base.errors import LeddError
 from ledd.capture.rate import no_rate, parse_hz, to_trace
 from ledd.capture.trace import MAX_BYTES, MAX_CHANNELS, EdgeCollector, Trace, damaged, too_large
-from ledd.errors import LeddError
 
 BLOCK_BYTES = 1 << 18
 ZIP_ERRORS = (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ledd.errors import LeddError, quote
+from ledd.base.errors import LeddError, quote
 
 MAX_BYTES = 256 << 20
 MAX_EDGES = 4_000_000

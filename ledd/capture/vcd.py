@@ -6,9 +6,9 @@ from itertools import chain, takewhile
 
 import numpy as np
 
+from ledd.base.errors import quote
 from ledd.capture.rate import stated_hz, to_trace
 from ledd.capture.trace import EdgeCollector, Trace, damaged
-from ledd.errors import quote
 
 _UNITS_NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1, "ps": 1e-3, "fs": 1e-6}
 _BATCH = 1 << 16

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from ledd.base.errors import LeddError
 from ledd.cli.options import (
     Positive,
     fade_option,
@@ -22,8 +23,7 @@ from ledd.cli.options import (
 )
 from ledd.cli.targets import describe, for_named_or_all, say_if_hidden
 from ledd.client import Client
-from ledd.errors import LeddError
-from ledd.protocol import FORMATS
+from ledd.protocol.messages import FORMATS
 
 
 def _color(text: str) -> str | list[int]:

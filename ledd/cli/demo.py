@@ -13,7 +13,7 @@ from ledd.cli.reports import find_chip
 @click.option("--port", type=click.IntRange(1, 65535), default=8080, show_default=True, help="The page's.")
 def demo(chip: str, seconds: float | None, web: bool, port: int) -> None:
     """Run a daemon, a simulated strip and a client, and draw what the chips decode."""
-    from ledd.cli.showcase import run_demo
-    from ledd.daemon import run_loop
+    from ledd.cli.demo_loop import run_demo
+    from ledd.daemon.run import run_loop
 
     run_loop(run_demo(find_chip(chip).name, seconds, port if web else None))

@@ -30,8 +30,12 @@ def _strip_lines(name: str, strip: Report) -> Iterator[str]:
 
 
 def _layer_text(layer: Report) -> str:
-    look = layer["look"]
-    what = "frames" if not look else look["effect"] or "#" + bytes(look["color"]).hex().removesuffix("00")
+    pattern = layer["look"]
+    what = (
+        "frames"
+        if not pattern
+        else pattern["effect"] or "#" + bytes(pattern["color"]).hex().removesuffix("00")
+    )
     timeout = "" if layer["timeout"] is None else f", {layer['timeout']:g} s left"
     return f"{what} from {layer['source']} at priority {layer['priority']}{timeout}"
 

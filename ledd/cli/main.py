@@ -7,8 +7,8 @@ import sys
 import click
 
 from ledd import __version__
-from ledd.cli import clients, demo, reports, script, service, setup, verify
-from ledd.errors import EX_CONFIG, LeddError
+from ledd.base.errors import EX_CONFIG, LeddError
+from ledd.cli import clients, demo, first_steps, reports, script, service, verify
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -20,7 +20,7 @@ def ledd(context: click.Context, socket: str | None) -> None:
     context.obj = socket
 
 
-for module in (clients, demo, reports, script, service, setup, verify):
+for module in (clients, demo, reports, script, service, first_steps, verify):
     for command in vars(module).values():
         if isinstance(command, click.Command):
             ledd.add_command(command)

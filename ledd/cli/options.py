@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ledd.protocol import DEFAULT_PRIORITY
+from ledd.protocol.messages import DEFAULT_PRIORITY
 
 DEFAULT_CONFIG = Path("/etc/ledd/ledd.toml")
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ledd.base.errors import ConfigError, LeddError, quote, suggest
 from ledd.cli.options import config_option, json_option, print_json
-from ledd.errors import ConfigError, LeddError, quote, suggest
 
 if TYPE_CHECKING:
     from ledd.wire.chips import Chip
@@ -56,9 +56,9 @@ def _jsonable(value: Any) -> Any:
 @json_option
 def check(config: Path, as_json: bool) -> None:
     """Check a config file against this host, without touching a bus."""
-    from ledd import preflight
     from ledd.cli.describe import check_lines
     from ledd.config.load import load_setup
+    from ledd.daemon import preflight
     from ledd.host.machine import Machine
 
     machine = Machine()

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
+from ledd.base.errors import LeddError
 from ledd.cli.options import socket_option, target_option
 from ledd.cli.targets import describe, say_if_hidden
 from ledd.client import Client
-from ledd.errors import LeddError
-from ledd.protocol import DEFAULT_PRIORITY
+from ledd.protocol.messages import DEFAULT_PRIORITY
 
 SERVICE_PREFIX = "/opt/ledd"
 

@@ -16,11 +16,11 @@ from ledd.cli.options import config_option, socket_option
 def run(config: Path, socket: str | None) -> None:
     """Run the daemon. SIGHUP reloads the config."""
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a daemon to reload
-    from ledd import daemon
     from ledd.config.load import Loader
     from ledd.config.setup import Setup
+    from ledd.daemon.run import run_loop, serve
+    from ledd.daemon.systemd import log_to_journal
     from ledd.host.machine import Machine
-    from ledd.host.systemd import log_to_journal
 
     loader = Loader(config, Machine())
 
@@ -30,7 +30,7 @@ def run(config: Path, socket: str | None) -> None:
 
     log_to_journal()
     logging.getLogger("ledd").setLevel(logging.INFO)
-    daemon.run_loop(daemon.serve(load))
+    run_loop(serve(load))
 
 
 @click.command(hidden=True)

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from ledd.base.errors import LeddError
 from ledd.client import Client
-from ledd.errors import LeddError
-from ledd.protocol import pick_target
+from ledd.protocol.messages import pick_target
 
 
 def describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from ledd.base.errors import LeddError, quote
 from ledd.cli.options import json_option, print_json
 from ledd.cli.reports import find_chip, own_chips_option
-from ledd.errors import LeddError, quote
 
 
 @click.command()
@@ -32,7 +32,7 @@ def verify(
 
     CAPTURE is a sigrok session (.sr), a VCD or a CSV file. The exit status is 0 only if it is in spec.
     """
-    from ledd.capture import picture
+    from ledd.capture import chart
     from ledd.capture.judge import judge
     from ledd.capture.load import load
     from ledd.capture.rate import parse_hz
@@ -54,7 +54,7 @@ def verify(
         try:
             if svg.exists() and svg.samefile(capture):
                 raise LeddError("bad_path", "--svg would overwrite the capture. Choose another path.")
-            svg.write_text(picture.svg(result), encoding="utf-8")
+            svg.write_text(chart.svg(result), encoding="utf-8")
         except OSError as error:
             raise LeddError(
                 "bad_path", f"cannot write {svg}: {error.strerror}. Choose another path."
@@ -62,6 +62,6 @@ def verify(
     if as_json:
         print_json(result.report())
     else:
-        click.echo("\n".join(picture.text_lines(result)))
+        click.echo("\n".join(chart.text_lines(result)))
     if result.verdict != "in_spec":
         raise SystemExit(1)

@@ -5,14 +5,16 @@ import sys
 import time
 from contextlib import suppress
 
+from ledd.base.errors import LeddError
 from ledd.client import Client
-from ledd.errors import LeddError
-from ledd.protocol import pick_target
+from ledd.protocol.messages import pick_target
 
 RESTART_S = 15
 
 
 class Output:
+    """Sends a script's frames to its target, and outlasts a restart of the daemon."""
+
     def __init__(self, pin: object, count: int, target: str | None) -> None:
         gpio = getattr(pin, "id", pin)
         wanted = target or os.environ.get(f"LEDD_TARGET_{gpio}") or os.environ.get("LEDD_TARGET")
@@ -29,7 +31,7 @@ class Output:
             print(f"ledd: {sizes}; the rest are not shown.", file=sys.stderr)
 
     def show(self, data: bytes, channels: int, gamma: float | None = None) -> None:
-        """It returns when the frame has left the wire, so a loop keeps the strip's pace."""
+        """Show a frame and wait until it has left the wire, so that a loop keeps the strip's pace."""
         data, deadline = data[: self._count * channels], time.monotonic() + RESTART_S
         while data:
             try:

@@ -20,6 +20,8 @@ class _Levels(list[int]):
 
 
 class NeoPixel:
+    """A stand-in for Adafruit's class of this name."""
+
     def __init__(
         self,
         pin: object,

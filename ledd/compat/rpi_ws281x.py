@@ -80,7 +80,7 @@ class PixelStrip:
         return self._colors[pos]
 
     def __setitem__(self, pos: int | slice, color: int) -> None:
-        """A slice takes one colour. Scripts rely on an index past the end being ignored."""
+        """Set a pixel, or a slice to one colour. Scripts rely on an index past the end being ignored."""
         for led in range(self.size)[pos] if isinstance(pos, slice) else [pos]:
             if 0 <= led < self.size:
                 self._colors[led] = index(color) & 0xFFFFFFFF
@@ -111,7 +111,7 @@ class PixelStrip:
         self._brightness = index(brightness)
 
     def setGamma(self, gamma: Sequence[int] | None) -> None:
-        """A table of 256 levels. It takes the place of the strip's own gamma."""
+        """Set a table of 256 levels, which takes the place of the strip's own gamma."""
         self._gamma = list(gamma) if gamma is not None and len(gamma) == 256 else None
 
     def _cleanup(self) -> None:

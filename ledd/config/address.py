@@ -4,7 +4,7 @@ import ipaddress
 import re
 from typing import Any, NamedTuple
 
-from ledd.errors import quote
+from ledd.base.errors import quote
 
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
@@ -26,7 +26,7 @@ class Address(NamedTuple):
 
 
 def parse_address(value: Any, default: Address) -> Address:
-    """Takes "host:port", "[v6]:port", or either half alone."""
+    """Parse "host:port", "[v6]:port", or either half alone."""
     text = str(value).strip().lower()
     match = re.fullmatch(r"(?:\[(.+)\]|([^:]*))(?::([0-9]{1,5}))?", f":{text}" if text.isdigit() else text)
     try:

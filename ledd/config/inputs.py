@@ -8,9 +8,9 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, ValidationInfo
 
 from ledd.config.address import Address, Network, parse_address, parse_network
-from ledd.fields import MAX_SECONDS, Gamma, Priority
-from ledd.protocol import FORMATS
-from ledd.validation import Model, choice, number, whole
+from ledd.protocol.messages import FORMATS
+from ledd.values.fields import MAX_SECONDS, Gamma, Priority
+from ledd.values.validation import Model, choice, number, whole
 
 PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324}
 UNIVERSES = {"sacn": range(1, 64000), "artnet": range(32768)}
@@ -29,6 +29,8 @@ def _listen(value: Any, info: ValidationInfo) -> Address:
 
 
 class InputConfig(Model):
+    """The keys of one [[inputs]] table."""
+
     protocol: Annotated[str, choice("protocol", PORTS)] = Field(description=f"one of {', '.join(PORTS)}")
     listen: Annotated[Address, PlainValidator(_listen)] | None = None
     target: str | None = None
@@ -46,6 +48,8 @@ class InputConfig(Model):
 
 @dataclass(frozen=True)
 class InputSetup:
+    """One network input, fitted to its target."""
+
     config: InputConfig
     target: str
     count: int
@@ -85,7 +89,7 @@ class InputSetup:
         return range(self.first_universe + start // size, self.first_universe + last // size + 1)
 
     def mistakes(self) -> Iterator[str]:
-        """Each begins with its key."""
+        """Yield the input's mistakes, each starting with its config key."""
         protocol = self.config.protocol
         for key, protocols in _ONLY_FOR.items():
             if key in self.config.model_fields_set and protocol not in protocols:

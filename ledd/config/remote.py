@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator
 
+from ledd.base.errors import quote
 from ledd.config.address import Address, parse_address
 from ledd.config.schema import FilePath
-from ledd.errors import quote
-from ledd.validation import Model, whole
+from ledd.values.validation import Model, whole
 
 WEB_DEFAULT = Address("127.0.0.1", 8080)
 
@@ -37,6 +37,8 @@ HostName = Annotated[
 
 
 class WebConfig(Model):
+    """The keys of the [web] table."""
+
     listen: Annotated[Address, PlainValidator(_listen)] = WEB_DEFAULT
     token_file: FilePath | None = None
     hosts: tuple[HostName, ...] = ()
@@ -54,6 +56,8 @@ class WebConfig(Model):
 
 
 class MqttConfig(Model):
+    """The keys of the [mqtt] table."""
+
     host: HostName = Field(description="the broker's name or address")
     port: Annotated[int, whole(1, 65535)] | None = None
     username: str | None = None

@@ -7,11 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator, ValidationError, model_validator
 
-from ledd.colors import parse_color
-from ledd.errors import quote
-from ledd.fields import AnyColor, EffectName, Gamma, Share, Speed
-from ledd.picture.effects import EFFECTS, Look
-from ledd.validation import LENIENT, Model, choice, explain, number, whole
+from ledd.base.errors import quote
+from ledd.effects.builtin import EFFECTS
+from ledd.effects.pattern import EffectName, Pattern
+from ledd.values.colors import parse_color
+from ledd.values.fields import AnyColor, Gamma, Share, Speed
+from ledd.values.validation import LENIENT, Model, choice, explain, number, whole
 from ledd.wire.boards import BOARDS
 
 FORMAT_VERSION = 1
@@ -87,6 +88,8 @@ _WINDOW = "the datasheet's [least, most] in ns"
 
 
 class ChipConfig(Model):
+    """The keys of a [chips.NAME] table."""
+
     t0h_ns: WindowNs = Field(description=_WINDOW)
     t0l_ns: WindowNs = Field(description=_WINDOW)
     t1h_ns: WindowNs = Field(description=_WINDOW)
@@ -117,17 +120,17 @@ class _StartEffect(Model):
     speed: Speed = 1
 
 
-def _look(value: Any) -> Look:
+def _pattern(value: Any) -> Pattern:
     if isinstance(value, dict):
         try:
             start = _StartEffect.model_validate(value, context=LENIENT)
         except ValidationError as error:
             raise ValueError(" ".join(explain(error, _StartEffect))) from None
-        return Look(start.color, start.effect, start.speed)
+        return Pattern(start.color, start.effect, start.speed)
     if (name := str(value).strip().lower()) in EFFECTS:
-        return Look(effect=name)
+        return Pattern(effect=name)
     try:
-        return Look(parse_color(value))
+        return Pattern(parse_color(value))
     except ValueError as error:
         raise ValueError(f"takes an effect ({', '.join(EFFECTS)}) or a colour: {error}") from None
 
@@ -139,6 +142,8 @@ def _balance(gains: tuple[float, ...]) -> tuple[float, ...]:
 
 
 class StripConfig(Model):
+    """The keys of a [strips.NAME] table."""
+
     chip: str = Field(description='the part\'s name, such as "ws2812b"; `ledd chips` lists them')
     count: Annotated[int, whole(1, MAX_LEDS)] = Field(description="the number of LEDs")
     device: Annotated[PathText, AfterValidator(_device)] = "/dev/spidev0.0"
@@ -158,7 +163,7 @@ class StripConfig(Model):
     white: Annotated[str, choice("mode", ("none", "extract"))] = "none"
     dither: bool = False
     smooth_ms: Annotated[float, number(0, 10_000)] = 0
-    on_start: Annotated[Look, PlainValidator(_look)] | None = None
+    on_start: Annotated[Pattern, PlainValidator(_pattern)] | None = None
     short_frames: bool = False
     restore: bool = False
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ledd.base.errors import LeddError
 from ledd.config.text import decode_text
-from ledd.errors import LeddError
 
 MAX_SECRET_BYTES = 4096
 

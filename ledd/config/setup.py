@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from ledd.base.errors import ConfigError, LeddError
 from ledd.config.inputs import InputConfig, InputSetup
 from ledd.config.remote import MqttConfig, WebConfig
 from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
-from ledd.config.strips import HostFacts, StripSetup, colour_mistakes, plan_strip
+from ledd.config.strips import HostFacts, StripSetup, color_mistakes, plan_strip
 from ledd.config.zones import Zone, ZoneConfig
-from ledd.errors import ConfigError, LeddError
-from ledd.protocol import pick_target
-from ledd.validation import LENIENT, Model, explain, pick, plain
+from ledd.protocol.messages import pick_target
+from ledd.values.validation import LENIENT, Model, explain, pick, plain
 from ledd.wire.boards import BOARDS, Board
 from ledd.wire.chips import Chip, builtin_chips
 
@@ -78,7 +78,7 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
 
 
 def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
-    """The built-in chips and the file's own, whatever state its strips are in."""
+    """Return the built-in chips and the file's own, whatever state its strips are in."""
     check = _Checker(tables)
     chips = check.chips(check.top())
     if check.problems:
@@ -87,6 +87,8 @@ def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
 
 
 class _Checker:
+    """Checks the tables section by section, and collects the mistakes."""
+
     def __init__(self, tables: Mapping[str, Any]) -> None:
         self._tables = tables
         self._counts: dict[str, int] = {}
@@ -159,7 +161,7 @@ class _Checker:
             if config:
                 self._counts[name] = config.count
             if config and chip:
-                self.problems += (f"{key}.{mistake}" for mistake in colour_mistakes(config, chip))
+                self.problems += (f"{key}.{mistake}" for mistake in color_mistakes(config, chip))
                 with self._at(key):
                     strips[name] = plan_strip(name, config, chip, host)
         return strips

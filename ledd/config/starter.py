@@ -19,7 +19,7 @@ device = {device}    # bus 0 is GPIO10, header pin 19
 
 
 def starter_config(chip: str, count: int, device: str) -> str:
-    """Raises ConfigError rather than give a file that would be refused."""
+    """Return the config's text. Raise ConfigError if the daemon would refuse it."""
     chip, device = (json.dumps(value, ensure_ascii=False) for value in (chip, device))
     text = _TEXT.format(chip=chip, count=count, device=device)
     build_setup("the starter config", tomllib.loads(text), HostFacts(BOARDS["generic"]))

@@ -27,6 +27,8 @@ def _dither_steps(frame_s: float) -> int:
 
 @dataclass(frozen=True)
 class HostFacts:
+    """What the config must be fitted to: the board, its buses and its boot files."""
+
     board: Board
     bufsiz: int | None = None
     """spidev's live limit; None where the module is not loaded."""
@@ -53,6 +55,8 @@ class HostFacts:
 
 @dataclass(frozen=True)
 class StripSetup:
+    """One strip's settings, with the plan and the limits that follow from its chip and this host."""
+
     name: str
     config: StripConfig
     chip: Chip
@@ -134,7 +138,7 @@ class StripSetup:
         return self.plan.most_channels(self.limit_bytes)
 
     def draw_ma(self, level_sum: float) -> float:
-        """The current of a frame whose 8-bit levels add up to this."""
+        """Return the current of a frame whose 8-bit levels add up to `level_sum`."""
         return self.count * self.chip.idle_ma + level_sum * self.chip.channel_ma / 255
 
     @cached_property
@@ -171,7 +175,7 @@ class StripSetup:
 
 
 def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> StripSetup:
-    """Raises ValueError, with the fix, for a strip that cannot be driven in spec and in one write."""
+    """Fit a strip to the host. Raise ValueError if it cannot be driven in spec and in one write."""
     notes = [chip.warning] if chip.warning else []
     timed = replace(chip, reset_us=config.reset_us or chip.reset_us)
     if timed.reset_us < chip.reset_us:
@@ -227,8 +231,8 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
     return replace(strip, notes=tuple(notes))
 
 
-def colour_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
-    """Each begins with its key."""
+def color_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
+    """Yield the mistakes in the strip's colour settings, each starting with its config key."""
     least_ma = config.count * min(chip.idle_ma, _ACCEPTED_IDLE_MA.get(chip.name, math.inf))
     if config.max_ma is not None and config.max_ma < least_ma:
         dark_ma = config.count * chip.idle_ma

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from ledd.errors import ConfigError
+from ledd.base.errors import ConfigError
 
 MAX_FILE_BYTES = 1 << 20
 _MARKS = (
@@ -18,7 +18,7 @@ _MARKS = (
 
 
 def read_tables(path: Path) -> tuple[dict[str, Any], list[str]]:
-    """The file's tables, and notes on anything that had to be guessed."""
+    """Return the file's tables, and notes on anything that had to be guessed."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)

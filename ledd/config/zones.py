@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ledd.base.errors import quote, suggest
 from ledd.config.schema import MAX_LEDS
-from ledd.errors import quote, suggest
-from ledd.validation import Model, choice, whole
+from ledd.values.validation import Model, choice, whole
 
 Length = Annotated[int, whole(1, MAX_LEDS)]
 _CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
@@ -24,11 +24,15 @@ class Wiring(Model):
 
 
 class Panels(Wiring):
+    """How equal panels are arranged and chained."""
+
     across: Length = 1
     down: Length = 1
 
 
 class Matrix(Wiring):
+    """A zone's size as a grid, and how each panel is wired."""
+
     width: Length = Field(description="the whole matrix's width in pixels")
     height: Length = Field(description="the whole matrix's height in pixels")
     panels: Panels = Field(default_factory=Panels)
@@ -45,12 +49,16 @@ class SpanConfig(Model):
 
 
 class ZoneConfig(Model):
+    """The keys of a [zones.NAME] table."""
+
     spans: list[SpanConfig] = Field(description='a list such as [{ strip = "desk", start = 0, count = 8 }]')
     matrix: Matrix | None = None
 
 
 @dataclass(frozen=True, order=True)
 class Span:
+    """A run of LEDs on one strip."""
+
     strip: str
     start: int
     count: int
@@ -59,6 +67,8 @@ class Span:
 
 @dataclass(frozen=True)
 class Zone:
+    """A zone whose spans all have their length."""
+
     spans: tuple[Span, ...]
     matrix: Matrix | None
 
@@ -79,7 +89,7 @@ class Zone:
         return {"count": self.count, "matrix": self.matrix and self.matrix.report()}
 
     def mistakes(self, counts: Mapping[str, int]) -> list[str]:
-        """Each begins with its key."""
+        """Return the zone's mistakes, each starting with its config key."""
         return list(self._span_mistakes(counts)) or list(self._matrix_mistakes())
 
     def _span_mistakes(self, counts: Mapping[str, int]) -> Iterator[str]:

@@ -6,20 +6,22 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from ledd import __version__
+from ledd.base.errors import LeddError
+from ledd.base.pixels import rows
 from ledd.control import requests
 from ledd.control.lights import Lights
-from ledd.errors import LeddError
+from ledd.control.renderer import Renderer
+from ledd.effects.builtin import EFFECTS
 from ledd.output.strip import Done
-from ledd.picture.effects import EFFECTS
 from ledd.picture.layout import Target
-from ledd.pixels import rows
-from ledd.protocol import FORMATS, VERSION
-from ledd.stage import Stage
+from ledd.protocol.messages import FORMATS, VERSION
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
 
 
 class Caller(Protocol):
+    """Whoever sent a request."""
+
     source: str
 
     def watch(self, target: str, fps: float) -> None: ...
@@ -28,7 +30,7 @@ class Caller(Protocol):
 
 
 @dataclass
-class Visitor:
+class OneShotCaller:
     """A caller with one request and no connection to keep."""
 
     source: str
@@ -41,6 +43,8 @@ class Visitor:
 
 
 class Host(Protocol):
+    """What requests need of the daemon as a whole."""
+
     def reload(self) -> list[str]: ...
 
     def report(self) -> dict[str, Any]: ...
@@ -49,68 +53,73 @@ class Host(Protocol):
 
 
 class Control:
-    def __init__(self, stage: Stage, host: Host) -> None:
-        self.stage = stage
-        self.lights = Lights(stage)
+    """Checks each request and carries it out, whichever input it came by."""
+
+    def __init__(self, renderer: Renderer, host: Host) -> None:
+        self.renderer = renderer
+        self.lights = Lights(renderer)
         self._host = host
         self._parser = requests.RequestParser()
 
     def execute(self, header: dict[str, Any], payload: bytes, caller: Caller, reply: Reply | None) -> None:
-        """Raises LeddError, having changed nothing, or else calls `reply` once, now or later."""
-        request, stage = self._parser.parse(header), self.stage
+        """Carry out a request and call `reply` once, now or later; or change nothing and raise LeddError."""
+        request, renderer = self._parser.parse(header), self.renderer
         done: Done | None = (lambda error: reply(error or {})) if reply else None
         answer = reply or (lambda _: None)
         match request:
             case requests.Frame():
-                target = stage.target(request.target)
+                target = renderer.target(request.target)
                 _check_fit(request, target)
                 pixels = rows(payload, FORMATS[request.format])
-                stage.paint(target.name, pixels, request.offset, request.pen(caller.source), done)
+                renderer.set_pixels(target.name, pixels, request.offset, request.options(caller.source), done)
                 return
             case requests.Fill() | requests.Effect():
-                self.lights.wear(
-                    stage.target(request.target).name, request.look, request.pen(caller.source), done
+                self.lights.set_pattern(
+                    renderer.target(request.target).name,
+                    request.pattern,
+                    request.options(caller.source),
+                    done,
                 )
             case requests.Release():
                 self.lights.release(
-                    stage.target(request.target).name, request.priority, request.fade or 0, done
+                    renderer.target(request.target).name, request.priority, request.fade or 0, done
                 )
             case requests.Brightness():
-                stage.dim(stage.target(request.target).name, request.value, request.fade or 0, done)
+                renderer.dim(renderer.target(request.target).name, request.value, request.fade or 0, done)
             case requests.Light():
-                self.lights.change(stage.target(request.target).name, request, caller.source, done)
+                self.lights.change(renderer.target(request.target).name, request, caller.source, done)
             case requests.Status() if reply:
                 reply(self.status())
             case requests.Watch():
-                caller.watch(stage.target(request.target).name, request.fps)
+                caller.watch(renderer.target(request.target).name, request.fps)
                 answer({})
             case requests.Reload():
                 answer({"notes": self._host.reload()})
             case requests.Clock() if reply:
                 failed = LeddError("bus_failed", "the bus failed while its clock was measured.")
-                stage.outlet(request.target).measure_clock(
+                renderer.output(request.target).measure_clock(
                     lambda hz: reply({"clock_hz": round(hz)} if hz else failed)
                 )
             case requests.Identify():
-                strip = stage.outlet(request.target).setup
+                strip = renderer.output(request.target).setup
                 if request.size > strip.most_channels:
                     raise LeddError(
                         "out_of_range", f"one write to {strip.name} holds {strip.most_channels} levels."
                     )
-                caller.on_leave(strip.name, lambda: stage.override(strip.name, None))
-                stage.override(strip.name, payload, done)
+                caller.on_leave(strip.name, lambda: renderer.send_raw(strip.name, None))
+                renderer.send_raw(strip.name, payload, done)
                 self._host.record_blackout()
-        if isinstance(request, requests.Fading):
+        if isinstance(request, requests.FadingRequest):
             self.lights.on_change()
 
     def status(self) -> dict[str, Any]:
-        targets = self.stage.picture.report(time.monotonic())
+        targets = self.renderer.picture.report(time.monotonic())
         return {
             "protocol": VERSION,
             "version": __version__,
-            "board": self.stage.setup.board.name,
+            "board": self.renderer.setup.board.name,
             "effects": list(EFFECTS),
-            "strips": {name: outlet.report() for name, outlet in self.stage.outlets.items()},
+            "strips": {name: output.report() for name, output in self.renderer.outputs.items()},
             "targets": {name: about | {"light": self.lights.state(name)} for name, about in targets.items()},
         } | self._host.report()
 

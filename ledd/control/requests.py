@@ -4,12 +4,13 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, PlainValidator, StrictBool, ValidationError
 
-from ledd.errors import LeddError, quote, suggest
-from ledd.fields import MAX_SECONDS, AnyColor, EffectName, Gamma, Priority, Share, Speed
-from ledd.picture.effects import EFFECTS, Look
-from ledd.picture.layer import Pen
-from ledd.protocol import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
-from ledd.validation import Model, choice, explain, number, plain, whole
+from ledd.base.errors import LeddError, quote, suggest
+from ledd.effects.builtin import EFFECTS
+from ledd.effects.pattern import EffectName, Pattern
+from ledd.picture.layer import LayerOptions
+from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
+from ledd.values.fields import MAX_SECONDS, AnyColor, Gamma, Priority, Share, Speed
+from ledd.values.validation import Model, choice, explain, number, plain, whole
 
 MAX_ID_CHARS = 128
 MAX_KEY_CHARS = 400
@@ -38,61 +39,63 @@ _SIZE = "the number of bytes after the line"
 
 
 class Request(Model):
+    """The fields that every request has."""
+
     op: str
     id: Annotated[Any, PlainValidator(_id)] = None
 
 
-class Aimed(Request):
+class TargetedRequest(Request):
     target: str | None = None
 
 
-class Fading(Aimed):
+class FadingRequest(TargetedRequest):
     fade: Annotated[float, number(0, MAX_SECONDS)] | None = None
 
 
-class Release(Fading):
+class Release(FadingRequest):
     priority: Priority = DEFAULT_PRIORITY
 
 
-class Drawing(Fading):
+class LayerRequest(FadingRequest):
     priority: Priority = DEFAULT_PRIORITY
     timeout: Annotated[float, number(0.001, MAX_SECONDS)] | None = None
     gamma: Gamma | None = None
     source: Annotated[str, AfterValidator(_label)] | None = None
 
-    def pen(self, source: str) -> Pen:
-        return Pen(self.source or source, self.priority, self.timeout, self.fade, self.gamma)
+    def options(self, source: str) -> LayerOptions:
+        return LayerOptions(self.source or source, self.priority, self.timeout, self.fade, self.gamma)
 
 
-class Frame(Drawing):
+class Frame(LayerRequest):
     size: Size = Field(description=_SIZE)
     format: Annotated[str, choice("format", FORMATS)] = "rgb"
     offset: Annotated[int, whole(0, MAX_PAYLOAD_BYTES)] = 0
 
 
-class Fill(Drawing):
+class Fill(LayerRequest):
     color: AnyColor = Field(description='a colour, such as "orange"')
 
     @property
-    def look(self) -> Look:
-        return Look(self.color)
+    def pattern(self) -> Pattern:
+        return Pattern(self.color)
 
 
-class Effect(Drawing):
+class Effect(LayerRequest):
     name: EffectName = Field(description=f"one of {', '.join(EFFECTS)}")
     color: AnyColor | None = None
     speed: Speed = 1
 
     @property
-    def look(self) -> Look:
-        return Look(self.color, self.name, self.speed)
+    def pattern(self) -> Pattern:
+        return Pattern(self.color, self.name, self.speed)
 
 
-class Brightness(Fading):
+class Brightness(FadingRequest):
     value: Share = Field(description="a number from 0 to 1")
 
 
-class Light(Fading):
+class Light(FadingRequest):
     on: StrictBool | None = None
     color: AnyColor | None = None
     effect: Annotated[str, choice("effect", (*EFFECTS, NO_EFFECT))] | None = None
@@ -103,7 +106,7 @@ class Status(Request):
     pass
 
 
-class Watch(Aimed):
+class Watch(TargetedRequest):
     fps: Annotated[float, number(0.1, 1000)] = 1000
 
 
@@ -111,11 +114,11 @@ class Reload(Request):
     pass
 
 
-class Clock(Aimed):
+class Clock(TargetedRequest):
     pass
 
 
-class Identify(Aimed):
+class Identify(TargetedRequest):
     size: Size = Field(description=_SIZE)
 
 

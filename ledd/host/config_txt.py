@@ -12,6 +12,8 @@ _MAX_INCLUDE_DEPTH = 8
 
 @dataclass(frozen=True)
 class Setting:
+    """One line of config.txt."""
+
     key: str
     value: str
     certain: bool = True

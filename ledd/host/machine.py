@@ -13,6 +13,8 @@ _MAX_SENSORS = 16
 
 @dataclass(frozen=True)
 class Machine:
+    """Reads facts from a file tree: this machine's, or one that stands in for it."""
+
     root: Path = Path("/")
 
     def path(self, name: str) -> Path:
@@ -40,7 +42,7 @@ class Machine:
         return identify_board(self.model(), self._device_tree("compatible"))
 
     def bufsiz(self) -> int | None:
-        """The longest write that spidev takes now, whatever the boot files say."""
+        """Return the longest write that spidev takes now, whatever the boot files say."""
         text = self.read("/sys/module/spidev/parameters/bufsiz")
         return int(text) if text.isdigit() else None
 
@@ -65,7 +67,7 @@ class Machine:
         return found
 
     def has_dma(self, bus: int) -> bool | None:
-        """None for a controller of which ledd cannot tell."""
+        """Return whether a bus was granted DMA, or None for a controller of which ledd cannot tell."""
         folder = f"/sys/class/spi_master/spi{bus}/device"
         if not any(name in self.read(f"{folder}/of_node/compatible") for name in _CONTROLLERS):
             return None

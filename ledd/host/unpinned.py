@@ -19,7 +19,7 @@ def is_marked(machine: Machine) -> bool:
 
 
 def mark(machine: Machine) -> None:
-    """Raises OSError."""
+    """Note that this boot's core clock is unpinned. Raises OSError."""
     path = machine.path(_name())
     path.parent.mkdir(parents=True, exist_ok=True)
     path.touch()

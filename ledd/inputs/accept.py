@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, cast
 
-from ledd.throttle import Throttle
+from ledd.base.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,8 @@ class Connection(asyncio.BufferedProtocol):
 
 
 class Acceptor:
+    """Accepts connections for one listening socket, and turns away those past its cap."""
+
     def __init__(
         self,
         listener: socket.socket,

@@ -3,8 +3,8 @@
 import errno
 import socket
 
+from ledd.base.errors import LeddError
 from ledd.config.address import Address
-from ledd.errors import LeddError
 
 _FIXES = {
     errno.EADDRINUSE: "Stop the program that has it (`sudo ss -tulpn` names it), or change listen.",

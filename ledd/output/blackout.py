@@ -12,8 +12,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ledd.errors import LeddError
-from ledd.files import write_atomically
+from ledd.base.errors import LeddError
+from ledd.base.files import write_atomically
 from ledd.output.darken import Darkener
 from ledd.output.link import BusFault, Link
 from ledd.output.spi import SpiBus

@@ -4,6 +4,8 @@ from typing import Protocol
 
 
 class Bus(Protocol):
+    """An SPI bus, real or simulated."""
+
     def open(self) -> None:
         """Take the bus, unless it is taken already. Raises LeddError."""
 

@@ -3,8 +3,8 @@
 import threading
 from dataclasses import dataclass
 
+from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
-from ledd.pixels import Pixels
 from ledd.wire.encoder import Buffer, Encoder
 
 

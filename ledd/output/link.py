@@ -6,10 +6,10 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from ledd.errors import LeddError
+from ledd.base.errors import LeddError
+from ledd.base.throttle import Throttle
 from ledd.output.bus import Bus
 from ledd.output.clock import ClockWatch, contention_s, measure_hz, own_cpu_wait_s, probe_stretch
-from ledd.throttle import Throttle
 from ledd.wire.plan import Plan
 
 log = logging.getLogger(__name__)

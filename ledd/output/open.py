@@ -12,7 +12,7 @@ from ledd.wire.decoder import Chain
 
 
 def bus_key(strip: StripSetup) -> Hashable:
-    """Equal for two settings that can use the same open bus."""
+    """Return a key that is equal for two strips that can use the same open bus."""
     if strip.config.device == SIM:
         return strip.name, strip.chip, strip.count, strip.order, strip.plan.parents_hz
     return Path(strip.config.device).resolve()

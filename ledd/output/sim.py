@@ -11,6 +11,8 @@ log = logging.getLogger(__name__)
 
 
 class SimBus:
+    """A bus whose writes go to simulated chips."""
+
     def __init__(self, chain: Chain, parent_hz: int | None = None) -> None:
         self.chain = chain
         self.parent_hz = parent_hz
@@ -19,7 +21,7 @@ class SimBus:
         self._clock_hz = 1.0
 
     def open(self) -> None:
-        """There is nothing to take."""
+        """Do nothing: there is no device."""
 
     def set_clock(self, spi_hz: int) -> None:
         self._clock_hz = real_hz(spi_hz, self.parent_hz) if self.parent_hz else spi_hz
@@ -34,7 +36,7 @@ class SimBus:
         time.sleep(max(0, done - time.monotonic()))
 
     def close(self) -> None:
-        """There is nothing to give back."""
+        """Do nothing: there is no device."""
 
     def report(self) -> dict[str, Any]:
         return {"violations": self.violations, "last_violation": self._last_violation}

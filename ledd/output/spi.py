@@ -7,13 +7,15 @@ import struct
 
 import spidev
 
-from ledd.errors import LeddError
+from ledd.base.errors import LeddError
 from ledd.wire.boards import ENABLE_SPI0
 
 SPI_IOC_WR_MAX_SPEED_HZ = 0x40046B04
 
 
 class SpiBus:
+    """A spidev device, locked against other daemons."""
+
     def __init__(self, device: str, enable: str = ENABLE_SPI0) -> None:
         self._device = device
         self._enable = enable

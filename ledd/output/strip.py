@@ -7,15 +7,15 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+from ledd.base.errors import LeddError
+from ledd.base.pixels import Pixels, black
+from ledd.base.throttle import Throttle
 from ledd.config.strips import StripSetup
-from ledd.errors import LeddError
 from ledd.output.bus import Bus
 from ledd.output.link import BusFault, Link
 from ledd.output.sim import SimBus
 from ledd.output.transmitter import Transmitter
 from ledd.output.writer import Outcome, Writer
-from ledd.pixels import Pixels, black
-from ledd.throttle import Throttle
 from ledd.wire.encoder import Encoder
 
 log = logging.getLogger(__name__)

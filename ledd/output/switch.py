@@ -4,8 +4,8 @@ import logging
 import time
 from collections.abc import Callable, Collection, Mapping
 
+from ledd.base.errors import LeddError
 from ledd.config.setup import Setup
-from ledd.errors import LeddError
 from ledd.output.bus import Bus
 from ledd.output.open import bus_key, new_bus
 from ledd.output.strip import StripOutput

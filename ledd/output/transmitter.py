@@ -6,13 +6,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.output.clock import SLACK_S, ClockWatch
 from ledd.output.darken import Darkener, is_late
 from ledd.output.double_buffer import Frame
 from ledd.output.hold import SLOW_STRETCH, SLOW_STRETCH_WITHOUT_DMA, Hold
 from ledd.output.link import BusFault, Link
-from ledd.pixels import Pixels
 from ledd.wire.encoder import Encoder
 
 # A whole number of LEDs, whether they have three channels or four.
@@ -84,7 +84,7 @@ class Transmitter:
                 self._darkener(frame).darken(self.link)
 
     def _start_afresh(self) -> None:
-        """The chain may hold anything, so the next write must reach all of it."""
+        """Have the next write come at once and reach every LED, since the chain may hold anything."""
         self._latched, self._refresh_at, self._set_clock_at = None, -math.inf, -math.inf
 
     def _check_clock(self, strip: StripSetup, probe: bool) -> None:

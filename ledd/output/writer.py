@@ -8,10 +8,10 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
+from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.output.double_buffer import DoubleBuffer, Frame
 from ledd.output.transmitter import Transmitter
-from ledd.pixels import Pixels
 from ledd.wire.encoder import Encoder
 
 LONGEST_WAIT_S = 3600
@@ -30,7 +30,7 @@ class Writer:
     """Runs one task at a time on its own thread. The event loop calls the public methods but `step`."""
 
     def __init__(self, transmitter: Transmitter, report: Callable[[Outcome], object]) -> None:
-        """`report` is called on the writer's thread, after each frame and each refresh."""
+        """Start the thread. It calls `report` after each frame and each refresh."""
         self.buffers = DoubleBuffer()
         self._transmitter = transmitter
         self._report = report

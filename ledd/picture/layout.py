@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ledd.base.pixels import Index, Pixels, black
 from ledd.config.setup import Setup
 from ledd.config.zones import Matrix, Span, Wiring
-from ledd.pixels import Index, Pixels, black
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Segment:
     """A target's LEDs on one strip."""
 
     reach: slice
@@ -25,26 +25,28 @@ class Part:
 
 @dataclass(frozen=True)
 class Target:
+    """A strip or a zone: a row of pixels, and the LEDs that show them."""
+
     name: str
     count: int
     spans: tuple[Span, ...]
     matrix: Matrix | None
     format: str = field(compare=False)
     smooth_s: float = field(compare=False)
-    parts: Mapping[str, Part] = field(compare=False)
+    segments: Mapping[str, Segment] = field(compare=False)
 
     def gather(self, strips: Mapping[str, Pixels]) -> Pixels:
-        """The target's pixels, out of its strips' frames."""
+        """Return the target's pixels out of its strips' frames."""
         pixels = black(self.count)
-        for strip, part in self.parts.items():
-            if part.pixel is None:
-                return strips[strip][part.reach]
-            pixels[part.pixel[part.member]] = strips[strip][part.reach][part.member]
+        for strip, segment in self.segments.items():
+            if segment.pixel is None:
+                return strips[strip][segment.reach]
+            pixels[segment.pixel[segment.member]] = strips[strip][segment.reach][segment.member]
         return pixels
 
 
 def _walk(width: int, height: int, wiring: Wiring) -> Index:
-    """For each cell of a grid, how far along the wire it is."""
+    """Return, for each cell of a grid, how far along the wire it is."""
     by_rows = wiring.by == "rows"
     grid = np.arange(width * height).reshape((height, width) if by_rows else (width, height))
     if wiring.serpentine:
@@ -54,7 +56,7 @@ def _walk(width: int, height: int, wiring: Wiring) -> Index:
 
 
 def matrix_order(matrix: Matrix) -> Index:
-    """For each pixel, row by row from the top left, how far along the wire it is."""
+    """Return, for each pixel row by row from the top left, how far along the wire it is."""
     across, down = matrix.panels.across, matrix.panels.down
     panel = _walk(matrix.width // across, matrix.height // down, matrix)
     first = np.kron(_walk(across, down, matrix.panels), np.full(panel.shape, panel.size))
@@ -69,16 +71,16 @@ def _target(name: str, spans: Iterable[Span], matrix: Matrix | None, setup: Setu
     for span in spans:
         taken, along_wire = np.split(along_wire, [span.count])
         pixel_at[span.strip][span.start : span.start + span.count] = taken[:: -1 if span.reverse else 1]
-    parts = {}
+    segments = {}
     for strip, pixel in pixel_at.items():
         leds = np.flatnonzero(pixel >= 0)
         reach = slice(int(leds[0]), int(leds[-1]) + 1)
         same = np.array_equal(pixel[reach], np.arange(count))
-        parts[strip] = Part(reach, None if same else pixel[reach].clip(0), pixel[reach] >= 0)
-    strips = [setup.strips[strip] for strip in parts]
+        segments[strip] = Segment(reach, None if same else pixel[reach].clip(0), pixel[reach] >= 0)
+    strips = [setup.strips[strip] for strip in segments]
     form = "rgbw"[: max(strip.channels for strip in strips)]
     return Target(
-        name, count, spans, matrix, form, max(strip.config.smooth_ms for strip in strips) / 1000, parts
+        name, count, spans, matrix, form, max(strip.config.smooth_ms for strip in strips) / 1000, segments
     )
 
 

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ledd.base.errors import LeddError
+from ledd.base.pixels import Pixels
 from ledd.config.setup import Setup
-from ledd.errors import LeddError
-from ledd.picture.color import apply_gain, apply_gamma, extract_white, mix_in_white
+from ledd.effects.pattern import Pattern
 from ledd.picture.dimmers import Dimmers
-from ledd.picture.effects import Look
-from ledd.picture.layer import Layer, Pen, Ramp
+from ledd.picture.layer import Layer, LayerOptions, Ramp
 from ledd.picture.layout import Target, build_targets
+from ledd.picture.levels import apply_gain, apply_gamma, extract_white, mix_in_white
 from ledd.picture.quantize import dither_levels, round_levels
 from ledd.picture.stack import Stack
-from ledd.pixels import Pixels
 
 MAX_LAYERS = 256
 ANIMATION_S = 1 / 60
@@ -23,6 +23,8 @@ DITHER_S = 1 / 400
 
 
 class Rendered(NamedTuple):
+    """One frame for a strip."""
+
     pixels: Pixels
     limited: bool
     again_s: float | None
@@ -30,7 +32,7 @@ class Rendered(NamedTuple):
 
 
 class Picture:
-    """A method that changes something returns the strips on which that shows."""
+    """All layers and dimmers. A method that changes something returns the strips on which that shows."""
 
     def __init__(self) -> None:
         self.targets: dict[str, Target] = {}
@@ -41,7 +43,7 @@ class Picture:
         """`advance` has nothing to do before this."""
 
     def configure(self, setup: Setup, now: float) -> None:
-        """Layers stay on the targets that stay."""
+        """Take up a config. Layers stay on the targets that stay."""
         self._strips = setup.strips
         self.targets = build_targets(setup)
         self.dimmers.configure(self.targets, setup.strips)
@@ -57,39 +59,43 @@ class Picture:
     def full(self) -> bool:
         return len(self.layers) >= MAX_LAYERS
 
-    def paint(self, name: str, pixels: Pixels, offset: int, pen: Pen, now: float) -> list[str]:
-        layer = self.layers.get((name, pen.priority))
-        smooth_s = self.targets[name].smooth_s if layer and not layer.look else 0
-        fade_s = smooth_s if pen.fade_s is None else pen.fade_s
-        return self._write(name, pen, fade_s, now, lambda layer: layer.draw(pixels, offset))
+    def set_pixels(
+        self, name: str, pixels: Pixels, offset: int, options: LayerOptions, now: float
+    ) -> list[str]:
+        layer = self.layers.get((name, options.priority))
+        smooth_s = self.targets[name].smooth_s if layer and not layer.pattern else 0
+        fade_s = smooth_s if options.fade_s is None else options.fade_s
+        return self._write(name, options, fade_s, now, lambda layer: layer.draw(pixels, offset))
 
-    def wear(self, name: str, look: Look, pen: Pen, now: float) -> list[str]:
-        return self._write(name, pen, pen.fade_s or 0, now, lambda layer: layer.wear(look, now))
+    def set_pattern(self, name: str, pattern: Pattern, options: LayerOptions, now: float) -> list[str]:
+        return self._write(
+            name, options, options.fade_s or 0, now, lambda layer: layer.set_pattern(pattern, now)
+        )
 
     def _write(
-        self, name: str, pen: Pen, fade_s: float, now: float, draw: Callable[[Layer], bool]
+        self, name: str, options: LayerOptions, fade_s: float, now: float, draw: Callable[[Layer], bool]
     ) -> list[str]:
-        layer = self.layers.get((name, pen.priority))
+        layer = self.layers.get((name, options.priority))
         if layer is None:
             if self.full:
                 raise LeddError("too_many_layers", f"there are {MAX_LAYERS} layers already. Release some.")
-            layer = Layer(self.targets[name], pen)
+            layer = Layer(self.targets[name], options)
         shown_before = self._showing(layer) if layer.leaving else None
         self._fade(layer, fade_s, now, rising=True)
         if layer.leaving:
             layer.wipe()
-        layer.pen, layer.expires_at = pen, now + (pen.timeout_s or math.inf)
+        layer.options, layer.expires_at = options, now + (options.timeout_s or math.inf)
         if draw(layer):
             self._rearranged(layer)
         self._place(layer)
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
-    def prolong(self, name: str, pen: Pen, now: float) -> bool:
+    def prolong(self, name: str, options: LayerOptions, now: float) -> bool:
         """Start a layer's timeout again if it is still this source's, and return whether it is."""
-        layer = self.layers.get((name, pen.priority))
-        if not layer or layer.pen.source != pen.source or layer.leaving:
+        layer = self.layers.get((name, options.priority))
+        if not layer or layer.options.source != options.source or layer.leaving:
             return False
-        layer.expires_at = now + (pen.timeout_s or math.inf)
+        layer.expires_at = now + (options.timeout_s or math.inf)
         self.deadline = min(self.deadline, layer.deadline)
         return True
 
@@ -104,14 +110,14 @@ class Picture:
             self.deadline = min(self.deadline, layer.deadline)
         else:
             del self.layers[name, priority]
-            for strip, patch in layer.patches.items():
-                self._stacks[strip].remove(patch)
-            layer.patches.clear()  # they refer back to it, which would leave its arrays to the collector
+            for strip, layer_slice in layer.slices.items():
+                self._stacks[strip].remove(layer_slice)
+            layer.slices.clear()  # they refer back to it, which would leave its arrays to the collector
         return shown
 
     def dim(self, name: str, level: float, fade_s: float, now: float) -> list[str]:
         self.dimmers.set(name, level, fade_s, now)
-        return list(self.targets[name].parts)
+        return list(self.targets[name].segments)
 
     def advance(self, now: float) -> set[str]:
         """End the timeouts and fades that are over."""
@@ -120,7 +126,7 @@ class Picture:
             return changed
         for key, layer in list(self.layers.items()):
             if layer.expires_at <= now:
-                changed.update(self.release(*key, layer.pen.fade_s or 0, layer.expires_at))
+                changed.update(self.release(*key, layer.options.fade_s or 0, layer.expires_at))
             if key in self.layers and layer.fade and layer.fade.end <= now:
                 changed.update(self.release(*key, 0, now) if layer.leaving else self._showing(layer))
                 self._fade(layer, 0, now, rising=False)
@@ -134,10 +140,10 @@ class Picture:
         self.dimmers.end_fades()
 
     def render(self, name: str, now: float, frame: int) -> Rendered:
-        """`frame` counts the frames that have gone to the strip's wire; dithering follows it."""
+        """Compose a strip's frame. `frame` counts those that have gone to its wire, for dithering."""
         strip, stack = self._strips[name], self._stacks[name]
         gain, fading = self.dimmers.gain(strip, now)
-        layers = [patch.layer for patch in stack.visible]
+        layers = [layer_slice.layer for layer_slice in stack.visible]
         again_s = ANIMATION_S if fading or any(layer.moving for layer in layers) else None
         # A fade may come from a colour with white in it.
         mix = strip.channels == 3 and any(layer.has_white or layer.fade for layer in layers)
@@ -167,35 +173,39 @@ class Picture:
             return
         if bool(fade_s) != bool(layer.fade):
             self._rearranged(layer)
-        for strip, patch in layer.patches.items():
+        for strip, layer_slice in layer.slices.items():
             if fade_s:
-                self._stacks[strip].freeze(patch, now, rising)
+                self._stacks[strip].freeze(layer_slice, now, rising)
             else:
-                patch.faded_from = None
+                layer_slice.faded_from = None
         layer.fade = Ramp(now, fade_s) if fade_s else None
 
     def _place(self, layer: Layer) -> None:
-        key = (layer.target.name, layer.pen.priority)
+        key = (layer.target.name, layer.options.priority)
         self.layers.pop(key, None)
         self.layers[key] = layer
-        for strip, patch in layer.patches.items():
-            self._stacks[strip].place(patch)
+        for strip, layer_slice in layer.slices.items():
+            self._stacks[strip].place(layer_slice)
         self.deadline = min(self.deadline, layer.deadline)
 
     def _rearranged(self, layer: Layer) -> None:
-        for strip in layer.patches:
+        for strip in layer.slices:
             self._stacks[strip].rearranged()
 
     def _showing(self, layer: Layer) -> list[str]:
-        return [strip for strip, patch in layer.patches.items() if patch in self._stacks[strip].visible]
+        return [
+            strip for strip, layer_slice in layer.slices.items() if layer_slice in self._stacks[strip].visible
+        ]
 
     def layers_on(self, name: str) -> list[Layer]:
-        """From the top, the layers that show anywhere on the target, whichever target they were sent to."""
-        parts = self.targets[name].parts
+        """Return, from the top, the layers that show anywhere on the target, whichever it was sent to."""
+        segments = self.targets[name].segments
         found = (
-            patch.layer for strip in parts for patch in self._stacks[strip].visible_on(parts[strip])[::-1]
+            layer_slice.layer
+            for strip in segments
+            for layer_slice in self._stacks[strip].visible_on(segments[strip])[::-1]
         )
-        return sorted(dict.fromkeys(found), key=lambda layer: -layer.pen.priority)
+        return sorted(dict.fromkeys(found), key=lambda layer: -layer.options.priority)
 
     def report(self, now: float) -> dict[str, Any]:
         targets: dict[str, Any] = {}
@@ -209,7 +219,7 @@ class Picture:
                 "holder": holder and holder.report(now),
                 "layers": [],
             }
-        for layer in sorted(self.layers.values(), key=lambda layer: -layer.pen.priority):
+        for layer in sorted(self.layers.values(), key=lambda layer: -layer.options.priority):
             targets[layer.target.name]["layers"].append(
                 layer.report(now) | {"visible": bool(self._showing(layer))}
             )

@@ -9,21 +9,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledd.picture.color import Wide
-from ledd.pixels import Pixels
+from ledd.base.pixels import Pixels
+from ledd.picture.levels import WideLevels
 
 _ONE = 1 << 32
 EVEN_ENOUGH = 0.95
 
 
 class Quantized(NamedTuple):
+    """A frame in the wire's 8 bits."""
+
     pixels: Pixels
     limited: bool = False
     dithering: bool = False
     """Whether the next frame of the same picture would differ."""
 
 
-def round_levels(levels: Wide, budget: int | None) -> Quantized:
+def round_levels(levels: WideLevels, budget: int | None) -> Quantized:
     rounded = (levels + 128) >> 8
     if budget is None or int(rounded.sum()) <= budget:
         return Quantized(rounded.astype(np.uint8))
@@ -37,7 +39,7 @@ def round_levels(levels: Wide, budget: int | None) -> Quantized:
     return Quantized(_spread(_running_totals(levels), scale, 0), limited=True)
 
 
-def dither_levels(levels: Wide, budget: int | None, frame: int, steps: int) -> Quantized:
+def dither_levels(levels: WideLevels, budget: int | None, frame: int, steps: int) -> Quantized:
     """Return one of `steps` frames that repeat, and average to each level within half a step.
 
     `steps` is a power of two.
@@ -55,7 +57,7 @@ def dither_levels(levels: Wide, budget: int | None, frame: int, steps: int) -> Q
     return Quantized(_spread(totals, (room << 8) * _ONE // sum(channels), threshold), True, True)
 
 
-def _running_totals(levels: Wide) -> NDArray[np.int64]:
+def _running_totals(levels: WideLevels) -> NDArray[np.int64]:
     if levels.shape[1] % 2:
         return levels.cumsum(axis=0, dtype=np.int64)
     # Two channels at once as the halves of one number. No strip is long enough for a half to overflow.

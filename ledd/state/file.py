@@ -9,10 +9,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from ledd.base.files import unused_path, write_atomically
 from ledd.config.setup import Setup
-from ledd.files import unused_path, write_atomically
 from ledd.state.format import State, merge
-from ledd.validation import explain
+from ledd.values.validation import explain
 
 log = logging.getLogger(__name__)
 

@@ -18,6 +18,8 @@ _HEADER_PINS = {2: 3, 6: 31, 10: 19, 14: 8, 20: 38}
 
 @dataclass(frozen=True)
 class SpiPort:
+    """One SPI bus on the header."""
+
     mosi_gpio: int
     select_gpios: tuple[int, ...]
     enable: str
@@ -31,6 +33,8 @@ class SpiPort:
 
 @dataclass(frozen=True)
 class Board:
+    """A family of Pis that share their SPI clocks and buses."""
+
     name: str
     title: str
     parents_hz: tuple[int, ...] = ()
@@ -80,5 +84,5 @@ def identify_board(model: str, compatible: str) -> Board:
 
 
 def real_hz(request_hz: int, parent_hz: int) -> float:
-    """The clock that a request gives: the controller divides by an even number, rounding down the rate."""
+    """Return the clock that a request gives. The controller divides by an even number, rounding it up."""
     return parent_hz / (2 * -(-parent_hz // (2 * request_hz)))

@@ -26,6 +26,8 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Chip:
+    """One kind of LED: its pulse windows, colour order and currents."""
+
     name: str
     t0h_ns: Window
     t0l_ns: Window

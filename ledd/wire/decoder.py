@@ -13,12 +13,16 @@ from ledd.wire.chips import Chip, Window
 
 @dataclass(frozen=True)
 class Violation:
+    """Something in a transfer that the datasheet does not allow."""
+
     kind: str
     """T0H, T0L, T1H, T1L, period, reset or split."""
     detail: str
 
 
 class Chain:
+    """Simulated chips in a row, each of which keeps one word and passes the rest on."""
+
     def __init__(self, chip: Chip, count: int, order: str) -> None:
         self._chip = chip
         self._order = order
@@ -26,7 +30,7 @@ class Chain:
         """What each chip holds, in the order in which it was sent. Replaced, never changed in place."""
 
     def colors(self) -> NDArray[np.uint8]:
-        """What each LED shows, as RGB or RGBW."""
+        """Return what each LED shows, as RGB or RGBW."""
         return self.latched[:, [self._order.index(letter) for letter in "rgbw"[: len(self._order)]]]
 
     def receive(self, transfer: bytes | memoryview, clock_hz: float) -> list[Violation]:
@@ -66,7 +70,7 @@ class Chain:
         return Violation("reset", f"the line is low for {low_ns / 1000:.1f} us {side} the data; {wanted}")
 
     def _latch(self, bits: NDArray[np.bool_]) -> list[Violation]:
-        """Each chip keeps the first whole word that reaches it and passes the rest on."""
+        """Give each chip the first whole word that reaches it."""
         count, channels = self.latched.shape
         words, spare = divmod(bits.size, 8 * channels)
         reached = min(words, count)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ledd.pixels import CHANNELS, Pixels
+from ledd.base.pixels import CHANNELS, Pixels
 from ledd.wire.plan import Plan
 
 

@@ -27,6 +27,8 @@ class Time:
 
 @dataclass(frozen=True)
 class Plan:
+    """How a chip's bits are made from SPI bits on one board."""
+
     chip: Chip
     parents_hz: tuple[int, ...]
     spi_hz: int
@@ -92,7 +94,7 @@ class Plan:
         return math.ceil(GAP_FACTOR * self.chip.reset_us * 1e-6 * max(self.clocks_hz) / 8)
 
     def frame_bytes(self, channels: int) -> int:
-        """The size of the write that carries this many 8-bit channels."""
+        """Return the size of the write that carries this many 8-bit channels."""
         return max(MIN_TRANSFER_BYTES, 2 * self.gap_bytes + channels * self.spi_bits)
 
     def most_channels(self, limit_bytes: int) -> int:
@@ -101,7 +103,7 @@ class Plan:
         return max(0, (limit_bytes - 2 * self.gap_bytes) // self.spi_bits)
 
     def wire_s(self, size_bytes: int) -> float:
-        """How long a write takes at the slowest clock."""
+        """Return how long a write takes at the slowest clock."""
         return 8 * size_bytes / min(self.clocks_hz)
 
     def report(self) -> dict[str, Any]:

@@ -18,7 +18,7 @@ def solve(
     spi_bits: int | None = None,
     spi_hz: int | None = None,
 ) -> Plan:
-    """The best plan. Where none is in spec, the nearest one: check `in_spec`."""
+    """Return the best plan. Where none is in spec it is the nearest one, so check `in_spec`."""
     plans = [
         Plan(chip, parents_hz, request, bits, zero_high, one_high)
         for bits in ([spi_bits] if spi_bits else WIDTHS)
@@ -37,7 +37,7 @@ def _best(plans: Sequence[Plan], optimize: str) -> Plan:
 
 
 def _bit_range(chip: Chip, bits: int, zero_high: int, one_high: int) -> tuple[float, float]:
-    """The SPI bit times, in ns, that every window allows; if none does, those between the clashing edges."""
+    """Return the SPI bit times in ns that every window allows, or else those between the clashing edges."""
     # At a clock of 1 GHz each time in ns is its length in SPI bits.
     times = Plan(chip, (), 10**9, bits, zero_high, one_high).times(1e9)
     shortest = max(time.window.low / time.ns for time in times)
@@ -46,7 +46,7 @@ def _bit_range(chip: Chip, bits: int, zero_high: int, one_high: int) -> tuple[fl
 
 
 def _requests(bit_ns: tuple[float, float], parents_hz: Iterable[int]) -> Iterator[int]:
-    """One request for each clock that the dividers can give in that range, and one just past either end."""
+    """Yield a request for each clock that the dividers give in that range, and one past either end."""
     # An unknown board meets any request. A parent of 2 GHz gives it steps of 1 ns.
     for parent in parents_hz or (2 * 10**9,):
         first, last = (time * 1e-9 * parent / 2 for time in bit_ns)

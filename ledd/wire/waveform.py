@@ -24,7 +24,7 @@ class Shape:
 
 
 def _shapes(plan: Plan) -> tuple[list[Shape], float]:
-    """The shapes at the clock with the least margin, and the time that the drawing spans."""
+    """Return the shapes at the clock with the least margin, and the time that the drawing spans."""
     t0h, t0l, t1h, t1l, *_ = next(t for t in map(plan.times, plan.clocks_hz) if plan.tightest in t)
     return [Shape(0, plan.zero, t0h, t0l), Shape(1, plan.one, t1h, t1l)], 1.25 * (t0h.ns + t0l.ns)
 

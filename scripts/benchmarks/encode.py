@@ -2,7 +2,7 @@
 
 import os
 
-from ledd.pixels import rows
+from ledd.base.pixels import rows
 from ledd.wire.encoder import Encoder
 from scripts.benchmarks.bench import seconds_per_call, strips
 from scripts.benchmarks.peer import adafruit_strip

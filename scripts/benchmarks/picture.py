@@ -3,9 +3,9 @@
 import itertools
 import os
 
-from ledd.picture.layer import Pen
+from ledd.base.pixels import rows
+from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import Picture
-from ledd.pixels import rows
 from ledd.wire.encoder import Encoder
 from scripts.benchmarks.bench import seconds_per_call, strips
 from tests.rig.setups import setup_of
@@ -27,13 +27,13 @@ def run(bench):
     encoder = Encoder(strip.plan, strip.order, strip.count)
     buffer = encoder.new_buffer()
     sources = [
-        (name, os.urandom(3 * picture.targets[name].count), Pen("bench", priority))
+        (name, os.urandom(3 * picture.targets[name].count), LayerOptions("bench", priority))
         for priority, name in enumerate(("s0", "sign", "corner"))
     ]
 
     def frame():
-        for name, data, pen in sources:
-            assert picture.paint(name, rows(data, 3), 0, pen, 0)
+        for name, data, options in sources:
+            assert picture.set_pixels(name, rows(data, 3), 0, options, 0)
         rendered = picture.render("s0", 0, next(frames))
         assert rendered.limited
         encoder.encode(rendered.pixels, buffer)

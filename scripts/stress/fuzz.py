@@ -16,26 +16,26 @@ import atheris
 with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else nullcontext():
     from pydantic import ValidationError
 
-    from ledd.capture import picture as capture_picture
+    from ledd.base.errors import LeddError
+    from ledd.capture import chart
     from ledd.capture.judge import judge
     from ledd.capture.load import read as read_capture
     from ledd.config.setup import build_setup
     from ledd.config.strips import HostFacts
     from ledd.config.text import parse_tables
     from ledd.control.requests import RequestParser, reply_to
-    from ledd.errors import LeddError
+    from ledd.doctor.repair import with_bufsiz
     from ledd.host import cmdline, config_txt
     from ledd.host.core_clock import judge_core_clock
-    from ledd.host.doctor.repair import with_bufsiz
     from ledd.host.models import find_model
-    from ledd.inputs.framing import Parser
     from ledd.inputs.mqtt import homeassistant
     from ledd.inputs.network.opc import Splitter
     from ledd.inputs.web import access
     from ledd.picture.picture import Picture
-    from ledd.protocol import encode
+    from ledd.protocol.framing import Parser
+    from ledd.protocol.messages import encode
     from ledd.state.format import State
-    from ledd.validation import explain
+    from ledd.values.validation import explain
     from ledd.wire.boards import BOARDS
     from ledd.wire.chips import builtin_chips
     from tests.capture.analyser import seeds as capture_seeds
@@ -114,7 +114,7 @@ def capture(chip, data):
     with suppress(LeddError):
         result = judge(read_capture(io.BytesIO(data)), chip, chip.order)
         json.dumps(result.report(), allow_nan=False)
-        "".join((*capture_picture.text_lines(result), capture_picture.svg(result))).encode()
+        "".join((*chart.text_lines(result), chart.svg(result))).encode()
 
 
 REQUESTS = [

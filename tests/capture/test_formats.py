@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledd.capture import picture, sigrok, trace
+from ledd.base.errors import LeddError
+from ledd.capture import chart, sigrok, trace
 from ledd.capture.judge import judge
 from ledd.capture.load import load, read
-from ledd.errors import LeddError
 from ledd.wire.chips import builtin_chips
 from tests.capture import analyser
 from tests.capture.analyser import frames, metadata, saleae_csv, sample, session, vcd, zipped
@@ -200,4 +200,4 @@ def test_a_damaged_file_gives_a_verdict_or_an_error(seed, data):
     rest = data.draw(st.sampled_from([b"", seed[at:], seed[at + len(patch) :]]))
     with suppress(LeddError):
         result = judge(parsed(seed[:at] + patch + rest), SK6812, "grb")
-        assert json.dumps(result.report(), allow_nan=False) and picture.svg(result)
+        assert json.dumps(result.report(), allow_nan=False) and chart.svg(result)

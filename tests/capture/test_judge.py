@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ledd.base.errors import LeddError
 from ledd.capture.judge import judge
 from ledd.capture.load import read
-from ledd.errors import LeddError
 from ledd.wire.boards import BOARDS
 from ledd.wire.chips import builtin_chips
 from ledd.wire.solver import solve

@@ -1,7 +1,7 @@
 import pytest
 
+from ledd.base.errors import ConfigError
 from ledd.config.load import load_setup
-from ledd.errors import ConfigError
 from ledd.host.machine import Machine
 from tests.rig.daemon import DESK, REPO
 from tests.rig.setups import setup_of

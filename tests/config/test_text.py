@@ -1,7 +1,7 @@
 import pytest
 
+from ledd.base.errors import ConfigError
 from ledd.config.text import read_tables
-from ledd.errors import ConfigError
 
 TEXT = '# 80 µs\n[strips."küche"]\ncount = 4\n'
 

@@ -200,7 +200,7 @@ def test_a_kill_blanks_the_strip_and_a_bad_config_is_not_restarted():
 def test_installing_again_upgrades_and_keeps_the_config():
     configure(5000)
     config = CONFIG.read_text()
-    sh("cp -r /job/ledd /tmp/newer && echo 'NEWER = True' >>/tmp/newer/ledd/protocol.py")
+    sh("cp -r /job/ledd /tmp/newer && echo 'NEWER = True' >>/tmp/newer/ledd/errors.py")
     assert "spidev.bufsiz=65536" in sh("/tmp/newer/scripts/install")
     assert CONFIG.read_text() == config
-    sh("cd / && /opt/ledd/bin/python -c 'from ledd.protocol import NEWER'")
+    sh("cd / && /opt/ledd/bin/python -c 'from ledd.errors import NEWER'")

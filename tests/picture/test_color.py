@@ -3,7 +3,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from ledd.picture.effects import EFFECTS
+from ledd.effects.builtin import EFFECTS
 from tests.rig.canvas import Canvas, strip, zone
 
 level = st.integers(0, 255)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledd.errors import ConfigError
+from ledd.base.errors import ConfigError
 from tests.rig.canvas import Canvas, strip, zone
 from tests.rig.setups import setup_of
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ledd.colors import parse_color
-from ledd.picture.effects import Look
-from ledd.picture.layer import Pen
+from ledd.effects.pattern import Pattern
+from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import Picture
+from ledd.values.colors import parse_color
 from ledd.wire.decoder import Chain
 from ledd.wire.encoder import Encoder
 from tests.rig.setups import setup_of
@@ -29,15 +29,17 @@ class Canvas:
         self.picture.configure(self.setup, at)
         self._encoders = {name: Encoder(s.plan, s.order, s.count) for name, s in self.setup.strips.items()}
 
-    def fill(self, color, target="desk", at=0, effect=None, speed=1, **pen):
+    def fill(self, color, target="desk", at=0, effect=None, speed=1, **layer):
         self.picture.advance(at)
-        return self.picture.wear(
-            target, Look(color and parse_color(color), effect, speed), Pen("test", **pen), at
+        return self.picture.set_pattern(
+            target, Pattern(color and parse_color(color), effect, speed), LayerOptions("test", **layer), at
         )
 
-    def paint(self, pixels, target="desk", at=0, offset=0, **pen):
+    def paint(self, pixels, target="desk", at=0, offset=0, **layer):
         self.picture.advance(at)
-        return self.picture.paint(target, np.array(pixels, np.uint8), offset, Pen("test", **pen), at)
+        return self.picture.set_pixels(
+            target, np.array(pixels, np.uint8), offset, LayerOptions("test", **layer), at
+        )
 
     def wire(self, at=0, name="desk", frame=0):
         self.picture.advance(at)

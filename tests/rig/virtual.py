@@ -18,13 +18,13 @@ from unittest.mock import patch
 
 import numpy as np
 
+from ledd.base.errors import LeddError
 from ledd.config.setup import build_setup
 from ledd.config.strips import HostFacts
-from ledd.control.session import Session
-from ledd.daemon import Daemon
-from ledd.errors import LeddError
+from ledd.daemon.wiring import Daemon
 from ledd.host.config_txt import read_settings
 from ledd.host.core_clock import judge_core_clock
+from ledd.inputs.socket.session import Session
 from ledd.wire.boards import BOARDS
 from ledd.wire.chips import builtin_chips
 from ledd.wire.decoder import Chain

@@ -25,13 +25,13 @@ class WireIn:
         self.frames = []
         """What desk showed after each frame, as bytes."""
 
-    def paint(self, name, pixels, offset, pen):
-        self.canvas.picture.paint(name, pixels, offset, pen, self.now)
+    def set_pixels(self, name, pixels, offset, options):
+        self.canvas.picture.set_pixels(name, pixels, offset, options, self.now)
         if self._judged:
             self.frames.append(self.shown())
 
-    def prolong(self, name, pen):
-        self.canvas.picture.prolong(name, pen, self.now)
+    def prolong(self, name, options):
+        self.canvas.picture.prolong(name, options, self.now)
 
     def release(self, name, priority):
         self.canvas.picture.release(name, priority, 0, self.now)

@@ -94,7 +94,7 @@ def test_a_colour_that_a_timed_frame_replaced_does_not_come_back(make_world, how
     if how == "frame":
         world.frame([BLUE] * 4, priority=150, timeout=1)
     else:
-        world.call(world.daemon.stage.release, "desk", 150)
+        world.call(world.daemon.renderer.release, "desk", 150)
     assert world.wait(2).shown == world.restart().shown == [GREEN] * 4
 
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledd.pixels import rows
+from ledd.base.pixels import rows
 from ledd.wire.boards import BOARDS
 from ledd.wire.chips import builtin_chips
 from ledd.wire.decoder import Chain

@@ -11,8 +11,8 @@ from typing import Any
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
+from ledd.base.errors import LeddError
 from ledd.config.remote import MqttConfig
-from ledd.errors import LeddError
 
 log = logging.getLogger(__name__)
 
@@ -21,6 +21,8 @@ MAX_WAITING = 64
 
 
 class Broker:
+    """The connection to the MQTT broker, which is made again whenever it is lost."""
+
     def __init__(
         self,
         config: MqttConfig,
@@ -71,7 +73,7 @@ class Broker:
         self._hand_over(self._now, f"cannot connect: {cause}. Check host, port and tls.")
 
     def _received(self, client: Client, data: Any, message: MQTTMessage) -> None:
-        """Waiting for room makes a flood queue up at the broker, not here."""
+        """Hand a message to the loop. Waiting for room makes a flood queue up at the broker, not here."""
         if self._room.acquire(timeout=5):
             self._hand_over(self._deliver, message)
 
@@ -95,7 +97,7 @@ class Broker:
         self._client.subscribe([(topic, 0) for topic in topics])
 
     def retain(self, topic: str, payload: str) -> None:
-        """Nothing is queued while the broker is away: all is sent again on connecting."""
+        """Publish a retained message. None is queued while the broker is away: all are sent on connecting."""
         if self.problem is None:
             self._client.publish(topic, payload, retain=True)
 

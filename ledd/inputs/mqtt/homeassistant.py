@@ -8,11 +8,11 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ValidationError
 
 from ledd import __version__
+from ledd.base.errors import LeddError
 from ledd.control.requests import NO_EFFECT
-from ledd.errors import LeddError
-from ledd.fields import MAX_SECONDS
-from ledd.picture.effects import EFFECTS
-from ledd.validation import choice, explain, number, whole
+from ledd.effects.builtin import EFFECTS
+from ledd.values.fields import MAX_SECONDS
+from ledd.values.validation import choice, explain, number, whole
 
 MAX_COMMAND_BYTES = 4096
 FLASH_PRIORITY = 200
@@ -39,13 +39,15 @@ class _Command(BaseModel):
 
 
 def object_id(name: str) -> str:
-    """Any name as one safe level of a topic; names that differ stay different."""
+    """Return a name as one safe level of a topic. Names that differ stay different."""
     safe = re.sub(r"[^A-Za-z0-9_-]", "_", name)
     return name if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 @dataclass(frozen=True)
 class Topics:
+    """The MQTT topics of one daemon."""
+
     prefix: str
     node: str
 
@@ -101,7 +103,7 @@ def state(light: dict[str, Any], brightness: float, form: str) -> dict[str, Any]
 
 
 def request(target: str, payload: bytes) -> dict[str, Any]:
-    """The socket request that a command means. Raises LeddError."""
+    """Return the socket request that a command means. Raises LeddError."""
     if len(payload) > MAX_COMMAND_BYTES:
         raise LeddError("too_large", f"a command is at most {MAX_COMMAND_BYTES} bytes.")
     try:

@@ -10,14 +10,14 @@ from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
+from ledd.base.errors import LeddError
+from ledd.base.throttle import Throttle
 from ledd.config.remote import MqttConfig
-from ledd.control.dispatch import Control, Visitor
-from ledd.errors import LeddError
+from ledd.control.dispatch import Control, OneShotCaller
 from ledd.host.machine import Machine
 from ledd.inputs.mqtt import homeassistant
 from ledd.inputs.mqtt.broker import Broker
 from ledd.inputs.mqtt.homeassistant import Topics, object_id
-from ledd.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,8 @@ def _topics(config: MqttConfig) -> Topics:
 
 
 class Service:
+    """Announces the lights to Home Assistant, obeys its commands and reports their state."""
+
     def __init__(self, control: Control, config: MqttConfig, password: str | None) -> None:
         self._control = control
         self._config = config
@@ -41,7 +43,7 @@ class Service:
         self._timer: asyncio.Handle | None = None
         self._logs = Throttle(60, most=4)
         self._broker = Broker(config, password, self._topics.availability, self._connected, self._received)
-        control.stage.on_change.add(self._changed)
+        control.renderer.on_change.add(self._changed)
 
     def _connected(self) -> None:
         topics = self._topics
@@ -63,7 +65,7 @@ class Service:
         self._publish(self._wanted())
 
     def _wanted(self) -> dict[str, str]:
-        picture, topics, messages = self._control.stage.picture, self._topics, {}
+        picture, topics, messages = self._control.renderer.picture, self._topics, {}
         for name, target in picture.targets.items():
             light, level = self._control.lights.state(name), picture.dimmers.levels[name]
             config = homeassistant.discovery(topics, name, target.format, socket.gethostname())
@@ -74,7 +76,7 @@ class Service:
         return messages
 
     def _publish(self, wanted: dict[str, str]) -> None:
-        """An empty retained message deletes a topic, and with it a light."""
+        """Publish the topics that changed, and delete those no longer wanted with an empty message."""
         for topic, payload in (dict.fromkeys(self._retained, "") | wanted).items():
             if not payload or payload != self._retained.get(topic):
                 self._broker.retain(topic, payload)
@@ -88,7 +90,7 @@ class Service:
             return
         light = message.topic.split("/")[-2]
         target = next(
-            (name for name in self._control.stage.picture.targets if object_id(name) == light), None
+            (name for name in self._control.renderer.picture.targets if object_id(name) == light), None
         )
         if message.topic == topics.config(light):
             if message.payload and message.retain and target is None:
@@ -100,7 +102,7 @@ class Service:
     def _obey(self, target: str, payload: bytes) -> None:
         try:
             self._control.execute(
-                homeassistant.request(target, payload), b"", Visitor("Home Assistant"), None
+                homeassistant.request(target, payload), b"", OneShotCaller("Home Assistant"), None
             )
         except LeddError as error:
             if self._logs.allows(error.message, time.monotonic()):
@@ -112,13 +114,13 @@ class Service:
         broker = self._broker
         return {"broker": broker.address, "connected": broker.problem is None, "problem": broker.problem}
 
-    def give_way(self, successor: MqttConfig | None) -> None:
+    def close_for_reload(self, successor: MqttConfig | None) -> None:
         if successor is None or (successor.host, _topics(successor)) != (self._config.host, self._topics):
             self._publish({})
         self.close()
 
     def close(self) -> None:
-        self._control.stage.on_change.discard(self._changed)
+        self._control.renderer.on_change.discard(self._changed)
         if self._timer:
             self._timer.cancel()
         self._broker.close()

@@ -25,7 +25,7 @@ class Packet(NamedTuple):
 
 
 def parse(packet: bytes) -> Packet:
-    """The sequence is ignored: senders count it in four different ways, or not at all."""
+    """Parse a packet. Its sequence is ignored: senders count it in four ways, or not at all."""
     if len(packet) < 10:
         raise Drop("short")
     if not packet.startswith(_ID):
@@ -58,6 +58,8 @@ def poll_reply(local: str, port: int, universe: int, target: str, number: int) -
 
 
 class ArtnetReceiver(UniverseReceiver):
+    """Takes ArtDmx and ArtSync, and answers ArtPoll."""
+
     def __init__(self, feeds: Sequence[Feed]) -> None:
         super().__init__(feeds)
         self._synced_at: dict[str, float] = {}

@@ -49,6 +49,8 @@ def discovery_reply(query: Packet, feeds: Sequence[Feed]) -> bytes:
 
 
 class DdpReceiver(Receiver):
+    """Takes DDP data and pushes, and answers queries."""
+
     def __init__(self, feeds: Sequence[Feed]) -> None:
         super().__init__(feeds)
         # The hosts that push (from any port), and since when each has sent data without.
@@ -86,7 +88,7 @@ class DdpReceiver(Receiver):
         return reached
 
     def _due(self, push: bool, host: str, now: float) -> bool:
-        """Every packet shows until the host's first push, and again if it stops pushing."""
+        """Return whether to show now: on a push, before the host's first, and if it stops pushing."""
         if push:
             remember(self._pushers, host, None)
         elif host in self._pushers:

@@ -6,9 +6,9 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from ledd.base.pixels import Pixels, rows
 from ledd.config.inputs import InputSetup
-from ledd.picture.layer import Pen
-from ledd.pixels import Pixels, rows
+from ledd.picture.layer import LayerOptions
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -25,8 +25,10 @@ class Drop(Exception):
 
 
 class Sink(Protocol):
-    def paint(self, name: str, pixels: Pixels, offset: int, pen: Pen) -> None: ...
-    def prolong(self, name: str, pen: Pen) -> None: ...
+    """What an input needs of the renderer."""
+
+    def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> None: ...
+    def prolong(self, name: str, options: LayerOptions) -> None: ...
     def release(self, name: str, priority: int) -> None: ...
 
 
@@ -39,10 +41,12 @@ def remember(table: dict[K, V], key: K, value: V) -> None:
 
 
 class Feed:
+    """Gathers one input's packets into frames, and shows them on its layer."""
+
     def __init__(self, setup: InputSetup, sink: Sink) -> None:
         config = setup.config
         self.setup = setup
-        self.pen = Pen(config.protocol, config.priority, setup.timeout_s, None, config.gamma)
+        self.options = LayerOptions(config.protocol, config.priority, setup.timeout_s, None, config.gamma)
         self.gains: tuple[float, ...] | None = None
         self.unshown_from: str | None = None
         """The host whose data waits in the buffer."""
@@ -96,12 +100,12 @@ class Feed:
         if self.unshown_from is None:
             return
         source, self.unshown_from = f"{self.setup.config.protocol} {self.unshown_from}", None
-        if source != self.pen.source:
-            self.pen = self.pen._replace(source=source)
+        if source != self.options.source:
+            self.options = self.options._replace(source=source)
         pixels = rows(bytes(self._buffer), self._channels)[self._first : self._end]
         if self.gains:
             pixels = np.rint(pixels * np.array(self.gains[: self._channels])).astype(np.uint8)
-        self._sink.paint(self.setup.target, pixels, self._first, self.pen)
+        self._sink.set_pixels(self.setup.target, pixels, self._first, self.options)
         self.frames += 1
 
     def show_again(self, host: str) -> None:
@@ -109,12 +113,12 @@ class Feed:
             self.unshown_from = host
 
     def prolong(self) -> None:
-        self._sink.prolong(self.setup.target, self.pen)
+        self._sink.prolong(self.setup.target, self.options)
 
     def release(self) -> None:
         self.unshown_from = None
         if self.frames:
-            self._sink.release(self.setup.target, self.pen.priority)
+            self._sink.release(self.setup.target, self.options.priority)
 
     def report(self, now: float) -> dict[str, Any]:
         senders = [{"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()]

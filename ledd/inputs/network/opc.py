@@ -7,9 +7,9 @@ from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from ledd.fields import Gamma
 from ledd.inputs.network.feed import Drop, Feed
 from ledd.inputs.network.receiver import Arrival, Receiver, payload
+from ledd.values.fields import Gamma
 
 _HEADER = struct.Struct(">BBH")
 PIXELS, SYSTEM = 0, 255
@@ -54,6 +54,8 @@ class Splitter:
 
 
 class OpcReceiver(Receiver):
+    """Takes Open Pixel Control's pixels, and Fadecandy's colour correction."""
+
     def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> None:
         channel, command, data = parse(packet)
         takers = [feed for feed in feeds if channel in (0, feed.setup.config.channel)]
@@ -84,6 +86,6 @@ def _correct(text: bytes, feeds: Sequence[Feed], host: str) -> None:
     except ValueError:
         raise Drop("malformed") from None
     for feed in feeds:
-        feed.pen = feed.pen._replace(gamma=correction.gamma or feed.setup.config.gamma)
+        feed.options = feed.options._replace(gamma=correction.gamma or feed.setup.config.gamma)
         feed.gains = (*map(partial(min, 1.0), correction.whitepoint), 1.0)
         feed.show_again(host)

@@ -36,6 +36,8 @@ def _host(address: tuple[str, int]) -> str:
 
 
 class Port:
+    """Listens on one address for one protocol, and passes the packets to its receiver."""
+
     def __init__(self, protocol: str, address: Address, feeds: Sequence[Feed]) -> None:
         self._protocol = protocol
         self._loop = asyncio.get_running_loop()

@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ledd.errors import LeddError
+from ledd.base.errors import LeddError
+from ledd.base.throttle import Throttle
 from ledd.inputs.network.feed import Drop, Feed, remember
-from ledd.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ class Arrival(NamedTuple):
 
 
 def payload(packet: bytes, start: int, stated: int) -> bytes:
-    """The bytes that a header announces. Padding after them is fine, within one Ethernet frame."""
+    """Return the bytes that a header announces. Padding after them is fine, within one Ethernet frame."""
     if len(packet) < start + stated:
         raise Drop("short")
     if len(packet) > max(start + stated, ETHERNET_BYTES):
@@ -33,6 +33,8 @@ def payload(packet: bytes, start: int, stated: int) -> bytes:
 
 
 class Receiver:
+    """The base of each protocol's logic: it takes a port's packets and writes to its feeds."""
+
     def __init__(self, feeds: Sequence[Feed]) -> None:
         self.feeds = feeds
         self.multicast: frozenset[int] = frozenset()
@@ -54,12 +56,12 @@ class Receiver:
         """Show what has waited long enough."""
 
     def receive(self, packet: bytes, arrival: Arrival) -> list[bytes]:
-        """It never raises."""
+        """Take a packet, and return the replies to it. This never raises."""
         feeds = self.admitting(arrival)
         return (self.guarded(lambda: self.handle(packet, feeds, arrival), arrival) or []) if feeds else []
 
     def admitting(self, arrival: Arrival) -> list[Feed]:
-        """The feeds that allow a host. If none does, that counts as a drop."""
+        """Return the feeds that allow a host. If none does, that counts as a drop."""
         feeds = [feed for feed in self.feeds if feed.allows(arrival.host)]
         if not feeds:
             advice = f"packets from {arrival.host} are refused. To take them, add it to allow."
@@ -76,7 +78,7 @@ class Receiver:
         return None
 
     def count(self, drop: Drop, arrival: Arrival) -> None:
-        """A drop counts against every input on the port."""
+        """Count a drop against every input on the port."""
         for feed in self.feeds:
             feed.dropped(drop, arrival.host, arrival.now)
         if drop.advice and self._logged.allows((drop.reason, drop.about), 0):
@@ -84,7 +86,7 @@ class Receiver:
             log.warning("%s on %s: %s", setup.config.protocol, setup.listen, drop.advice)
 
     def spend_reply(self, now: float) -> None:
-        """A reply is larger than its query, so unlimited ones could be turned on a third party."""
+        """Use up one reply, or drop the query. Unlimited replies could be turned on a third party."""
         until = max(self._replies_spent_until, now) + 1 / REPLIES_PER_S
         if until - now > REPLY_BURST / REPLIES_PER_S:
             raise Drop("rate_limited")

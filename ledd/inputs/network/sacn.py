@@ -62,6 +62,8 @@ def parse(packet: bytes) -> Data | Sync:
 
 
 class SacnReceiver(UniverseReceiver):
+    """Takes sACN data and sync, and picks the winning source of each universe."""
+
     def __init__(self, feeds: Sequence[Feed]) -> None:
         super().__init__(feeds)
         self.multicast = self._mapped = frozenset(each for feed in feeds for each in feed.setup.universes)

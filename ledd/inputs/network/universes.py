@@ -48,6 +48,8 @@ class Assembly:
 
 
 class UniverseReceiver(Receiver):
+    """The base of the protocols that spread a frame over DMX universes."""
+
     def __init__(self, feeds: Sequence[Feed]) -> None:
         super().__init__(feeds)
         self._assemblies = {feed: Assembly(feed) for feed in feeds}

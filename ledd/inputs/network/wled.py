@@ -38,6 +38,8 @@ def parse(packet: bytes) -> Packet:
 
 
 class WledReceiver(Receiver):
+    """Takes WLED's realtime modes."""
+
     def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> None:
         timeout_s, channels, runs = parse(packet)
         if runs:
@@ -50,7 +52,7 @@ class WledReceiver(Receiver):
                 feed.release()
                 continue
             wanted_s = timeout_s if feed.setup.config.timeout_s is None else feed.setup.timeout_s
-            feed.pen = feed.pen._replace(timeout_s=None if timeout_s == HOLD else wanted_s)
+            feed.options = feed.options._replace(timeout_s=None if timeout_s == HOLD else wanted_s)
             for offset, data in runs:
                 feed.write(arrival.host, offset, data, channels)
             if runs:

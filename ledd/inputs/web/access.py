@@ -4,7 +4,7 @@ import hmac
 from collections.abc import Collection, Mapping
 from urllib.parse import urlsplit
 
-from ledd.errors import LeddError
+from ledd.base.errors import LeddError
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 TOKEN_PROTOCOL = "token."

@@ -7,7 +7,7 @@ from contextlib import suppress
 from aiohttp import WSMsgType, web
 
 from ledd.control.dispatch import Control
-from ledd.control.session import Session
+from ledd.inputs.socket.session import Session
 
 
 class _Stream:
@@ -62,7 +62,7 @@ class _Stream:
         self.close()
 
 
-async def converse(
+async def run_session(
     socket: web.WebSocketResponse, transport: asyncio.Transport, control: Control, source: str
 ) -> None:
     stream = _Stream(socket, transport)

@@ -8,12 +8,12 @@ from typing import Any
 
 from aiohttp import web
 
+from ledd.base.errors import LeddError
 from ledd.config.remote import WebConfig
-from ledd.control.dispatch import Control, Visitor
+from ledd.control.dispatch import Control, OneShotCaller
 from ledd.control.requests import reply_to
-from ledd.errors import LeddError
-from ledd.inputs.framing import parse_header
 from ledd.inputs.web import access, live, metrics
+from ledd.protocol.framing import parse_header
 from ledd.wire import waveform
 
 MAX_BODY_BYTES = 256 << 10
@@ -55,6 +55,8 @@ def _text(body: str, kind: str) -> web.Response:
 
 
 class Routes:
+    """Checks who is asking, and answers each HTTP request."""
+
     def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
         self._control = control
         self._token = token
@@ -87,7 +89,7 @@ class Routes:
             case "GET", "/api/status":
                 return _json({}, self._control.status())
             case "GET", "/api/timing.svg":
-                plan = self._control.stage.outlet(request.query.get("strip")).setup.plan
+                plan = self._control.renderer.output(request.query.get("strip")).setup.plan
                 return _text(
                     waveform.svg(plan, f"{plan.chip.name}: margin {plan.margin_ns:.0f} ns"), "image/svg+xml"
                 )
@@ -98,7 +100,7 @@ class Routes:
                     protocols=["ledd"], compress=False, heartbeat=20, max_msg_size=MAX_BODY_BYTES
                 )
                 await link.prepare(request)
-                await live.converse(link, transport, self._control, f"page {request.remote}")
+                await live.run_session(link, transport, self._control, f"page {request.remote}")
                 return link
         raise LeddError("not_found", "ledd has GET /, POST /api, GET /api/status and GET /metrics.")
 
@@ -113,14 +115,16 @@ class Routes:
         results: asyncio.Queue[dict[str, Any] | LeddError] = asyncio.Queue()
         try:
             payload = _take_payload(header)
-            self._control.execute(header, payload, Visitor(f"http {request.remote}"), results.put_nowait)
+            self._control.execute(
+                header, payload, OneShotCaller(f"http {request.remote}"), results.put_nowait
+            )
         except LeddError as error:
             return _json(header, error)
         return _json(header, await results.get())
 
 
 def _take_payload(header: dict[str, Any]) -> bytes:
-    """Over HTTP a frame's bytes come inside the JSON."""
+    """Remove a frame's bytes from the JSON, where HTTP carries them, and return them."""
     if header.get("op") not in ("frame", "identify"):
         return b""
     try:

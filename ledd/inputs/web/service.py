@@ -58,6 +58,8 @@ class _HttpConnection(Connection):
 
 
 class Service:
+    """The HTTP server."""
+
     def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
         listen = config.listen
         self._url = f"http://{socket.gethostname()}:{listen.port}/" if listen.is_any else f"http://{listen}/"
@@ -93,7 +95,7 @@ class Service:
     def report(self) -> dict[str, Any]:
         return {"url": self._url, "connections": len(self._acceptor.connections)}
 
-    def give_way(self, successor: object) -> None:
+    def close_for_reload(self, successor: object) -> None:
         self.close()
 
     def close(self) -> None:

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledd.errors import ConfigError
+from ledd.base.errors import ConfigError
 from tests.rig.canvas import strip
 from tests.rig.packets import SAMPLES, artnet, ddp, opc, sacn, wled
 from tests.rig.setups import setup_of

@@ -7,7 +7,7 @@ from http.client import HTTPConnection
 
 import pytest
 
-from ledd.errors import ConfigError
+from ledd.base.errors import ConfigError
 from tests.rig.canvas import strip
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, REPO, refusal, wait_for
 from tests.rig.setups import setup_of

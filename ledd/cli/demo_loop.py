@@ -1,0 +1,101 @@
+"""What `ledd demo` runs: the real daemon on a private socket, a client of it, and simulated chips."""
+
+import asyncio
+import colorsys
+import math
+import tempfile
+import threading
+import time
+from typing import Any
+
+from ledd.base.errors import LeddError
+from ledd.cli.describe import plan_text
+from ledd.cli.screen import FPS, Screen
+from ledd.client import Client
+from ledd.config.setup import build_setup
+from ledd.config.strips import HostFacts
+from ledd.daemon.run import running, stop_signal
+from ledd.effects.pattern import Pattern
+from ledd.host.machine import Machine
+from ledd.output.sim import SimBus
+from ledd.output.strip import StripOutput
+from ledd.picture.layer import LayerOptions
+from ledd.wire.boards import BOARDS
+
+COUNT = 60
+CLIENT_FPS = 60
+UNATTENDED_S = 3
+
+
+def _rainbow(now: float) -> list[list[int]]:
+    places = (led / COUNT for led in range(COUNT))
+    colors = (
+        colorsys.hsv_to_rgb((at - now / 4) % 1, 1, 0.7 + 0.3 * math.sin(12 * at + 3 * now)) for at in places
+    )
+    return [[round(255 * level) for level in color] for color in colors]
+
+
+def _animate(socket: str, stop: threading.Event) -> None:
+    with Client(socket) as client:
+        while not stop.is_set():
+            # Beneath the default priority, so that a colour chosen on the page covers it.
+            client.frame(_rainbow(time.monotonic()), "demo", priority=50, source="demo client")
+            stop.wait(-time.monotonic() % (1 / CLIENT_FPS))
+
+
+def _caption(output: StripOutput) -> list[str]:
+    report = output.report()
+    return [
+        f"{report['count']} simulated {report['chip']} LEDs on a simulated {output.setup.board.title} bus",
+        f"plan {plan_text(report['plan'])}",
+        f"{report['fps']:.0f} frames/s (the wire allows {report['plan']['max_fps']:.0f}), "
+        f"{report['frames']['shown']} frames decoded, {report['sim']['violations']} timing violations",
+    ]
+
+
+def _tables(socket: str, chip: str, port: int | None) -> dict[str, Any]:
+    strips = {"demo": {"chip": chip, "count": COUNT, "device": "sim"}}
+    if port is None:
+        return {"socket": socket, "strips": strips}
+    panel = {"chip": chip, "count": 192, "device": "sim", "max_ma": 4000}
+    sign = {"spans": [{"strip": "panel"}], "matrix": {"width": 24, "height": 8, "serpentine": True}}
+    return {
+        "socket": socket,
+        "strips": strips | {"panel": panel},
+        "zones": {"sign": sign},
+        "web": {"listen": port},
+    }
+
+
+async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
+    board = Machine().board()
+    stop, stop_client = stop_signal(), threading.Event()
+    with tempfile.TemporaryDirectory(prefix="ledd-") as folder, Screen() as screen:
+        socket = f"{folder}/ledd.sock"
+        setup = build_setup(
+            "the demo", _tables(socket, chip, port), HostFacts(board if board.parents_hz else BOARDS["pi5"])
+        )
+        with running(lambda: setup) as daemon:
+            output = daemon.renderer.outputs["demo"]
+            bus = output.link.bus
+            assert isinstance(bus, SimBus)
+            if port:
+                daemon.control.lights.set_pattern("sign", Pattern(effect="fire"), LayerOptions("demo"))
+            client = asyncio.create_task(asyncio.to_thread(_animate, socket, stop_client))
+            end = time.monotonic() + (seconds or (math.inf if screen.live or port else UNATTENDED_S))
+            if port:
+                print(f"The page is at http://127.0.0.1:{port}/", flush=True)
+            try:
+                while time.monotonic() < end and not stop.is_set() and not client.done():
+                    if screen.live:
+                        hint = "This is what the chips decoded from the SPI bytes. Ctrl-C ends."
+                        screen.draw([*_caption(output), hint, ""], bus.chain.colors().tolist())
+                    await asyncio.sleep(1 / FPS)
+            finally:
+                stop_client.set()
+                await client
+            if not screen.live:
+                first = bus.chain.colors()[:6].tobytes().hex(" ", output.setup.channels)
+                print("\n".join([*_caption(output), f"the first LEDs hold {first}"]))
+    if bus.violations:
+        raise LeddError("out_of_spec", "the simulated chips saw pulses out of spec. Please report this.")

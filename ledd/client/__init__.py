@@ -1,0 +1,5 @@
+"""The public client. Standard library only."""
+
+from ledd.client.client import Client, Frame
+
+__all__ = ["Client", "Frame"]

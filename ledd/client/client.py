@@ -1,0 +1,168 @@
+"""The Python client. Standard library only."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
+from itertools import chain
+from operator import index
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
+
+from ledd.base.errors import LeddError, quote
+from ledd.client.connection import Connection, check
+from ledd.protocol.messages import FORMATS, MAX_PAYLOAD_BYTES
+
+
+class Frame(NamedTuple):
+    """What a target shows."""
+
+    target: str
+    format: str
+    data: bytes
+
+    @property
+    def pixels(self) -> list[tuple[int, ...]]:
+        step = FORMATS[self.format]
+        return [tuple(self.data[at : at + step]) for at in range(0, len(self.data), step)]
+
+
+class _Layer(TypedDict, total=False):
+    priority: int | None
+    timeout: float | None
+    fade: float | None
+    gamma: float | None
+    source: str | None
+
+
+class Client:
+    """A connection to the daemon, for one thread at a time. Every failure raises `LeddError`.
+
+    `target` names a strip or a zone, and may be left out where there is one strip. The methods that draw
+    take `priority` (0 to 255, default 100), `timeout` and `fade` in seconds, `gamma`, and a `source` label.
+    """
+
+    def __init__(self, socket: str | os.PathLike[str] | None = None, *, timeout: float | None = 10) -> None:
+        self._connection = Connection(socket, timeout)
+        self._timeout = timeout
+
+    def frame(
+        self,
+        pixels: bytes | bytearray | memoryview | Iterable[Any],
+        target: str | None = None,
+        *,
+        format: str | None = None,
+        offset: int = 0,
+        wait: bool = True,
+        **layer: Unpack[_Layer],
+    ) -> None:
+        """Show raw bytes, an array of 8-bit levels, or a list of (r, g, b) or (r, g, b, w).
+
+        It returns once the frame has left the wire, which paces a loop. With `wait=False` it returns at
+        once, and a refusal is raised by a later call.
+        """
+        data, channels = _pack(pixels)
+        if format is None:
+            format = "rgbw" if channels == 4 else "rgb"
+        elif channels and FORMATS.get(format, channels) != channels:
+            raise LeddError("bad_request", f"format is {format}, but the pixels have {channels} channels.")
+        fields = {**layer, "target": target, "format": format, "offset": offset, "size": len(data)}
+        if wait:
+            self._request("frame", fields, data)
+        else:
+            self._connection.post(_header("frame", fields), data)
+
+    def fill(self, color: str | Sequence[int], target: str | None = None, **layer: Unpack[_Layer]) -> None:
+        """Show one colour: a CSS name, "#rrggbb", "#rrggbbww", or 3 or 4 levels."""
+        self._request("fill", {**layer, "target": target, "color": color})
+
+    def off(self, target: str | None = None, **layer: Unpack[_Layer]) -> None:
+        """Show black. To bring back what lies beneath instead, use `release`."""
+        self.fill("black", target, **layer)
+
+    def effect(
+        self,
+        name: str,
+        target: str | None = None,
+        *,
+        color: str | Sequence[int] | None = None,
+        speed: float | None = None,
+        **layer: Unpack[_Layer],
+    ) -> None:
+        """Start an effect, which the daemon then runs by itself."""
+        self._request("effect", {**layer, "target": target, "name": name, "color": color, "speed": speed})
+
+    def release(
+        self, target: str | None = None, *, priority: int | None = None, fade: float | None = None
+    ) -> None:
+        """Remove the target's layer at that priority, if there is one."""
+        self._request("release", {"target": target, "priority": priority, "fade": fade})
+
+    def brightness(self, value: float, target: str | None = None, *, fade: float | None = None) -> None:
+        """Dim a target, from 0 to 1."""
+        self._request("brightness", {"target": target, "value": value, "fade": fade})
+
+    def status(self) -> dict[str, Any]:
+        return self._request("status", {})
+
+    def reload(self) -> list[str]:
+        """Have the daemon read its config file again, and give its warnings. A bad one is refused."""
+        return list(self._request("reload", {})["notes"])
+
+    def watch(self, target: str | None = None, *, fps: float | None = None) -> Iterator[Frame]:
+        """Yield what the target shows now, and then each change, on a connection of its own."""
+        with closing(Connection(self._connection.path, self._timeout)) as connection:
+            connection.send(_header("watch", {"target": target, "fps": fps}))
+            while True:
+                header, data = connection.receive()
+                check(header)
+                connection.wait_forever()
+                yield Frame(header["target"], header["format"], data)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _request(self, op: str, fields: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
+        return self._connection.request(_header(op, fields), payload)
+
+
+def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:
+    return {"op": op} | {key: value for key, value in fields.items() if value is not None}
+
+
+def _pack(pixels: Any) -> tuple[bytes, int | None]:
+    """Return the raw bytes, and the channels per pixel where the shape tells."""
+    try:
+        view = memoryview(pixels)
+    except (TypeError, ValueError):
+        data, channels = _pack_list(pixels)
+    else:
+        channels = view.shape[-1] if view.shape and view.ndim > 1 else None
+        if view.format.lstrip("<>=@") in ("B", "c"):
+            data = view.tobytes()
+        else:
+            data, _ = _pack_list(pixels.reshape(-1).tolist() if hasattr(pixels, "reshape") else pixels)
+    if channels not in (None, 3, 4):
+        raise LeddError("bad_request", f"a pixel has 3 or 4 channels, not {channels}.")
+    if len(data) > MAX_PAYLOAD_BYTES:
+        raise LeddError("too_large", f"a frame is at most 1 MiB, not {len(data):,} bytes.")
+    return data, channels
+
+
+def _pack_list(pixels: Any) -> tuple[bytes, int | None]:
+    try:
+        items = list(pixels)
+        if not items or not hasattr(items[0], "__len__"):
+            return bytes(items), None
+        (channels,) = {len(item) for item in items}
+        return bytes(map(index, chain.from_iterable(items))), channels
+    except (TypeError, ValueError):
+        raise LeddError(
+            "bad_request",
+            "pixels must be bytes, or all (r, g, b) or all (r, g, b, w) with whole numbers from 0 to 255, "
+            f"not {quote(pixels)}.",
+        ) from None

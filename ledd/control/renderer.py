@@ -1,0 +1,200 @@
+"""The render loop, which joins the picture to the outputs. Every input goes through here."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable, Collection, Mapping
+
+import numpy as np
+
+from ledd.base.errors import LeddError
+from ledd.base.pixels import Pixels, rows
+from ledd.config.setup import Setup
+from ledd.effects.pattern import Pattern
+from ledd.output.bus import Bus
+from ledd.output.strip import Done, StripOutput
+from ledd.output.switch import open_new_buses, switch_outputs, wait_closed
+from ledd.picture.layer import LayerOptions
+from ledd.picture.layout import Target
+from ledd.picture.picture import Picture
+from ledd.picture.quantize import round_levels
+from ledd.protocol.messages import pick_target
+
+ON_START = LayerOptions("on_start", priority=0)
+
+
+class Renderer:
+    """Applies changes to the picture, and renders a frame for each strip that needs one.
+
+    Where a method takes `done`, it is called once the change has left the wire, or at once if it is hidden.
+    """
+
+    def __init__(self, setup: Setup) -> None:
+        self.picture = Picture()
+        self.outputs: dict[str, StripOutput] = {}
+        self.on_shown: set[Callable[[str], None]] = set()
+        self.on_change: set[Callable[[], None]] = set()
+        self.on_transient: Callable[[str, int], None] = lambda target, priority: None
+        """Called when a layer is removed or gets a timeout, so that what it held will not last."""
+        self._loop = asyncio.get_running_loop()
+        self._dirty: set[str] = set()
+        self._again_at: dict[str, float] = {}
+        self._timer: asyncio.Handle | None = None
+        self._timer_at = math.inf
+        self._closed = False
+        self.configure(setup, open_new_buses({}, setup))
+
+    def configure(self, setup: Setup, buses: Mapping[str, Bus]) -> None:
+        """Take up a config. `buses` are those from `open_new_buses`, so nothing here can fail."""
+        self._flush()
+        old_patterns = {name: output.setup.config.on_start for name, output in self.outputs.items()}
+        self.outputs = switch_outputs(self.outputs, setup, buses, self._shown)
+        self.setup, now = setup, time.monotonic()
+        self.picture.configure(setup, now)
+        for name, strip in setup.strips.items():
+            if (pattern := strip.config.on_start) != old_patterns.get(name):
+                self.picture.release(name, ON_START.priority, 0, now)
+                self.on_transient(name, ON_START.priority)
+                if pattern and not self.picture.full:
+                    self.picture.set_pattern(name, pattern, ON_START, now)
+        self._again_at.clear()
+        self._changed(self.outputs, None)
+
+    def target(self, name: str | None) -> Target:
+        return self.picture.targets[pick_target(name, self.outputs, self.picture.targets)]
+
+    def output(self, name: str | None) -> StripOutput:
+        return self.outputs[pick_target(name, self.outputs, self.outputs)]
+
+    def set_pixels(
+        self, name: str, pixels: Pixels, offset: int, options: LayerOptions, done: Done | None = None
+    ) -> None:
+        self._changed(self.picture.set_pixels(name, pixels, offset, options, self._now()), done)
+        self._note_timeout(name, options)
+
+    def set_pattern(
+        self, name: str, pattern: Pattern, options: LayerOptions, done: Done | None = None
+    ) -> None:
+        self._changed(self.picture.set_pattern(name, pattern, options, self._now()), done)
+        self._note_timeout(name, options)
+
+    def prolong(self, name: str, options: LayerOptions) -> None:
+        if self.picture.prolong(name, options, self._now()):
+            self._note_timeout(name, options)
+            self._wake_by(self.picture.deadline)
+
+    def _note_timeout(self, name: str, options: LayerOptions) -> None:
+        if options.timeout_s is not None:
+            self.on_transient(name, options.priority)
+
+    def release(self, name: str, priority: int, fade_s: float = 0, done: Done | None = None) -> None:
+        self._changed(self.picture.release(name, priority, fade_s, self._now()), done)
+        self.on_transient(name, priority)
+
+    def dim(self, name: str, level: float, fade_s: float = 0, done: Done | None = None) -> None:
+        self._changed(self.picture.dim(name, level, fade_s, self._now()), done)
+
+    def touch(self, name: str, done: Done | None) -> None:
+        """Call `done` once all that has been done to the target has left the wire."""
+        self._await(self.picture.targets[name].segments, done)
+
+    def send_raw(self, strip: str, data: bytes | None, done: Done | None = None) -> None:
+        """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
+        if output := self.outputs.get(strip):
+            levels = rows(data, 1).astype(np.uint32) << 8 if data else None
+            output.send_raw(
+                None if levels is None else round_levels(levels, output.setup.level_budget).pixels
+            )
+            self._changed([strip], done)
+
+    def shown(self, name: str) -> Pixels:
+        """Return the target's pixels as they last left the wire."""
+        target = self.picture.targets[name]
+        return target.gather({strip: self.outputs[strip].shown for strip in target.segments})
+
+    def _now(self) -> float:
+        """Bring the picture up to the present, and return the time."""
+        now = time.monotonic()
+        self._mark(self.picture.advance(now))
+        return now
+
+    def _mark(self, strips: Collection[str]) -> None:
+        if strips and not self._dirty:
+            self._loop.call_soon(self._flush)
+        self._dirty.update(strips)
+
+    def _changed(self, strips: Collection[str], done: Done | None) -> None:
+        for name in strips:
+            self.outputs[name].requests += 1
+        self._await(strips, done)
+        self._wake_by(self.picture.deadline)
+
+    def _await(self, strips: Collection[str], done: Done | None) -> None:
+        if done:
+            each_done = _after(len(strips), done)
+            for name in strips:
+                self.outputs[name].after_next_frame(each_done)
+        self._mark(strips)
+
+    def _flush(self) -> None:
+        """Render the strips that have changed. Changes made in one turn of the loop share one frame."""
+        if self._closed or not self._dirty:
+            return
+        now = self._now()
+        while self._dirty:
+            output = self.outputs[name := self._dirty.pop()]
+            pixels, output.limited, again_s = self.picture.render(name, now, output.writer.buffers.swaps)
+            output.send(pixels)
+            self._again_at[name] = now + max(again_s or math.inf, output.transmitter.wire_s)
+            self._wake_by(self._again_at[name])
+        for listener in self.on_change:
+            listener()
+
+    def _wake_by(self, when: float) -> None:
+        """Have the one timer fire no later than `when`. A still picture sets none."""
+        if when < self._timer_at and not self._closed:
+            if self._timer:
+                self._timer.cancel()
+            # The loop's timers count whole milliseconds, and an early one would spin.
+            delay_s = max(1, math.ceil(1000 * (when - time.monotonic()))) / 1000
+            self._timer, self._timer_at = self._loop.call_later(delay_s, self._tick), when
+
+    def _tick(self) -> None:
+        self._timer_at, now = math.inf, self._now()
+        for name, due in self._again_at.items():
+            if due <= now + 0.001:
+                if self.outputs[
+                    name
+                ].writer.buffers.pending:  # the wire is behind, so this frame would be wasted
+                    self._again_at[name] = now + self.outputs[name].transmitter.wire_s / 4
+                else:
+                    self._again_at[name] = math.inf
+                    self._mark([name])
+        self._wake_by(min(self.picture.deadline, *self._again_at.values(), math.inf))
+
+    def _shown(self, strip: str) -> None:
+        for listener in list(self.on_shown):
+            listener(strip)
+
+    def close(self) -> None:
+        """Send the last frames and wait for them."""
+        self._closed = True
+        self.picture.settle()
+        for name, output in self.outputs.items():
+            keep = output.setup.config.on_exit == "keep"
+            output.close(self.picture.render(name, time.monotonic(), 0).pixels if keep else None)
+        wait_closed(self.outputs.values())
+
+
+def _after(count: int, done: Done) -> Done:
+    """Call `done` when `count` strips have reported, with the first error among them."""
+    results: list[LeddError | None] = []
+
+    def collect(error: LeddError | None) -> None:
+        results.append(error)
+        if len(results) == count:
+            done(next(filter(None, results), None))
+
+    if not count:
+        done(None)
+    return collect

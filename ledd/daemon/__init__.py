@@ -1,0 +1,1 @@
+"""The running daemon: wiring, reloading, optional services and systemd."""

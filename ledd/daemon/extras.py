@@ -1,0 +1,72 @@
+"""What needs one of the package's extras. None of it is imported unless it is configured."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Protocol
+
+from ledd.base.errors import LeddError
+from ledd.config.secrets import read_secret
+
+if TYPE_CHECKING:
+    from ledd.config.remote import MqttConfig, WebConfig
+    from ledd.control.dispatch import Control
+
+
+def missing_extra(extra: str, feature: str) -> LeddError:
+    option = "" if extra == "systemd" else f" --{extra}"
+    return LeddError(
+        "missing_extra",
+        f"{feature} needs the extra '{extra}'. In ledd's source folder, run "
+        f"`sudo scripts/install{option}` or `pip install '.[{extra}]'`.",
+    )
+
+
+def import_extra(module: str, extra: str, feature: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ModuleNotFoundError:
+        raise missing_extra(extra, feature) from None
+
+
+class Service(Protocol):
+    """What the daemon needs of an optional service."""
+
+    def report(self) -> dict[str, Any]: ...
+
+    def close(self) -> None: ...
+
+    def close_for_reload(self, successor: Any) -> None:
+        """Close, because a reload brings this config, or none, instead."""
+
+
+class OptionalService:
+    """An optional service: the `Service` class of the module `ledd.inputs.NAME.service`."""
+
+    def __init__(self, name: str, control: "Control") -> None:
+        self.name = name
+        self.service: Service | None = None
+        self.settings: tuple[Any, str | None] | None = None
+        self._control = control
+
+    def prepare(self, config: "WebConfig | MqttConfig | None") -> tuple[Any, str | None] | None:
+        """Find what would keep it from starting, and change nothing."""
+        if config is None:
+            return None
+        self._module()
+        return config, read_secret(config.secret_file) if config.secret_file else None
+
+    def switch_to(self, settings: tuple[Any, str | None] | None) -> None:
+        if settings == self.settings:
+            return
+        if self.service:
+            self.service.close_for_reload(settings and settings[0])
+        self.service = self.settings = None
+        if settings:
+            self.service, self.settings = self._module().Service(self._control, *settings), settings
+
+    def _module(self) -> ModuleType:
+        return import_extra(f"ledd.inputs.{self.name}.service", self.name, f"[{self.name}]")
+
+    def close(self) -> None:
+        if self.service:
+            self.service.close()

@@ -1,0 +1,148 @@
+"""Wire the daemon's parts together, and reload them."""
+
+import logging
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from ledd.base.errors import LeddError
+from ledd.config.schema import SIM
+from ledd.config.setup import Setup
+from ledd.control.dispatch import Control
+from ledd.control.renderer import Renderer
+from ledd.daemon import preflight, systemd
+from ledd.daemon.extras import OptionalService
+from ledd.host.machine import Machine
+from ledd.inputs.network.service import NetworkInputs
+from ledd.inputs.socket.listener import serve_socket
+from ledd.inputs.socket.path import claim_socket, default_path
+from ledd.output import blackout
+from ledd.output.blackout import Blackout
+from ledd.output.switch import close_buses, open_new_buses
+from ledd.output.transmitter import darkener
+from ledd.state.store import StateStore
+
+log = logging.getLogger(__name__)
+
+
+class Daemon:
+    """Owns every part of a running ledd, and moves them from one config to the next."""
+
+    def __init__(self, load: Callable[[], Setup], stack: ExitStack) -> None:
+        setup, self._load = load(), load
+        self._socket = setup.socket
+        self._reload_error: str | None = None
+        _raise_first(preflight.file_faults(setup))
+        listener = systemd.activated_socket()
+        if listener is None:
+            path = Path(setup.socket) if setup.socket else default_path()
+            listener = stack.enter_context(claim_socket(path))
+        elif setup.socket not in (None, listener.getsockname()):
+            log.warning("socket in the config is ignored: ledd.socket says where the service listens")
+        self.address = listener.getsockname()
+        self.renderer = Renderer(setup)
+        stack.callback(self.renderer.close)
+        self.control = Control(self.renderer, self)
+        self._store = StateStore(self.renderer, self.control.lights)
+        self.control.lights.on_change = self._store.changed
+        self._inputs = NetworkInputs(self.renderer)
+        self._web, self._mqtt = OptionalService("web", self.control), OptionalService("mqtt", self.control)
+        for part in (self._store, self._inputs, self._web, self._mqtt):
+            stack.callback(part.close)
+        self._inputs.configure(setup.inputs)
+        self._web.switch_to(self._web.prepare(setup.web))
+        self._mqtt.switch_to(self._mqtt.prepare(setup.mqtt))
+        stack.callback(serve_socket(listener, self.control).close)
+        self._announce(setup.notes)
+
+    def reload(self) -> list[str]:
+        """Take up the config file again, and return its warnings. After a LeddError the old one goes on."""
+        try:
+            with systemd.patient_watchdog():
+                setup = self._load()
+                self._switch_to(setup)
+        except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
+            self._reload_error = str(error)
+            log.error("reload refused, so the old config goes on: %s", error)
+            raise LeddError("bad_config", f"{error}\nThe old config goes on.") from None
+        self._reload_error = None
+        moved = ["socket has changed, which takes a restart."] if setup.socket != self._socket else []
+        self._announce(notes := [*setup.notes, *moved])
+        log.info("reloaded")
+        return notes
+
+    def _switch_to(self, setup: Setup) -> None:
+        """Apply a set-up, or roll back and raise LeddError.
+
+        All that can be tried without harm is tried first, since a rollback cannot bring dropped clients back.
+        """
+        old = self.renderer.setup
+        _raise_first(chain(preflight.file_faults(setup), preflight.port_faults(setup, old)))
+        extras = [(self._web, self._web.prepare(setup.web)), (self._mqtt, self._mqtt.prepare(setup.mqtt))]
+        buses = open_new_buses(self.renderer.outputs, setup)
+        with ExitStack() as undo:
+            undo.callback(close_buses, buses)
+            undo.callback(self._inputs.configure, old.inputs)
+            self._inputs.configure(setup.inputs)
+            for extra, settings in extras:
+                undo.callback(extra.switch_to, extra.settings)
+                extra.switch_to(settings)
+            undo.pop_all()
+        self._store.flush()
+        self.renderer.configure(setup, buses)
+        self.control.lights.forget_removed()
+        self._store.configure()
+
+    def _announce(self, notes: list[str]) -> None:
+        """Finish taking up the running config, and log it."""
+        setup = self.renderer.setup
+        self._inputs.settle()
+        self._store.changed()
+        for each in setup.inputs:
+            log.info("%s: %s input on %s", each.target, each.config.protocol, each.listen)
+        for note in notes:
+            log.warning("%s", note)
+        for strip in setup.strips.values():
+            log.info("%s: %s", strip.name, strip.summary(), extra={"LEDD_STRIP": strip.name})
+        self.record_blackout()
+
+    def record_blackout(self) -> None:
+        """Leave what `ledd blank` needs, in case this process dies."""
+        if path := blackout.record_path():
+            blackouts = (
+                Blackout(strip.config.device, darkener(strip, output.longest_encoder), bool(strip.unpinned))
+                for output in self.renderer.outputs.values()
+                if (strip := output.setup).config.device != SIM and strip.config.on_exit == "off"
+            )
+            try:
+                blackout.record(path, blackouts)
+            except OSError as error:
+                log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
+
+    def report(self) -> dict[str, Any]:
+        extras = {each.name: each.service and each.service.report() for each in (self._web, self._mqtt)}
+        return {
+            "config": self.renderer.setup.file,
+            "reload_error": self._reload_error,
+            "under_voltage": Machine().under_voltage(),
+            "inputs": self._inputs.report(),
+        } | extras
+
+    def status_line(self) -> str:
+        parts = []
+        for name, output in self.renderer.outputs.items():
+            health, problem = output.health()
+            parts.append(f"{name}: {output.setup.count} LEDs, {health}" + (f": {problem}" if problem else ""))
+        if self._reload_error:
+            parts.append(f"reload refused: {self._reload_error}")
+        return "; ".join(parts)
+
+    def alive(self) -> bool:
+        return all(output.writer.alive for output in self.renderer.outputs.values())
+
+
+def _raise_first(faults: Iterable[LeddError]) -> None:
+    for fault in faults:
+        raise fault

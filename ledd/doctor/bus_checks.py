@@ -1,0 +1,76 @@
+"""The checks on one strip's bus and wiring."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ledd.config.schema import bus_number
+from ledd.config.strips import StripSetup
+from ledd.doctor.findings import Finding
+from ledd.host.advice import NO_DMA, no_dma_fix
+from ledd.host.machine import Machine
+
+
+def permissions(strip: StripSetup, machine: Machine, service_installed: bool) -> Finding:
+    device = strip.config.device
+    node = machine.path(device).stat()
+    groups = (line.split(":") for line in machine.read("/etc/group").splitlines())
+    group = next((fields[0] for fields in groups if fields[2:3] == [str(node.st_gid)]), str(node.st_gid))
+    detail = f"{device} has group {group} and mode {stat.S_IMODE(node.st_mode):04o}"
+    if node.st_mode & 0o006 != 0o006 and (node.st_mode & 0o060 != 0o060 or group != "spi"):
+        fix = "Run `sudo scripts/install`, whose udev rule gives it to the group spi with mode 0660."
+        return Finding("permissions", False, f"{detail}, so the group spi cannot use it.", fix)
+    if not service_installed and not os.access(machine.path(device), os.R_OK | os.W_OK):
+        fix = "Run `sudo usermod -aG spi $USER`, then log in again."
+        return Finding("permissions", False, f"{detail}, and you are not in that group.", fix)
+    return Finding("permissions", True, f"{detail}.")
+
+
+def dma(strip: StripSetup, machine: Machine) -> Finding:
+    bus = bus_number(strip.config.device)
+    granted = None if bus is None else machine.has_dma(bus)
+    if granted is False or (granted is None and strip.port and not strip.port.dma):
+        return Finding("dma", False, NO_DMA, no_dma_fix(strip.board, bus))
+    return Finding("dma", True, "the bus has DMA." if granted else "not known for this controller.")
+
+
+def sharing(strip: StripSetup, machine: Machine) -> Finding:
+    bus, others = bus_number(strip.config.device), []
+    if bus is not None:
+        others = [f"{name} ({device})" for device, name in machine.other_spi_devices(bus).items()]
+        others += _programs(bus, machine)
+    if not others:
+        return Finding("shared_bus", True, "nothing else is seen on the bus.")
+    detail = f"the bus also serves {', '.join(others)}, whose data reaches the LEDs too."
+    if bus == 0 and [port.dma for port in strip.board.ports.values()].count(True) == 1:
+        fix = "Move that device to bus 1 (dtoverlay=spi1-1cs). The strip must stay: only bus 0 has DMA here."
+    else:
+        fix = "Move that device or the strip to another bus."
+    return Finding("shared_bus", False, detail, fix)
+
+
+def _programs(bus: int, machine: Machine) -> Iterator[str]:
+    """Yield the other programs that have the bus open, as far as this user may see."""
+    for process in machine.path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if any(bus_number(str(link.readlink())) == bus for link in (process / "fd").iterdir()):
+                words = machine.read(f"/proc/{process.name}/cmdline").split()
+                if not any(word.rpartition("/")[2] == "ledd" for word in words[:3]):
+                    yield f"the program {' '.join(words[:2])!r} (pid {process.name})"
+
+
+def data_pin(strip: StripSetup) -> Finding:
+    pin = strip.port.data_pin if strip.port else "the bus's MOSI pin"
+    return Finding("data_pin", True, f"the strip's input goes to {pin}, and its ground to the Pi's.")
+
+
+def level_shifter(strip: StripSetup) -> Finding:
+    chip = strip.chip
+    if not chip.needs_level_shifter:
+        return Finding(
+            "level_shifter", True, f"{chip.name} reads the Pi's 3.3 V, and needs no level shifter."
+        )
+    wants = f"needs {chip.input_high_v:g} V" if chip.input_high_v else "may need more than 3.3 V"
+    detail = f"{chip.name} {wants} for a high, and the Pi gives 3.3 V. Software cannot see the wiring."
+    return Finding("level_shifter", True, detail, "Use a level shifter such as a 74AHCT125.")

@@ -1,0 +1,54 @@
+"""The state of the systemd service, and the running daemon's own view of its strips."""
+
+import subprocess
+from collections.abc import Mapping
+
+from ledd.base.errors import EX_CONFIG, LeddError
+from ledd.client import Client
+from ledd.doctor.findings import Finding
+
+
+def unit_state() -> dict[str, str]:
+    """Return the service's properties, which are none if it is not installed."""
+    command = [
+        "systemctl",
+        "show",
+        "ledd.service",
+        "-p",
+        "LoadState,ActiveState,UnitFileState,ExecMainStatus",
+    ]
+    try:
+        output = subprocess.run(command, capture_output=True, text=True, timeout=20, check=False).stdout
+    except (OSError, subprocess.TimeoutExpired):
+        return {}
+    state = {key: value for key, _, value in (line.partition("=") for line in output.splitlines())}
+    return {} if state.get("LoadState", "not-found") == "not-found" else state
+
+
+def service(unit: Mapping[str, str], socket: str | None) -> Finding:
+    # Connecting to the socket of a stopped service would start it.
+    if unit and unit.get("ActiveState") not in ("active", "reloading"):
+        if unit.get("ExecMainStatus") == str(EX_CONFIG):
+            fix = "Mend what `ledd check` reports, then run `sudo systemctl restart ledd`."
+            return Finding("service", False, "the service refused its config.", fix)
+        fix = "Mend the faults above and run `sudo systemctl restart ledd`. `journalctl -u ledd` says more."
+        return Finding("service", False, f"the service is {unit.get('ActiveState')}, not running.", fix)
+    try:
+        with Client(socket) as client:
+            status = client.status()
+    except LeddError as error:
+        if not unit and error.code == "no_daemon":
+            return Finding("service", True, "not installed, and no daemon is running.")
+        return Finding("service", False, "the daemon cannot be reached.", error.message)
+    for name, strip in status["strips"].items():
+        if strip["problem"]:
+            return Finding(
+                "service", False, f"the daemon reports {name} as {strip['health']}.", strip["problem"]
+            )
+    if status["reload_error"]:
+        return Finding("service", False, status["reload_error"], "Mend that, then run `ledd reload`.")
+    if unit and unit.get("UnitFileState") != "enabled":
+        return Finding("service", False, "it will not start at boot.", "Run `sudo systemctl enable ledd`.")
+    return Finding(
+        "service", True, "running, and it starts at boot." if unit else "a daemon runs, without systemd."
+    )

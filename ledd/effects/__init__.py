@@ -1,0 +1,1 @@
+"""Effects and the patterns that name them. No I/O."""

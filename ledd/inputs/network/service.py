@@ -1,0 +1,52 @@
+"""All the network inputs of a config. Nothing listens unless the config names it."""
+
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from ledd.config.address import Address
+from ledd.config.inputs import InputSetup
+from ledd.inputs.network.feed import Feed, Sink
+
+if TYPE_CHECKING:
+    from ledd.inputs.network.ports import Port
+
+
+class NetworkInputs:
+    """Opens and closes the ports that the config's inputs need."""
+
+    def __init__(self, sink: Sink) -> None:
+        self._sink = sink
+        self._ports: dict[tuple[str, Address], Port] = {}
+        self._feeds: list[Feed] = []
+        self._settled: list[Feed] = []
+
+    def configure(self, setups: Sequence[InputSetup]) -> None:
+        """Switch to these inputs, leaving unchanged ones alone. After a LeddError, call it with the old."""
+        known = {feed.setup: feed for feed in self._settled}
+        self._feeds = [known.pop(setup) if setup in known else Feed(setup, self._sink) for setup in setups]
+        wanted: dict[tuple[str, Address], list[Feed]] = {}
+        for feed in self._feeds:
+            wanted.setdefault((feed.setup.config.protocol, feed.setup.listen), []).append(feed)
+        for key in self._ports.keys() - wanted.keys():
+            self._ports.pop(key).close()
+        for key, feeds in wanted.items():
+            if key not in self._ports:
+                from ledd.inputs.network.ports import Port  # most daemons have no input, and start sooner
+
+                self._ports[key] = Port(*key, feeds)
+            elif self._ports[key].receiver.feeds != feeds:
+                self._ports[key].serve(feeds)
+
+    def settle(self) -> None:
+        """Remove the layers of the inputs that the new config dropped, now that it stands."""
+        for feed in self._settled:
+            if feed not in self._feeds:
+                feed.release()
+        self._settled = self._feeds
+
+    def report(self) -> list[dict[str, Any]]:
+        return [feed.report(time.monotonic()) for feed in self._feeds]
+
+    def close(self) -> None:
+        self.configure([])

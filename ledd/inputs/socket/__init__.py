@@ -1,0 +1,1 @@
+"""The Unix socket: its path, its listener and each client's session."""

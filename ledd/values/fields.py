@@ -1,0 +1,16 @@
+"""The kinds of value that both the config and the requests have."""
+
+from typing import Annotated
+
+from pydantic import PlainSerializer, PlainValidator
+
+from ledd.values.colors import Color, parse_color
+from ledd.values.validation import number, whole
+
+MAX_SECONDS = 7 * 86_400
+
+AnyColor = Annotated[Color, PlainValidator(parse_color), PlainSerializer(list)]
+Gamma = Annotated[float, number(0.1, 5)]
+Priority = Annotated[int, whole(0, 255)]
+Share = Annotated[float, number(0, 1)]
+Speed = Annotated[float, number(0.01, 100)]
