@@ -68,3 +68,10 @@ def make_world(cleanup):
 def world(make_world):
     """Four SK6812 named desk, on a Pi 5, in this process."""
     return make_world().start()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "prepare" in item.fixturenames:
+            item.add_marker("process")

@@ -14,6 +14,7 @@ def run(*command, cwd):
 
 @pytest.mark.timeout(900)
 @pytest.mark.parametrize("way", ["wheel", "git"])
+@pytest.mark.process
 def test_a_plain_install_runs_the_demo_outside_the_checkout(tmp_path, way):
     source = tmp_path / "source"
     shutil.copytree(REPO, source, ignore=shutil.ignore_patterns(".*", "__pycache__"))

@@ -66,11 +66,13 @@ def test_check_prints_the_plan_without_touching_the_bus(prepare):
     assert all(words in output for words in ("1000/1100", "122 bytes", "frames/s", "GPIO10 (header pin 19)"))
 
 
+@pytest.mark.process
 def test_chips_lists_the_required_parts():
     assert set(SHEETS) <= {chip["name"] for chip in json.loads(ledd("chips", "--json").stdout)}
     assert set(SHEETS) <= set(ledd("chips").stdout.split())
 
 
+@pytest.mark.process
 def test_timing_draws_the_windows_and_keeps_names_as_text(tmp_path):
     config, picture = tmp_path / "ledd.toml", tmp_path / "timing.svg"
     windows = "t0h_ns=[150,450]\nt0l_ns=[750,1050]\nt1h_ns=[450,750]\nt1l_ns=[450,750]\nreset_us=80"
@@ -84,6 +86,7 @@ def test_timing_draws_the_windows_and_keeps_names_as_text(tmp_path):
     assert any(text.startswith("<b>[red]&") for text in texts)
 
 
+@pytest.mark.process
 def test_the_demo_draws_in_a_terminal_and_sums_up_without_one():
     assert len(set(re.findall(r"\x1b\[38;2;[\d;]+m█", in_terminal("demo", "--seconds", "1")))) > 30
     summary = ledd("demo", "--chip", "SMTLA5050RGB", "--seconds", 0.5).stdout
@@ -118,5 +121,6 @@ def test_a_second_daemon_cannot_take_the_bus(daemon, prepare):
 
 
 @pytest.mark.parametrize("command", ["fill red", "off", "status", "watch", "stream"])
+@pytest.mark.process
 def test_without_a_daemon_clients_say_how_to_start_one(command, tmp_path):
     assert "ledd run" in refusal(ledd(*command.split(), "--socket", tmp_path / "none"))

@@ -1,4 +1,5 @@
 import array
+import socket
 import subprocess
 import sys
 
@@ -74,3 +75,18 @@ def test_the_client_needs_only_the_standard_library(daemon):
     script = f"from ledd import Client; Client({str(daemon.socket)!r}).frame({PIXELS})"
     subprocess.run([sys.executable, "-S", "-c", script], cwd=REPO, check=True)
     assert daemon.shown() == PIXELS
+
+
+def test_a_later_frame_that_is_not_waited_for_raises_an_earlier_refusal_too(daemon):
+    daemon.client.frame(PIXELS, "nowhere", wait=False)
+    with pytest.raises(LeddError, match="nowhere"):
+        wait_for(lambda: daemon.client.frame(PIXELS, wait=False), 5)
+
+
+def test_a_daemon_that_does_not_answer_in_time_is_a_timeout(tmp_path):
+    with socket.socket(socket.AF_UNIX) as silent:
+        silent.bind(str(tmp_path / "s"))
+        silent.listen()
+        with pytest.raises(LeddError) as raised:
+            Client(tmp_path / "s", timeout=0.01).status()
+    assert raised.value.code == "timeout"

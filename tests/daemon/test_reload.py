@@ -78,6 +78,7 @@ def test_a_bad_config_is_reported_and_the_old_one_goes_on(daemon, config, words)
     assert daemon.client.status()["reload_error"] is None
 
 
+@pytest.mark.process
 def test_init_writes_a_valid_config_and_never_overwrites(tmp_path):
     config = tmp_path / "etc/ledd.toml"
     assert "Did you mean 'sk6812'" in refusal(ledd("init", "--config", config, "--chip", 'sk681"'), 78)

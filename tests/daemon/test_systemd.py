@@ -94,6 +94,7 @@ def test_blank_leaves_a_strip_that_is_to_be_kept(start, new_folder):
     assert daemon.shown() == [RED] * 4
 
 
+@pytest.mark.process
 def test_the_unit_is_confined():
     command = [need("systemd-analyze"), "security", "--offline=true", REPO / "systemd/ledd.service"]
     exposure = re.search(r"Overall exposure level.*: ([\d.]+)", subprocess.check_output(command, text=True))

@@ -37,6 +37,7 @@ def faults(daemon, **options):
 
 
 @pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.alone
 def test_a_healthy_pi_passes_and_gets_only_zeros(prepare, make_pi, board):
     daemon = prepare(LONG, make_pi(board))
     found = findings(daemon)
@@ -92,8 +93,8 @@ def file_faults(monkeypatch, tmp_path):
     monkeypatch.setattr("ledd.doctor.clock_check.IDLE_S", 0)
     monkeypatch.setenv("PATH", str(tmp_path))
 
-    def run(daemon):
-        found, _ = examine(Machine(daemon.pi.root), daemon.config, None)
+    def run(pi, config):
+        found, _ = examine(Machine(pi.root), pi.write("ledd.toml", config), str(pi.root / "none.sock"))
         return {f.check: f"{f.detail} {f.fix}" for f in found if not f.ok and f.check != "clock"}
 
     return run
@@ -101,11 +102,10 @@ def file_faults(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("board", BOARDS)
 @pytest.mark.parametrize("fault", FAULTS)
-def test_each_fault_is_found_alone_with_its_fix(prepare, make_pi, file_faults, board, fault):
+def test_each_fault_is_found_alone_with_its_fix(make_pi, file_faults, board, fault):
     cause, check, words = FAULTS[fault]
-    daemon = prepare(LONG, make_pi(board))
-    cause(daemon.pi)
-    found = file_faults(daemon)
+    cause(pi := make_pi(board))
+    found = file_faults(pi, LONG)
     assert list(found) == [check]
     assert words in found[check]
 
@@ -131,18 +131,19 @@ def test_each_fault_is_found_alone_with_its_fix(prepare, make_pi, file_faults, b
         ("pi5", "", None),
     ],
 )
-def test_the_core_clock_must_be_pinned(prepare, make_pi, file_faults, board, settings, fix):
-    daemon = prepare(DESK, make_pi(board))
-    daemon.pi.write(CONFIG_TXT, STOCK_CONFIG + settings)
-    found = file_faults(daemon)
+def test_the_core_clock_must_be_pinned(make_pi, file_faults, board, settings, fix):
+    pi = make_pi(board)
+    pi.write(CONFIG_TXT, STOCK_CONFIG + settings)
+    found = file_faults(pi, DESK)
     assert fix in found["core_clock"] if fix else found == {}
 
 
-def test_a_bad_config_and_a_wrong_board_are_findings(prepare, file_faults):
-    assert "Did you mean 'count'" in file_faults(prepare(DESK + "cont = 1"))["config"]
-    assert "Remove board" in file_faults(prepare('board = "pi1"\n' + DESK))["board"]
+def test_a_bad_config_and_a_wrong_board_are_findings(make_pi, file_faults):
+    assert "Did you mean 'count'" in file_faults(make_pi(), DESK + "cont = 1")["config"]
+    assert "Remove board" in file_faults(make_pi(), 'board = "pi1"\n' + DESK)["board"]
 
 
+@pytest.mark.alone
 def test_a_clock_lower_than_the_boot_files_say_is_measured(prepare, make_pi):
     daemon = prepare(DESK, make_pi("pi4"))
     daemon.pi.bus.knobs.stretch_permille = 1000 * 500 // 200
@@ -152,10 +153,12 @@ def test_a_clock_lower_than_the_boot_files_say_is_measured(prepare, make_pi):
     assert "core_freq_min=500" in found["clock"]
 
 
+@pytest.mark.alone
 def test_either_parent_clock_of_a_board_is_fine(prepare, make_pi):
     assert faults(prepare(DESK, make_pi("pi3", parent_hz=250 * MHZ))) == {}
 
 
+@pytest.mark.alone
 def test_a_daemon_that_holds_the_bus_is_asked(start, make_pi):
     daemon = start(DESK + "refresh_s = 0", make_pi("pi3"))
     daemon.client.fill("red")
@@ -173,6 +176,7 @@ def test_a_failing_bus_is_a_finding(prepare):
     assert "Input/output error" in faults(daemon)["clock"]
 
 
+@pytest.mark.alone
 def test_the_state_of_the_service_is_checked(daemon):
     assert faults(daemon, unit=RUNNING) == {}
     assert "systemctl enable" in faults(daemon, unit=RUNNING.replace("enabled", "disabled"))["service"]

@@ -35,6 +35,7 @@ def test_only_steady_lateness_that_a_busy_cpu_cannot_explain_counts():
 @pytest.mark.parametrize(
     ("stretch", "health", "fix"), [(2500, "held", "core_freq_min=500"), (1125, "degraded", "DMA")]
 )
+@pytest.mark.alone
 def test_a_slow_bus_shows_in_the_health_with_its_fix_until_it_mends(start, make_pi, stretch, health, fix):
     daemon = start(STRIP, make_pi("pi4"))
     daemon.pi.bus.knobs.stretch_permille = stretch
@@ -55,6 +56,7 @@ def chain_after(pi, count=60):
 
 
 @pytest.mark.parametrize("when", ["before the start", "after the start", "before the exit", "before blank"])
+@pytest.mark.alone
 def test_the_chain_ends_dark_whenever_the_clock_falls(prepare, make_pi, new_folder, when):
     config = '[strips.desk]\nchip = "ws2812b"\ncount = 60\non_start = "red"\n'
     refresh = "refresh_s = 0.05" if "start" in when else "refresh_s = 0"
@@ -118,6 +120,7 @@ def hog_one_core(cleanup):
 
 
 @pytest.mark.parametrize("count", [8, 60, 300])
+@pytest.mark.alone
 def test_a_busy_cpu_raises_no_alarm_and_does_not_hide_a_slow_clock(start, make_pi, cleanup, count):
     daemon = start(STRIP.replace("300", str(count)), make_pi("pi4"))
     core = hog_one_core(cleanup)

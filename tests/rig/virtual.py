@@ -10,6 +10,7 @@ import json
 import math
 import tempfile
 import tomllib
+from concurrent.futures import Executor, Future
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -187,6 +188,18 @@ class _Turns:
             pass
 
 
+class _AtOnce(Executor):
+    """Takes the place of the thread that saves the state file."""
+
+    def __init__(self, *_):
+        pass
+
+    def submit(self, function, *args):
+        future = Future()
+        future.set_result(function(*args))
+        return future
+
+
 class World:
     """A Pi with chains on its buses, on which a daemon can be started, stopped and started again."""
 
@@ -205,6 +218,7 @@ class World:
         threading = SimpleNamespace(Thread=lambda **options: _Turns(self, **options))
         enter(patch("time.monotonic", lambda: self.now))
         enter(patch("ledd.output.writer.threading", threading))
+        enter(patch("ledd.state.store.ThreadPoolExecutor", _AtOnce))
         enter(patch("ledd.output.link.own_cpu_wait_s", float))
         enter(patch("ledd.output.link.contention_s", float))
         enter(patch("ledd.output.open.SpiBus", lambda device, _: self.buses[int(device[-3])]))

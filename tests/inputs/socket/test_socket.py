@@ -6,6 +6,7 @@ import pytest
 
 from ledd import LeddError
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, wait_for
+from tests.rig.datasheets import colors
 
 BAD_REQUESTS = [
     ({"op": "fill", "target": "dsk", "color": "red"}, "unknown_target", "Did you mean 'desk'?"),
@@ -29,40 +30,44 @@ BAD_REQUESTS = [
 ]
 
 
-def test_a_refused_request_names_the_cause_changes_nothing_and_keeps_the_connection(daemon):
-    raw = daemon.raw()
-    assert raw.ask(op="fill", color="blue", id="a") == {"id": "a", "ok": True}
-    for header, code, words in BAD_REQUESTS:
-        reply = raw.ask(b"\xff" * header.get("size", 0), **header)
-        assert (reply["ok"], reply["error"]["code"]) == (False, code), header
-        assert words in reply["error"]["message"]
-    assert raw.ask(bytes(RED), op="frame", size=3, offset=1, id=0) == {"id": 0, "ok": True}
-    assert daemon.shown() == [BLUE, RED, BLUE, BLUE]
+@pytest.mark.parametrize(("header", "code", "words"), BAD_REQUESTS, ids=range(len(BAD_REQUESTS)))
+def test_a_refused_request_names_the_cause_changes_nothing_and_keeps_the_connection(
+    world, header, code, words
+):
+    world.fill("blue")
+    reply = world.peer.ask(b"\xff" * header.get("size", 0), **header)
+    assert (reply["ok"], reply["error"]["code"]) == (False, code)
+    assert words in reply["error"]["message"]
+    world.peer.send(bytes(RED), op="frame", offset=1, id=0)
+    assert world.wait().peer.messages == [{"id": 0, "ok": True}]
+    assert world.shown == [BLUE, RED, BLUE, BLUE]
 
 
-def test_without_an_id_only_refusals_and_status_are_answered(daemon):
-    raw = daemon.raw()
-    raw.send(op="fill", color="red")
-    status = raw.ask(op="status")
+def test_without_an_id_only_refusals_status_and_clock_are_answered(world):
+    for header in ({"op": "fill", "color": "red"}, {"op": "status"}, {"op": "fill"}, {"op": "clock"}):
+        world.peer.send(**header)
+    status, refusal, clock = world.wait(0.5).peer.messages
     assert (status["ok"], status["protocol"], status["strips"]["desk"]["health"]) == (True, 1, "ok")
+    assert (refusal["ok"], "clock_hz" in clock) == (False, True)
 
 
-def test_colours_come_in_every_form(start):
-    daemon = start('[strips.desk]\nchip = "ws2814a"\ncount = 1\n')
+def test_colours_come_in_every_form(make_world):
+    world = make_world('[strips.desk]\nchip = "ws2814a"\ncount = 1\n').start()
     forms = {
         "Orange": (255, 165, 0, 0),
+        "rebeccapurple": (102, 51, 153, 0),
         "#0A141e": (10, 20, 30, 0),
         "#01020304": (1, 2, 3, 4),
         "#f80": (255, 136, 0, 0),
     }
     for color, expected in [*forms.items(), ([5, 6, 7], (5, 6, 7, 0)), ([5, 6, 7, 8], (5, 6, 7, 8))]:
-        daemon.client.fill(color)
-        assert daemon.shown(order="wrgb") == [expected]
+        world.fill(color)
+        assert colors(world.bus.frames[-1], "wrgb") == [expected]
 
 
-def test_with_several_strips_a_target_is_needed(start):
-    daemon = start(DESK + '[strips.shelf]\nchip = "sk6812"\ncount = 1\ndevice = "sim"\n')
-    error = daemon.raw().ask(op="fill", color="red")["error"]
+def test_with_several_strips_a_target_is_needed(make_world):
+    world = make_world(DESK + '[strips.shelf]\nchip = "sk6812"\ncount = 1\ndevice = "sim"\n').start()
+    error = world.refusal("fill", color="red")
     assert error["code"] == "target_required"
     assert "desk, shelf" in error["message"]
 

@@ -92,6 +92,7 @@ def test_it_asks_for_the_token_and_reconnects_by_itself(serve, page):
     daemon.wait_shown([RED] * 4)
 
 
+@pytest.mark.process
 def test_the_demo_serves_the_page(page, cleanup):
     command = [LEDD, "demo", "--web", "--port", str(free_port())]
     demo = cleanup.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
