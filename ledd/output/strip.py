@@ -13,6 +13,7 @@ from ledd.base.throttle import Throttle
 from ledd.config.strips import StripSetup
 from ledd.output.bus import Bus
 from ledd.output.link import BusFault, Link
+from ledd.output.outcomes import OutcomeQueue
 from ledd.output.sim import SimBus
 from ledd.output.transmitter import Transmitter
 from ledd.output.writer import Outcome, Writer
@@ -63,7 +64,8 @@ class StripOutput:
         self._logged_health = self._clock_health()[0]
         self._logs = Throttle(60)
         self._hand_over = asyncio.get_running_loop().call_soon_threadsafe
-        self.writer = Writer(self.transmitter, lambda outcome: self._hand_over(self._settle, outcome))
+        self._outcomes = OutcomeQueue(self._settle)
+        self.writer = Writer(self.transmitter, self._outcomes.put)
 
     def configure(self, setup: StripSetup) -> None:
         """Take new settings for the same bus. They hold from the next frame."""
@@ -90,6 +92,7 @@ class StripOutput:
         superseded = self.writer.show(self._serial, self.setup, *(self._raw or (self.encoder, pixels)))
         self._counts.superseded += superseded + max(0, self.requests - 1)
         self.requests = 0
+        self._outcomes.collect_after(self.link.ends_at, self.transmitter.wire_s)
 
     def measure_clock(self, done: Callable[[float | None], None]) -> None:
         """Call `done` with the real clock, or None if the bus fails. Those who ask meanwhile share it."""

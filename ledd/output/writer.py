@@ -29,8 +29,8 @@ class Outcome(NamedTuple):
 class Writer:
     """Runs one task at a time on its own thread. The event loop calls the public methods but `step`."""
 
-    def __init__(self, transmitter: Transmitter, report: Callable[[Outcome], object]) -> None:
-        """Start the thread. It calls `report` after each frame and each refresh."""
+    def __init__(self, transmitter: Transmitter, report: Callable[[Outcome, bool], object]) -> None:
+        """Start the thread. It calls `report` after each frame or refresh, with whether another waits."""
         self.buffers = DoubleBuffer()
         self._transmitter = transmitter
         self._report = report
@@ -85,7 +85,8 @@ class Writer:
         if self._front:
             self._transmitter.send(self._front, new is not None)
             transmitter, front = self._transmitter, self._front
-            self._report(Outcome(front.serial, front.pixels, transmitter.link.fault, transmitter.held))
+            outcome = Outcome(front.serial, front.pixels, transmitter.link.fault, transmitter.held)
+            self._report(outcome, self.buffers.pending)
 
     def _finish(self, keep: bool) -> None:
         if self._front:

@@ -35,7 +35,7 @@ class GatedBus:
 
 def test_frames_that_come_during_a_write_neither_tear_it_nor_queue():
     bus, outcomes, encoder = GatedBus(), [], Encoder(STRIP.plan, "grb", 4)
-    writer = Writer(Transmitter(Link(bus, "desk")), outcomes.append)
+    writer = Writer(Transmitter(Link(bus, "desk")), lambda outcome, _: outcomes.append(outcome))
 
     def show(level):
         return writer.show(level, STRIP, encoder, np.full((4, 4), level, np.uint8))
