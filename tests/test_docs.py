@@ -75,3 +75,21 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def test_the_lamp_and_scene_recipes(daemon):
+    shell(daemon, "lights.md", "--off-after")
+    light = daemon.client.status()["targets"]["desk"]["light"]
+    assert {"on": True, "kelvin": 2700, "brightness": 0.5}.items() <= light.items()
+    assert shell(daemon, "lights.md", "scene save") == "evening\n"
+
+
+@pytest.mark.process
+def test_the_schedule_recipe_is_a_valid_pair_of_units(tmp_path):
+    units = [tmp_path / f"ledd-evening.{kind}" for kind in ("service", "timer")]
+    for unit, text in zip(units, examples("ini"), strict=True):
+        unit.write_text(text)
+    result = subprocess.run(
+        [need("systemd-analyze"), "verify", "--recursive-errors=no", *units], capture_output=True, check=False
+    )
+    assert (result.returncode, result.stderr) == (0, b"")

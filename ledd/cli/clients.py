@@ -1,7 +1,6 @@
 """The commands that talk to a running daemon."""
 
 import json
-import re
 import sys
 import time
 from contextlib import suppress
@@ -13,97 +12,96 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.options import (
     Positive,
+    all_option,
     fade_option,
     json_option,
     layer_options,
     print_json,
-    priority_option,
     socket_option,
     target_option,
+    targets_option,
 )
-from ledd.cli.targets import describe, for_named_or_all, say_if_hidden
+from ledd.cli.targets import describe, for_each, say_why_unseen
 from ledd.client import Client
-from ledd.protocol.messages import FORMATS
-
-
-def _color(text: str) -> str | list[int]:
-    if re.fullmatch(r"\[?\s*[0-9]{1,9}(\s*,\s*[0-9]{1,9})+\s*\]?", text):
-        return [int(level) for level in re.findall(r"[0-9]+", text)]
-    return text
+from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 
 
 @click.command()
-@click.argument("color")
-@target_option
+@click.argument("color", nargs=-1, required=True)
+@targets_option
+@all_option
 @layer_options
 @socket_option
-def fill(color: str, target: str | None, socket: str | None, **layer: Any) -> None:
-    """Show one colour: orange, ff8800, '#ff880040' or 255,136,0."""
-    with Client(socket) as client:
-        client.fill(_color(color), target, source="ledd fill", **layer)
-        say_if_hidden(client, target, layer["priority"])
-
-
-@click.command()
-@target_option
-@layer_options
-@socket_option
-def off(target: str | None, socket: str | None, **layer: Any) -> None:
-    """Show black, on every strip unless one is named."""
+def fill(
+    color: tuple[str, ...], targets: tuple[str, ...], everything: bool, socket: str | None, **layer: Any
+) -> None:
+    """Show one colour: orange, warmwhite, 2700K, ff8800 or 255 136 0."""
     with Client(socket) as client:
 
-        def turn_off(name: str) -> None:
-            client.off(name, source="ledd off", **layer)
-            say_if_hidden(client, name, layer["priority"])
+        def show(name: str) -> None:
+            client.fill(" ".join(color), name, source="ledd fill", **layer)
+            say_why_unseen(client, name, layer["priority"])
 
-        for_named_or_all(client, target, turn_off)
+        for_each(client, targets, everything, show)
 
 
 @click.command()
 @click.argument("name")
 @click.option("--color", help="Instead of the effect's own.")
 @click.option("--speed", type=float, help="1 is the usual pace.")
-@target_option
+@targets_option
+@all_option
 @layer_options
 @socket_option
-def effect(
-    name: str, color: str | None, speed: float | None, target: str | None, socket: str | None, **layer: Any
-) -> None:
-    """Start an effect: rainbow, breathe, chase, twinkle or fire."""
+def effect(name: str, targets: tuple[str, ...], everything: bool, socket: str | None, **fields: Any) -> None:
+    """Start an effect: rainbow, breathe, chase, twinkle or fire. `off` ends it."""
     with Client(socket) as client:
-        client.effect(name, target, color=color and _color(color), speed=speed, source="ledd effect", **layer)
-        say_if_hidden(client, target, layer["priority"])
+
+        def start(target: str) -> None:
+            client.effect(name, target, source="ledd effect", **fields)
+            say_why_unseen(client, target, fields["priority"])
+
+        def stop(target: str) -> None:
+            about, priority = describe(client, target)[1], fields["priority"]
+            if priority == DEFAULT_PRIORITY and about["light"]["on"] and about["light"]["effect"]:
+                client.light(target, effect="off", color=fields["color"], fade=fields["fade"])
+            elif any(
+                each["priority"] == priority and (each["look"] or {}).get("effect")
+                for each in about["layers"]
+            ):
+                client.release(target, priority=priority, fade=fields["fade"])
+            say_why_unseen(client, target, priority)
+
+        for_each(client, targets, everything, stop if name.lower() == "off" else start)
 
 
 @click.command()
-@target_option
-@priority_option
+@targets_option
+@click.option(
+    "--all", "everything", is_flag=True, help="Every layer, unless --target or --priority narrows it."
+)
+@click.option("--priority", "-p", type=int, help=f"The layer, from 0 to 255.  [default: {DEFAULT_PRIORITY}]")
 @fade_option
 @socket_option
-def release(target: str | None, priority: int, fade: float | None, socket: str | None) -> None:
+def release(
+    targets: tuple[str, ...], everything: bool, priority: int | None, fade: float | None, socket: str | None
+) -> None:
     """Remove a layer, and bring back what lies beneath."""
     with Client(socket) as client:
-        name, about = describe(client, target)
-        client.release(name, priority=priority, fade=fade)
-    if all(layer["priority"] != priority for layer in about["layers"]):
-        click.echo(f"{name} had no layer at priority {priority}. `ledd status` lists the layers.", err=True)
+        known = client.status()["targets"]
 
+        def remove(name: str) -> None:
+            present = [layer["priority"] for layer in known[name]["layers"]]
+            wanted = [DEFAULT_PRIORITY if priority is None else priority]
+            # From the bottom, so that no hidden layer shows for a moment.
+            for each in reversed(present) if everything and priority is None else wanted:
+                client.release(name, priority=each, fade=fade)
+            if not everything and wanted[0] not in present:
+                click.echo(
+                    f"{name} had no layer at priority {wanted[0]}. `ledd status` lists them.", err=True
+                )
 
-@click.command()
-@click.argument("value")
-@target_option
-@fade_option
-@socket_option
-def brightness(value: str, target: str | None, fade: float | None, socket: str | None) -> None:
-    """Dim to 0.4 or 40%, on every strip unless one is named."""
-    try:
-        level = float(value.removesuffix("%")) / (100 if value.endswith("%") else 1)
-    except ValueError:
-        level = -1
-    if not 0 <= level <= 1:
-        raise LeddError("bad_request", f"brightness must be from 0 to 1, or from 0% to 100%, not {value!r}.")
-    with Client(socket) as client:
-        for_named_or_all(client, target, lambda name: client.brightness(level, name, fade=fade))
+        for_each(client, targets or (tuple(known) if everything else ()), False, remove)
 
 
 @click.command()
@@ -120,7 +118,7 @@ def stream(target: str | None, form: str, fps: float | None, socket: str | None,
         shape = f"{about['count']} pixels of {FORMATS[form]} bytes"
         if sys.stdin.isatty():
             raise LeddError("no_input", f"pipe frames into this command: {size} bytes each ({shape}).")
-        say_if_hidden(client, name, layer["priority"])
+        say_why_unseen(client, name, layer["priority"])
         due, first = 0.0, True
         while len(data := sys.stdin.buffer.read(size)) == size:
             if fps:

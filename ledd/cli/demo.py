@@ -9,7 +9,7 @@ from ledd.cli.reports import find_chip
 @click.command()
 @click.option("--chip", default="sk6812", show_default=True, help="The chip to simulate.")
 @click.option("--seconds", type=Positive(), help="Stop after this long. Without a terminal or --web, 3.")
-@click.option("--web", is_flag=True, help="Also serve the page, with a simulated matrix.")
+@click.option("--web", is_flag=True, help="Also serve the page, with six simulated lights.")
 @click.option("--port", type=click.IntRange(1, 65535), default=8080, show_default=True, help="The page's.")
 def demo(chip: str, seconds: float | None, web: bool, port: int) -> None:
     """Run a daemon, a simulated strip and a client, and draw what the chips decode."""

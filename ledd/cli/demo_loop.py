@@ -15,11 +15,9 @@ from ledd.client import Client
 from ledd.config.setup import build_setup
 from ledd.config.strips import HostFacts
 from ledd.daemon.run import running, stop_signal
-from ledd.effects.pattern import Pattern
 from ledd.host.machine import Machine
 from ledd.output.sim import SimBus
 from ledd.output.strip import StripOutput
-from ledd.picture.layer import LayerOptions
 from ledd.wire.boards import BOARDS
 
 COUNT = 60
@@ -53,18 +51,26 @@ def _caption(output: StripOutput) -> list[str]:
     ]
 
 
-def _tables(socket: str, chip: str, port: int | None) -> dict[str, Any]:
-    strips = {"demo": {"chip": chip, "count": COUNT, "device": "sim"}}
+def _tables(folder: str, chip: str, port: int | None) -> dict[str, Any]:
+    """Return the demo's config. With the page it is a small household, which saves nothing for good."""
+    strip = {"chip": chip, "device": "sim"}
+    tables = {"socket": f"{folder}/ledd.sock", "state_file": f"{folder}/state.json"}
     if port is None:
-        return {"socket": socket, "strips": strips}
-    panel = {"chip": chip, "count": 192, "device": "sim", "max_ma": 4000}
-    sign = {"spans": [{"strip": "panel"}], "matrix": {"width": 24, "height": 8, "serpentine": True}}
-    return {
-        "socket": socket,
-        "strips": strips | {"panel": panel},
-        "zones": {"sign": sign},
-        "web": {"listen": port},
+        return tables | {"strips": {"demo": strip | {"count": COUNT}}}
+    strips = {
+        "demo": strip | {"count": COUNT},
+        "panel": strip | {"count": 192, "max_ma": 4000},
+        "kitchen": strip | {"count": 90, "on_start": "2700K", "brightness": 0.8},
+        "living room": strip | {"count": 120, "hidden": True},
     }
+    matrix = {"width": 24, "height": 8, "serpentine": True}
+    zones = {
+        "sign": {"spans": [{"strip": "panel"}], "matrix": matrix, "on_start": "fire"},
+        "shelf": {"spans": [{"strip": "living room", "count": 40}], "on_start": "twinkle"},
+        "television": {"spans": [{"strip": "living room", "start": 40, "count": 50}], "on_start": "#2040ff"},
+        "window": {"spans": [{"strip": "living room", "start": 90}]},
+    }
+    return tables | {"strips": strips, "zones": zones, "web": {"listen": port}}
 
 
 async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
@@ -73,14 +79,12 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
     with tempfile.TemporaryDirectory(prefix="ledd-") as folder, Screen() as screen:
         socket = f"{folder}/ledd.sock"
         setup = build_setup(
-            "the demo", _tables(socket, chip, port), HostFacts(board if board.parents_hz else BOARDS["pi5"])
+            "the demo", _tables(folder, chip, port), HostFacts(board if board.parents_hz else BOARDS["pi5"])
         )
         with running(lambda: setup) as daemon:
             output = daemon.renderer.outputs["demo"]
             bus = output.link.bus
             assert isinstance(bus, SimBus)
-            if port:
-                daemon.control.lights.set_pattern("sign", Pattern(effect="fire"), LayerOptions("demo"))
             client = asyncio.create_task(asyncio.to_thread(_animate, socket, stop_client))
             end = time.monotonic() + (seconds or (math.inf if screen.live or port else UNATTENDED_S))
             if port:

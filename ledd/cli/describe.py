@@ -36,6 +36,8 @@ def _layer_text(layer: Report) -> str:
         if not pattern
         else pattern["effect"] or "#" + bytes(pattern["color"]).hex().removesuffix("00")
     )
+    if pattern and pattern.get("kelvin") and not pattern["effect"]:
+        what = f"{pattern['kelvin']}K"
     timeout = "" if layer["timeout"] is None else f", {layer['timeout']:g} s left"
     return f"{what} from {layer['source']} at priority {layer['priority']}{timeout}"
 

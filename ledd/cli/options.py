@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.values.durations import parse_duration
 
 DEFAULT_CONFIG = Path("/etc/ledd/ledd.toml")
 
@@ -22,6 +23,27 @@ class Positive(click.FloatRange):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         number = super().convert(value, param, ctx)
         return number if math.isfinite(number) else self.fail(f"{value} is not a number above 0.", param, ctx)
+
+
+class Duration(click.types.FloatParamType):
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return float(value)
+        except ValueError:
+            seconds = parse_duration(value)
+        return (
+            self.fail(f"{value!r} is no time. Give 5, 5s, 10m or 1h30m.", param, ctx)
+            if seconds is None
+            else seconds
+        )
+
+
+def _only_one(context: click.Context, _: click.Parameter, names: tuple[str, ...]) -> str | None:
+    if len(names) > 1:
+        raise click.BadParameter("this command takes one target.")
+    return next(iter(names), None)
 
 
 config_option = click.option(
@@ -39,8 +61,17 @@ socket_option = click.option(
     help="The daemon's socket, if it is not in the usual place.",
 )
 target_option = click.option(
-    "--target", "-t", metavar="NAME", help="The strip or zone, if there are several."
+    "--target",
+    "-t",
+    metavar="NAME",
+    multiple=True,
+    callback=_only_one,
+    help="The strip or zone, if there are several.",
 )
+targets_option = click.option(
+    "--target", "-t", "targets", metavar="NAME", multiple=True, help="A strip or zone. It can be repeated."
+)
+all_option = click.option("--all", "everything", is_flag=True, help="Every strip.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 priority_option = click.option(
     "--priority",
@@ -50,13 +81,11 @@ priority_option = click.option(
     show_default=True,
     help="The layer, from 0 to 255.",
 )
-fade_option = click.option("--fade", type=float, metavar="SECONDS", help="Blend over this time.")
+fade_option = click.option("--fade", type=Duration(), help="Blend over this time, such as 2s or 10m.")
 
 
 def layer_options(command: Callable[..., None]) -> Callable[..., None]:
-    timeout = click.option(
-        "--timeout", type=float, metavar="SECONDS", help="Remove the layer after this time."
-    )
+    timeout = click.option("--timeout", type=Duration(), help="Remove the layer after this time.")
     gamma = click.option("--gamma", type=float, help="Instead of the strip's.")
     return priority_option(timeout(fade_option(gamma(command))))
 

@@ -8,7 +8,7 @@ import click
 
 from ledd.base.errors import LeddError
 from ledd.cli.options import socket_option, target_option
-from ledd.cli.targets import describe, say_if_hidden
+from ledd.cli.targets import describe, say_why_unseen
 from ledd.client import Client
 from ledd.protocol.messages import DEFAULT_PRIORITY
 
@@ -51,7 +51,7 @@ def exec_script(
     with Client(socket) as client:
         for key, named in wanted.items():
             env[key] = describe(client, named)[0]
-            say_if_hidden(client, env[key], DEFAULT_PRIORITY)
+            say_why_unseen(client, env[key], DEFAULT_PRIORITY)
     if socket:
         env["LEDD_SOCKET"] = str(Path(socket).absolute())
     standins = str(Path(__file__).parents[1] / "compat/standins")

@@ -1,7 +1,7 @@
 """What the client commands ask the daemon about a target."""
 
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -17,10 +17,19 @@ def describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:
     return name, status["targets"][name]
 
 
-def for_named_or_all(client: Client, target: str | None, act: Callable[[str], None]) -> None:
-    """Act on the target, or else on every strip. One strip's fault does not keep the others waiting."""
-    errors = []
-    for name in [target] if target else list(client.status()["strips"]):
+def for_each(
+    client: Client, targets: Sequence[str], every_strip: bool, act: Callable[[str], None]
+) -> list[str]:
+    """Act on every strip, or the targets named, or the only strip, and return their names.
+
+    A wrong name stops it before anything is done. One strip's fault does not stop the others.
+    """
+    if every_strip and targets:
+        raise click.UsageError("give --all or --target, not both.")
+    status, errors = client.status(), []
+    wanted: Sequence[str | None] = list(status["strips"]) if every_strip else targets or [None]
+    names = list(dict.fromkeys(pick_target(name, status["strips"], status["targets"]) for name in wanted))
+    for name in names:
         try:
             act(name)
         except LeddError as error:
@@ -29,13 +38,27 @@ def for_named_or_all(client: Client, target: str | None, act: Callable[[str], No
             errors.append(error)
     if errors:
         raise LeddError(errors[0].code, "\n".join(error.message for error in errors))
+    return names
 
 
-def say_if_hidden(client: Client, target: str | None, priority: int) -> None:
-    name, about = describe(client, target)
+def say_why_unseen(client: Client, target: str | None, priority: int, turning_off: bool = False) -> None:
+    """Tell the user if a layer of higher priority, or a brightness of 0, keeps a change from showing."""
+    status = client.status()
+    name = pick_target(target, status["strips"], status["targets"])
+    about = status["targets"][name]
     if (holder := about["holder"]) and holder["priority"] > priority:
+        release = f"ledd release --target {shlex.quote(holder['target'])} --priority {holder['priority']}"
+        force = "To go dark anyway, add --force. " if turning_off else ""
         click.echo(
-            f"{name}: {holder['source']} lies on top at priority {holder['priority']}. To remove it: "
-            f"ledd release --target {shlex.quote(holder['target'])} --priority {holder['priority']}",
+            f"{name}: {holder['source']} lies on top at priority {holder['priority']}. "
+            f"{force}To remove it: {release}",
             err=True,
+        )
+    if not turning_off and about["light"].get("brightness", about["brightness"]) == 0:
+        dimmed = next(
+            (strip for strip in about.get("strips", ()) if not status["targets"][strip]["brightness"]), name
+        )
+        fix = f"ledd brightness 100% --target {shlex.quote(dimmed)}"
+        click.echo(
+            f"{name} stays dark, because the brightness of {dimmed} is 0. To raise it: {fix}", err=True
         )

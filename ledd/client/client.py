@@ -27,8 +27,9 @@ class Frame(NamedTuple):
 
 class _Layer(TypedDict, total=False):
     priority: int | None
-    timeout: float | None
-    fade: float | None
+    timeout: float | str | None
+    fade: float | str | None
+    brightness: float | None
     gamma: float | None
     source: str | None
 
@@ -71,7 +72,7 @@ class Client:
             self._connection.post(_header("frame", fields), data)
 
     def fill(self, color: str | Sequence[int], target: str | None = None, **layer: Unpack[_Layer]) -> None:
-        """Show one colour: a CSS name, "#rrggbb", "#rrggbbww", or 3 or 4 levels."""
+        """Show one colour: a CSS name, "#rrggbb", "#rrggbbww", "2700K", or 3 or 4 levels."""
         self._request("fill", {**layer, "target": target, "color": color})
 
     def off(self, target: str | None = None, **layer: Unpack[_Layer]) -> None:
@@ -99,6 +100,29 @@ class Client:
     def brightness(self, value: float, target: str | None = None, *, fade: float | None = None) -> None:
         """Dim a target, from 0 to 1."""
         self._request("brightness", {"target": target, "value": value, "fade": fade})
+
+    def light(
+        self,
+        target: str | None = None,
+        *,
+        on: bool | None = None,
+        color: str | Sequence[int] | None = None,
+        effect: str | None = None,
+        speed: float | None = None,
+        brightness: float | None = None,
+        fade: float | str | None = None,
+        force: bool | None = None,
+        off_after: float | str | None = None,
+    ) -> None:
+        """Treat the target as a lamp, and change only what is given."""
+        fields = {"on": on, "color": color, "effect": effect, "speed": speed, "brightness": brightness}
+        self._request(
+            "light", fields | {"target": target, "fade": fade, "force": force, "off_after": off_after}
+        )
+
+    def scene(self, action: str, name: str | None = None, *, fade: float | str | None = None) -> list[str]:
+        """Save, apply or delete a scene, or list them. Return the scenes' names, except after "apply"."""
+        return list(self._request("scene", {"action": action, "name": name, "fade": fade}).get("scenes", []))
 
     def status(self) -> dict[str, Any]:
         return self._request("status", {})

@@ -10,7 +10,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 from ledd.config.address import Address, Network, parse_address, parse_network
 from ledd.protocol.messages import FORMATS
 from ledd.values.fields import MAX_SECONDS, Gamma, Priority
-from ledd.values.validation import Model, choice, number, whole
+from ledd.values.validation import Model, choice, seconds, whole
 
 PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324}
 UNIVERSES = {"sacn": range(1, 64000), "artnet": range(32768)}
@@ -42,7 +42,7 @@ class InputConfig(Model):
     gamma: Gamma | None = None
     # Above the commands' 100, so that a show covers a colour and gives it back when it ends.
     priority: Priority = 150
-    timeout_s: Annotated[float, number(0, MAX_SECONDS)] | None = None
+    timeout_s: Annotated[float, seconds(0, MAX_SECONDS)] | None = None
     allow: tuple[Annotated[Network, PlainValidator(parse_network)], ...] | None = None
 
 

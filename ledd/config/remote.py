@@ -47,6 +47,11 @@ class WebConfig(Model):
     def secret_file(self) -> str | None:
         return self.token_file
 
+    def url(self, hostname: str) -> str:
+        """Return the page's address, as other devices know this machine if it listens for them."""
+        name = hostname if "." in hostname else f"{hostname}.local"
+        return f"http://{name}:{self.listen.port}/" if self.listen.is_any else f"http://{self.listen}/"
+
     def mistakes(self) -> Iterator[str]:
         if not self.listen.is_loopback and not self.token_file:
             yield (

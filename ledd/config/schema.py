@@ -12,7 +12,8 @@ from ledd.effects.builtin import EFFECTS
 from ledd.effects.pattern import EffectName, Pattern
 from ledd.values.colors import parse_color
 from ledd.values.fields import AnyColor, Gamma, Share, Speed
-from ledd.values.validation import LENIENT, Model, choice, explain, number, whole
+from ledd.values.temperature import kelvin_of
+from ledd.values.validation import LENIENT, Model, choice, explain, number, seconds, whole
 from ledd.wire.boards import BOARDS
 
 FORMAT_VERSION = 1
@@ -135,6 +136,18 @@ def _pattern(value: Any) -> Pattern:
         raise ValueError(f"takes an effect ({', '.join(EFFECTS)}) or a colour: {error}") from None
 
 
+OnStart = Annotated[Pattern, PlainValidator(_pattern)]
+
+
+def _kelvin(value: Any) -> int:
+    kelvin = (
+        kelvin_of(parse_color(f"{str(value).strip().rstrip('kK')}K")) if str(value)[:1].isdigit() else None
+    )
+    if kelvin is None:
+        raise ValueError(f"must be a temperature in kelvin, such as 3000, not {quote(value)}")
+    return kelvin
+
+
 def _balance(gains: tuple[float, ...]) -> tuple[float, ...]:
     if len(gains) not in (3, 4):
         raise ValueError("must be 3 or 4 numbers from 0 to 1, such as [1, 0.8, 0.7]")
@@ -154,16 +167,18 @@ class StripConfig(Model):
     parent_hz: Annotated[int, whole(1_000_000, 4_000_000_000)] | None = None
     reset_us: ResetUs | None = None
     allow_out_of_spec: bool = False
-    refresh_s: Annotated[float, number(0, 86_400)] = 1.0
+    refresh_s: Annotated[float, seconds(0, 86_400)] = 1.0
     on_exit: Annotated[str, choice("action", ("off", "keep"))] = "off"
     max_ma: Annotated[float, number(1, 10_000_000)] | None = None
     brightness: Share = 1.0
     gamma: Gamma = 1.0
     white_balance: Annotated[tuple[Share, ...], AfterValidator(_balance)] = (1.0, 1.0, 1.0, 1.0)
     white: Annotated[str, choice("mode", ("none", "extract"))] = "none"
+    white_kelvin: Annotated[int, PlainValidator(_kelvin)] | None = None
+    hidden: bool = False
     dither: bool = False
     smooth_ms: Annotated[float, number(0, 10_000)] = 0
-    on_start: Annotated[Pattern, PlainValidator(_pattern)] | None = None
+    on_start: OnStart | None = None
     short_frames: bool = False
     restore: bool = False
 

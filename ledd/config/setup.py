@@ -14,6 +14,7 @@ from ledd.config.remote import MqttConfig, WebConfig
 from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
 from ledd.config.strips import HostFacts, StripSetup, color_mistakes, plan_strip
 from ledd.config.zones import Zone, ZoneConfig
+from ledd.effects.pattern import Pattern
 from ledd.protocol.messages import pick_target
 from ledd.values.validation import LENIENT, Model, explain, pick, plain
 from ledd.wire.boards import BOARDS, Board
@@ -56,6 +57,12 @@ class Setup:
         """The most bytes that any request can use."""
         strips = (max(4 * strip.count, strip.most_channels) for strip in self.strips.values())
         return max(*strips, *(4 * zone.count for zone in self.zones.values()), 0)
+
+    @cached_property
+    def on_start(self) -> dict[str, Pattern]:
+        starts = {name: strip.config.on_start for name, strip in self.strips.items()}
+        starts |= {name: zone.on_start for name, zone in self.zones.items()}
+        return {name: pattern for name, pattern in starts.items() if pattern}
 
     @property
     def notes(self) -> list[str]:

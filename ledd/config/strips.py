@@ -14,6 +14,7 @@ from ledd.wire.chips import Chip
 from ledd.wire.plan import Plan
 from ledd.wire.solver import solve
 
+USUAL_WHITE_KELVIN = 4000
 DITHER_STEPS = 4
 # A dithered LED must repeat 50 times a second. A tenth of that time is left for the pauses between writes.
 _DITHER_CYCLE_S = 0.9 / 50
@@ -87,6 +88,11 @@ class StripSetup:
     @cached_property
     def frame_s(self) -> float:
         return self.plan.wire_s(self.frame_bytes)
+
+    @property
+    def white_kelvin(self) -> int | None:
+        """The temperature of the white LED, or None if there is none."""
+        return (self.config.white_kelvin or USUAL_WHITE_KELVIN) if "w" in self.order else None
 
     @cached_property
     def dither_steps(self) -> int:
@@ -237,8 +243,9 @@ def color_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
     if config.max_ma is not None and config.max_ma < least_ma:
         dark_ma = config.count * chip.idle_ma
         yield f"max_ma: must be {dark_ma:g} or more, which {config.count} LEDs draw when they are dark."
-    if config.white == "extract" and "w" not in (config.order or chip.order):
-        yield 'white: the strip has no white LED. Remove it, or give an order with w, such as "grbw".'
+    for key, given in (("white", config.white == "extract"), ("white_kelvin", config.white_kelvin)):
+        if given and "w" not in (config.order or chip.order):
+            yield f'{key}: the strip has no white LED. Remove it, or give an order with w, such as "grbw".'
 
 
 def _miss(plan: Plan) -> str:

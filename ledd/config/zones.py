@@ -8,7 +8,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ledd.base.errors import quote, suggest
-from ledd.config.schema import MAX_LEDS
+from ledd.config.schema import MAX_LEDS, OnStart
+from ledd.effects.pattern import Pattern
 from ledd.values.validation import Model, choice, whole
 
 Length = Annotated[int, whole(1, MAX_LEDS)]
@@ -53,6 +54,8 @@ class ZoneConfig(Model):
 
     spans: list[SpanConfig] = Field(description='a list such as [{ strip = "desk", start = 0, count = 8 }]')
     matrix: Matrix | None = None
+    on_start: OnStart | None = None
+    hidden: bool = False
 
 
 @dataclass(frozen=True, order=True)
@@ -71,6 +74,8 @@ class Zone:
 
     spans: tuple[Span, ...]
     matrix: Matrix | None
+    on_start: Pattern | None = None
+    hidden: bool = False
 
     @classmethod
     def fit(cls, config: ZoneConfig, counts: Mapping[str, int]) -> "Zone":
@@ -79,7 +84,7 @@ class Zone:
             Span(s.strip, s.start, s.count or counts.get(s.strip, 0) - s.start, s.reverse)
             for s in config.spans
         )
-        return cls(tuple(spans), config.matrix)
+        return cls(tuple(spans), config.matrix, config.on_start, config.hidden)
 
     @property
     def count(self) -> int:

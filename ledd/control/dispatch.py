@@ -11,8 +11,10 @@ from ledd.base.pixels import rows
 from ledd.control import requests
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
+from ledd.control.scenes import Scenes
 from ledd.effects.builtin import EFFECTS
 from ledd.output.strip import Done
+from ledd.picture.dimmers import Dimmer
 from ledd.picture.layout import Target
 from ledd.protocol.messages import FORMATS, VERSION
 
@@ -26,6 +28,8 @@ class Caller(Protocol):
 
     def watch(self, target: str, fps: float) -> None: ...
 
+    def watch_status(self) -> None: ...
+
     def on_leave(self, key: str, undo: Callable[[], None]) -> None: ...
 
 
@@ -37,6 +41,9 @@ class OneShotCaller:
 
     def watch(self, target: str, fps: float) -> None:
         raise LeddError("bad_request", "that needs a lasting connection: use the socket or /api/socket.")
+
+    def watch_status(self) -> None:
+        self.watch("", 0)
 
     def on_leave(self, key: str, undo: Callable[[], None]) -> None:
         self.watch(key, 0)
@@ -58,6 +65,7 @@ class Control:
     def __init__(self, renderer: Renderer, host: Host) -> None:
         self.renderer = renderer
         self.lights = Lights(renderer)
+        self.scenes = Scenes(renderer, self.lights)
         self._host = host
         self._parser = requests.RequestParser()
 
@@ -70,8 +78,11 @@ class Control:
             case requests.Frame():
                 target = renderer.target(request.target)
                 _check_fit(request, target)
-                pixels = rows(payload, FORMATS[request.format])
-                renderer.set_pixels(target.name, pixels, request.offset, request.options(caller.source), done)
+                pixels, options = rows(payload, FORMATS[request.format]), request.options(caller.source)
+                if self.lights.forced.silences(target.name, options):
+                    renderer.after_shown(target.name, done)
+                else:
+                    renderer.set_pixels(target.name, pixels, request.offset, options, done)
                 return
             case requests.Fill() | requests.Effect():
                 self.lights.set_pattern(
@@ -85,9 +96,16 @@ class Control:
                     renderer.target(request.target).name, request.priority, request.fade or 0, done
                 )
             case requests.Brightness():
-                renderer.dim(renderer.target(request.target).name, request.value, request.fade or 0, done)
+                renderer.dim(
+                    renderer.target(request.target).name, Dimmer(request.value), request.fade or 0, done
+                )
             case requests.Light():
                 self.lights.change(renderer.target(request.target).name, request, caller.source, done)
+            case requests.Scene():
+                self._scene(request, caller.source, answer, done)
+            case requests.WatchStatus():
+                caller.watch_status()
+                answer({})
             case requests.Status() if reply:
                 reply(self.status())
             case requests.Watch():
@@ -112,6 +130,19 @@ class Control:
         if isinstance(request, requests.FadingRequest):
             self.lights.on_change()
 
+    def _scene(self, request: requests.Scene, source: str, answer: Reply, done: Done | None) -> None:
+        if request.action != "list":
+            if request.name is None:
+                raise LeddError(
+                    "bad_request", f"name: missing. Give the name of the scene to {request.action}."
+                )
+            if request.action == "apply":
+                self.scenes.apply(request.name, request.fade, source, done)
+                self.lights.on_change()
+                return
+            (self.scenes.save if request.action == "save" else self.scenes.delete)(request.name)
+        answer({"scenes": list(self.scenes.saved)})
+
     def status(self) -> dict[str, Any]:
         targets = self.renderer.picture.report(time.monotonic())
         return {
@@ -119,8 +150,9 @@ class Control:
             "version": __version__,
             "board": self.renderer.setup.board.name,
             "effects": list(EFFECTS),
+            "scenes": list(self.scenes.saved),
             "strips": {name: output.report() for name, output in self.renderer.outputs.items()},
-            "targets": {name: about | {"light": self.lights.state(name)} for name, about in targets.items()},
+            "targets": {name: about | {"light": self.lights.report(name)} for name, about in targets.items()},
         } | self._host.report()
 
 

@@ -14,13 +14,12 @@ from ledd.effects.pattern import Pattern
 from ledd.output.bus import Bus
 from ledd.output.strip import Done, StripOutput
 from ledd.output.switch import open_new_buses, switch_outputs, wait_closed
-from ledd.picture.layer import LayerOptions
+from ledd.picture.dimmers import Dimmer
+from ledd.picture.layer import Layer, LayerOptions
 from ledd.picture.layout import Target
 from ledd.picture.picture import Picture
 from ledd.picture.quantize import round_levels
 from ledd.protocol.messages import pick_target
-
-ON_START = LayerOptions("on_start", priority=0)
 
 
 class Renderer:
@@ -34,9 +33,11 @@ class Renderer:
         self.outputs: dict[str, StripOutput] = {}
         self.on_shown: set[Callable[[str], None]] = set()
         self.on_change: set[Callable[[], None]] = set()
+        """Called when the status may have changed, which a frame of a running effect does not do."""
         self.on_transient: Callable[[str, int], None] = lambda target, priority: None
         """Called when a layer is removed or gets a timeout, so that what it held will not last."""
         self._loop = asyncio.get_running_loop()
+        self._raw: dict[str, bytes | None] = {}
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
         self._timer: asyncio.Handle | None = None
@@ -47,16 +48,10 @@ class Renderer:
     def configure(self, setup: Setup, buses: Mapping[str, Bus]) -> None:
         """Take up a config. `buses` are those from `open_new_buses`, so nothing here can fail."""
         self._flush()
-        old_patterns = {name: output.setup.config.on_start for name, output in self.outputs.items()}
-        self.outputs = switch_outputs(self.outputs, setup, buses, self._shown)
-        self.setup, now = setup, time.monotonic()
-        self.picture.configure(setup, now)
-        for name, strip in setup.strips.items():
-            if (pattern := strip.config.on_start) != old_patterns.get(name):
-                self.picture.release(name, ON_START.priority, 0, now)
-                self.on_transient(name, ON_START.priority)
-                if pattern and not self.picture.full:
-                    self.picture.set_pattern(name, pattern, ON_START, now)
+        self.outputs = switch_outputs(self.outputs, setup, buses, self._shown, self.announce_change)
+        self.setup = setup
+        self._raw = {name: data for name, data in self._raw.items() if name in self.outputs}
+        self.picture.configure(setup, time.monotonic())
         self._again_at.clear()
         self._changed(self.outputs, None)
 
@@ -84,28 +79,50 @@ class Renderer:
             self._wake_by(self.picture.deadline)
 
     def _note_timeout(self, name: str, options: LayerOptions) -> None:
-        if options.timeout_s is not None:
+        if (
+            options.timeout_s is not None
+            and self.picture.layers[name, options.priority].last_expiry < math.inf
+        ):
             self.on_transient(name, options.priority)
 
     def release(self, name: str, priority: int, fade_s: float = 0, done: Done | None = None) -> None:
         self._changed(self.picture.release(name, priority, fade_s, self._now()), done)
         self.on_transient(name, priority)
 
-    def dim(self, name: str, level: float, fade_s: float = 0, done: Done | None = None) -> None:
-        self._changed(self.picture.dim(name, level, fade_s, self._now()), done)
+    def retime_fade(self, layer: Layer, fade_s: float) -> None:
+        self._changed(self.picture.retime_fade(layer, fade_s, time.monotonic()), None)
 
-    def touch(self, name: str, done: Done | None) -> None:
+    def hide(self, layer: Layer, names: set[str], fade_s: float) -> None:
+        self._changed(self.picture.hide(layer, names, fade_s, time.monotonic()), None)
+
+    def dim(self, name: str, dimmer: Dimmer, fade_s: float = 0, done: Done | None = None) -> None:
+        self._changed(self.picture.dim(name, dimmer, fade_s, self._now()), done)
+
+    def after_shown(self, name: str, done: Done | None) -> None:
         """Call `done` once all that has been done to the target has left the wire."""
         self._await(self.picture.targets[name].segments, done)
 
+    def after_all_shown(self, done: Done | None) -> None:
+        self._await(self.outputs, done)
+
     def send_raw(self, strip: str, data: bytes | None, done: Done | None = None) -> None:
         """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
-        if output := self.outputs.get(strip):
-            levels = rows(data, 1).astype(np.uint32) << 8 if data else None
-            output.send_raw(
-                None if levels is None else round_levels(levels, output.setup.level_budget).pixels
-            )
+        if strip in self.outputs:
+            self._raw[strip] = data
             self._changed([strip], done)
+
+    def channels_reached(self, strip: str) -> int:
+        """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""
+        setup = self.outputs[strip].setup
+        return max(setup.count * setup.channels, min(len(self._raw.get(strip) or b""), setup.most_channels))
+
+    def is_lit(self, name: str) -> bool:
+        """Return whether any of the target's LEDs gave light in the last frame."""
+        return bool(self.shown(name).any())
+
+    def announce_change(self) -> None:
+        for listener in self.on_change:
+            listener()
 
     def shown(self, name: str) -> Pixels:
         """Return the target's pixels as they last left the wire."""
@@ -115,7 +132,9 @@ class Renderer:
     def _now(self) -> float:
         """Bring the picture up to the present, and return the time."""
         now = time.monotonic()
-        self._mark(self.picture.advance(now))
+        if now >= self.picture.deadline:
+            self._mark(self.picture.advance(now))
+            self.announce_change()
         return now
 
     def _mark(self, strips: Collection[str]) -> None:
@@ -128,6 +147,7 @@ class Renderer:
             self.outputs[name].requests += 1
         self._await(strips, done)
         self._wake_by(self.picture.deadline)
+        self.announce_change()
 
     def _await(self, strips: Collection[str], done: Done | None) -> None:
         if done:
@@ -144,11 +164,13 @@ class Renderer:
         while self._dirty:
             output = self.outputs[name := self._dirty.pop()]
             pixels, output.limited, again_s = self.picture.render(name, now, output.writer.buffers.swaps)
-            output.send(pixels)
+            if raw := self._raw.get(name):
+                levels = rows(raw[: output.setup.most_channels], 1).astype(np.uint32) << 8
+                output.send_raw(round_levels(levels, output.setup.level_budget).pixels)
+            else:
+                output.send(pixels)
             self._again_at[name] = now + max(again_s or math.inf, output.transmitter.wire_s)
             self._wake_by(self._again_at[name])
-        for listener in self.on_change:
-            listener()
 
     def _wake_by(self, when: float) -> None:
         """Have the one timer fire no later than `when`. A still picture sets none."""

@@ -10,7 +10,7 @@ from ledd.effects.pattern import EffectName, Pattern
 from ledd.picture.layer import LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
 from ledd.values.fields import MAX_SECONDS, AnyColor, Gamma, Priority, Share, Speed
-from ledd.values.validation import Model, choice, explain, number, plain, whole
+from ledd.values.validation import Model, choice, explain, number, plain, seconds, whole
 
 MAX_ID_CHARS = 128
 MAX_KEY_CHARS = 400
@@ -34,6 +34,8 @@ def _label(text: str) -> str:
     return text
 
 
+Seconds = Annotated[float, seconds(0, MAX_SECONDS)]
+Label = Annotated[str, AfterValidator(_label)]
 Size = Annotated[int, whole(1, MAX_PAYLOAD_BYTES)]
 _SIZE = "the number of bytes after the line"
 
@@ -50,7 +52,7 @@ class TargetedRequest(Request):
 
 
 class FadingRequest(TargetedRequest):
-    fade: Annotated[float, number(0, MAX_SECONDS)] | None = None
+    fade: Seconds | None = None
 
 
 class Release(FadingRequest):
@@ -59,12 +61,15 @@ class Release(FadingRequest):
 
 class LayerRequest(FadingRequest):
     priority: Priority = DEFAULT_PRIORITY
-    timeout: Annotated[float, number(0.001, MAX_SECONDS)] | None = None
+    timeout: Annotated[float, seconds(0.001, MAX_SECONDS)] | None = None
     gamma: Gamma | None = None
-    source: Annotated[str, AfterValidator(_label)] | None = None
+    source: Label | None = None
+    brightness: Share | None = None
 
     def options(self, source: str) -> LayerOptions:
-        return LayerOptions(self.source or source, self.priority, self.timeout, self.fade, self.gamma)
+        return LayerOptions(
+            self.source or source, self.priority, self.timeout, self.fade, self.gamma, self.brightness
+        )
 
 
 class Frame(LayerRequest):
@@ -100,9 +105,24 @@ class Light(FadingRequest):
     color: AnyColor | None = None
     effect: Annotated[str, choice("effect", (*EFFECTS, NO_EFFECT))] | None = None
     brightness: Share | None = None
+    speed: Speed | None = None
+    force: StrictBool = False
+    off_after: Seconds | None = None
+
+
+class Scene(Request):
+    action: Annotated[str, choice("action", ("save", "apply", "delete", "list"))] = Field(
+        description="save, apply, delete or list"
+    )
+    name: Label | None = None
+    fade: Seconds | None = None
 
 
 class Status(Request):
+    pass
+
+
+class WatchStatus(Request):
     pass
 
 
@@ -129,13 +149,19 @@ OPS: dict[str, type[Request]] = {
     "release": Release,
     "brightness": Brightness,
     "light": Light,
+    "scene": Scene,
     "status": Status,
+    "watch_status": WatchStatus,
     "watch": Watch,
     "reload": Reload,
     "clock": Clock,
     "identify": Identify,
 }
-ALWAYS_ANSWERED = ("status", "clock")
+
+
+def always_answered(header: dict[str, Any]) -> bool:
+    """Return whether a request is a question, which is answered even without an `id`."""
+    return header.get("op") in ("status", "clock") or header.get("action") == "list"
 
 
 class RequestParser:

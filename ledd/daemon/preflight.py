@@ -37,8 +37,7 @@ def file_faults(setup: Setup) -> Iterator[LeddError]:
             yield error
     if setup.mqtt and setup.mqtt.ca_file:
         yield from _certificate_faults(setup.mqtt.ca_file)
-    if any(strip.config.restore for strip in setup.strips.values()):
-        yield from _state_file_faults(setup)
+    yield from _state_file_faults(setup)
 
 
 def _certificate_faults(path: str) -> Iterator[LeddError]:
@@ -57,7 +56,8 @@ def _state_file_faults(setup: Setup) -> Iterator[LeddError]:
     others = [setup.file, *secrets, setup.mqtt.ca_file if setup.mqtt else None]
     with suppress(OSError):
         if not stat.S_ISREG(path.stat().st_mode):
-            yield LeddError("bad_config", f"state_file: {path} is not a regular file. {fix}")
+            if any(strip.config.restore for strip in setup.strips.values()):
+                yield LeddError("bad_config", f"state_file: {path} is not a regular file. {fix}")
         elif any(os.path.realpath(other) == os.path.realpath(path) for other in filter(None, others)):
             yield LeddError("bad_config", f"state_file: {path} has another use in this config. {fix}")
 

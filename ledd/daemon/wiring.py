@@ -45,8 +45,7 @@ class Daemon:
         self.renderer = Renderer(setup)
         stack.callback(self.renderer.close)
         self.control = Control(self.renderer, self)
-        self._store = StateStore(self.renderer, self.control.lights)
-        self.control.lights.on_change = self._store.changed
+        self._store = StateStore(self.renderer, self.control.lights, self.control.scenes)
         self._inputs = NetworkInputs(self.renderer)
         self._web, self._mqtt = OptionalService("web", self.control), OptionalService("mqtt", self.control)
         for part in (self._store, self._inputs, self._web, self._mqtt):
@@ -65,6 +64,7 @@ class Daemon:
                 self._switch_to(setup)
         except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
             self._reload_error = str(error)
+            self.renderer.announce_change()
             log.error("reload refused, so the old config goes on: %s", error)
             raise LeddError("bad_config", f"{error}\nThe old config goes on.") from None
         self._reload_error = None
@@ -111,10 +111,13 @@ class Daemon:
     def record_blackout(self) -> None:
         """Leave what `ledd blank` needs, in case this process dies."""
         if path := blackout.record_path():
+            reached = self.renderer.channels_reached
             blackouts = (
-                Blackout(strip.config.device, darkener(strip, output.longest_encoder), bool(strip.unpinned))
-                for output in self.renderer.outputs.values()
-                if (strip := output.setup).config.device != SIM and strip.config.on_exit == "off"
+                Blackout(
+                    strip.config.device, darkener(strip, strip.plan, reached(name)), bool(strip.unpinned)
+                )
+                for name, strip in self.renderer.setup.strips.items()
+                if strip.config.device != SIM and strip.config.on_exit == "off"
             )
             try:
                 blackout.record(path, blackouts)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ledd.effects.builtin import EFFECTS, Shades
 from ledd.values.colors import Color
+from ledd.values.temperature import kelvin_of
 from ledd.values.validation import choice
 
 EffectName = Annotated[str, choice("effect", EFFECTS)]
@@ -31,4 +32,4 @@ class Pattern:
         return levels.round()
 
     def report(self) -> dict[str, Any]:
-        return {"color": self.color and list(self.color), "effect": self.effect, "speed": self.speed}
+        return vars(self) | {"color": self.color and list(self.color), "kelvin": kelvin_of(self.color)}

@@ -44,7 +44,9 @@ class FrameCounts:
 class StripOutput:
     """Hands a strip's frames to its writer thread, and takes back what became of them."""
 
-    def __init__(self, setup: StripSetup, bus: Bus, on_shown: Callable[[str], None]) -> None:
+    def __init__(
+        self, setup: StripSetup, bus: Bus, on_shown: Callable[[str], None], on_health: Callable[[], None]
+    ) -> None:
         self.setup = setup
         self.shown = black(setup.count)
         """The last picture that left the wire."""
@@ -55,7 +57,7 @@ class StripOutput:
         self.link = Link(bus, setup.name)
         self.transmitter = Transmitter(self.link)
         self._on_shown = on_shown
-        self._raw: tuple[Encoder, Pixels] | None = None
+        self._on_health = on_health
         self._counts = FrameCounts()
         self._serial = 0
         self._last = Outcome(0, self.shown, None, None)
@@ -72,24 +74,22 @@ class StripOutput:
         if (setup.plan, setup.order, setup.count) != (self.setup.plan, self.setup.order, self.setup.count):
             self.encoder = Encoder(setup.plan, setup.order, setup.count)
             self.shown = black(setup.count)
-        self.setup, self.link.name, self._raw = setup, setup.name, None
-
-    def send_raw(self, levels: Pixels | None) -> None:
-        """From the next frame, send this column of bytes instead of the picture; None ends that."""
-        self._raw = None if levels is None else (Encoder(self.setup.plan, "r", len(levels)), levels)
-
-    @property
-    def longest_encoder(self) -> Encoder:
-        """The encoder of the picture, or of the raw bytes if they reach further."""
-        return self._raw[0] if self._raw and self._raw[0].channels > self.encoder.channels else self.encoder
+        self.setup, self.link.name = setup, setup.name
 
     def after_next_frame(self, done: Done) -> None:
         """Call `done` once the next frame has left the wire, or has failed to."""
         self._waiting.append((self._serial + 1, done))
 
     def send(self, pixels: Pixels) -> None:
+        self._send(self.encoder, pixels)
+
+    def send_raw(self, levels: Pixels) -> None:
+        """Send a column of levels as they are, in place of a picture."""
+        self._send(Encoder(self.setup.plan, "r", len(levels)), levels)
+
+    def _send(self, encoder: Encoder, pixels: Pixels) -> None:
         self._serial += 1
-        superseded = self.writer.show(self._serial, self.setup, *(self._raw or (self.encoder, pixels)))
+        superseded = self.writer.show(self._serial, self.setup, encoder, pixels)
         self._counts.superseded += superseded + max(0, self.requests - 1)
         self.requests = 0
         self._outcomes.collect_after(self.link.ends_at, self.transmitter.wire_s)
@@ -115,7 +115,6 @@ class StripOutput:
 
     def close(self, keep: Pixels | None = None) -> None:
         """Have the writer leave this picture on the strip, or else black, and end."""
-        self._raw = None
         if keep is not None:
             self.send(keep)
         self.writer.close(keep is not None)
@@ -143,12 +142,15 @@ class StripOutput:
             self._waiting.popleft()[1](error)
         if changed:
             self._on_shown(name)
+        if (outcome.fault, outcome.held) != (last.fault, last.held):
+            self._on_health()
         self._log_clock_health()
 
     def _log_clock_health(self) -> None:
         health, problem = self._clock_health()
         if health != self._logged_health:
             self._logged_health, name = health, self.setup.name
+            self._on_health()
             if self._logs.allows(health, time.monotonic()):
                 news = f"{health}: {problem}" if problem else "writes take their planned time again"
                 log.warning("%s: %s", name, news, extra={"LEDD_STRIP": name})
@@ -171,13 +173,17 @@ class StripOutput:
             ("degraded", self.setup.dma_problem) if not problem and not self.setup.dma else (health, problem)
         )
 
+    @property
+    def estimate_ma(self) -> float:
+        return self.setup.draw_ma(int(self.shown.sum()))
+
     def report(self) -> dict[str, Any]:
         health, problem = self.health()
         report = self.setup.report() | {
             "health": health,
             "problem": problem,
             "fps": self._counts.fps(time.monotonic()),
-            "estimate_ma": round(self.setup.draw_ma(int(self.shown.sum())), 1),
+            "estimate_ma": round(self.estimate_ma, 1),
             "limited": self.limited and health != "held",
             "frames": self._counts.report(),
         }

@@ -42,7 +42,11 @@ def close_buses(buses: Mapping[str, Bus]) -> None:
 
 
 def switch_outputs(
-    old: Mapping[str, StripOutput], setup: Setup, buses: Mapping[str, Bus], on_shown: Callable[[str], None]
+    old: Mapping[str, StripOutput],
+    setup: Setup,
+    buses: Mapping[str, Bus],
+    on_shown: Callable[[str], None],
+    on_health: Callable[[], None],
 ) -> dict[str, StripOutput]:
     """Return the new config's outputs. `buses` are those from `open_new_buses`."""
     spare = {bus_key(output.setup): output for output in old.values()}
@@ -54,7 +58,7 @@ def switch_outputs(
     for name, output in kept.items():
         output.configure(setup.strips[name])
     return {
-        name: kept.get(name) or StripOutput(strip, buses[name], on_shown)
+        name: kept.get(name) or StripOutput(strip, buses[name], on_shown, on_health)
         for name, strip in setup.strips.items()
     }
 

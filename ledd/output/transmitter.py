@@ -14,6 +14,7 @@ from ledd.output.double_buffer import Frame
 from ledd.output.hold import SLOW_STRETCH, SLOW_STRETCH_WITHOUT_DMA, Hold
 from ledd.output.link import BusFault, Link
 from ledd.wire.encoder import Encoder
+from ledd.wire.plan import Plan
 
 # A whole number of LEDs, whether they have three channels or four.
 ANY_LED_CHANNELS = 12
@@ -29,8 +30,8 @@ def _clearly_late(strip: StripSetup, elapsed_s: float, wire_s: float) -> bool:
     return strip.may_hold and is_late(elapsed_s - SLACK_S, wire_s, slow_stretch(strip))
 
 
-def darkener(strip: StripSetup, encoder: Encoder) -> Darkener:
-    return Darkener(encoder.plan, encoder.channels, strip.limit_bytes, strip.slowdown, slow_stretch(strip))
+def darkener(strip: StripSetup, plan: Plan, channels: int) -> Darkener:
+    return Darkener(plan, channels, strip.limit_bytes, strip.slowdown, slow_stretch(strip))
 
 
 class Transmitter:
@@ -149,7 +150,8 @@ class Transmitter:
 
     def _darkener(self, frame: Frame) -> Darkener:
         encoders = (frame.encoder, self._longest or frame.encoder)
-        return darkener(frame.strip, max(encoders, key=lambda encoder: encoder.channels))
+        longest = max(encoders, key=lambda encoder: encoder.channels)
+        return darkener(frame.strip, longest.plan, longest.channels)
 
     def _keep_dark(self, frame: Frame) -> None:
         darkener = self._darkener(frame)

@@ -1,7 +1,6 @@
-"""A layer: what one priority shows on one target. It lies on each of the target's strips as a slice."""
+"""A layer: what one priority shows on one target."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +8,12 @@ from numpy.typing import NDArray
 
 from ledd.base.pixels import Index, Pixels, black
 from ledd.effects.pattern import Pattern
-from ledd.picture.layout import Segment, Target
-from ledd.picture.levels import Levels, apply_gamma
+from ledd.picture.fade import Floats, PixelFades, Where
+from ledd.picture.layout import Target
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.values.temperature import kelvin_of
 
-Blend = tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]
-"""Colour already multiplied by opacity, and opacity."""
+WHOLE = slice(None)
 
 
 class LayerOptions(NamedTuple):
@@ -25,149 +24,169 @@ class LayerOptions(NamedTuple):
     timeout_s: float | None = None
     fade_s: float | None = None
     gamma: float | None = None
+    brightness: float | None = None
+    """Takes the place of the dimmers where the layer shows."""
+    keep_lit: bool = False
+    """Whether a colour keeps one level of light however far it is dimmed, short of 0."""
 
 
-@dataclass(frozen=True)
-class Ramp:
-    """The progress of a fade, from 0 to 1."""
+class PerPixel:
+    """A number for each pixel, which needs no array while they are all the same."""
 
-    start: float
-    seconds: float
+    def __init__(self, count: int, value: float) -> None:
+        self._count = count
+        self.value: float | Floats = value
 
-    @property
-    def end(self) -> float:
-        return self.start + self.seconds
+    def set(self, where: Where, value: float) -> None:
+        if where is WHOLE:
+            self.value = value
+        elif isinstance(self.value, np.ndarray):
+            self.value[where] = value
+        elif value != self.value:
+            self.value = np.full(self._count, self.value, float)
+            self.value[where] = value
 
-    def progress(self, now: float) -> float:
-        return 1 if now >= self.end else max(0, now - self.start) / self.seconds
+    def copy_from(self, other: "PerPixel", source: Index) -> None:
+        self.value = other.value[source] if isinstance(other.value, np.ndarray) else other.value
 
 
 class Layer:
-    """The pixels or the pattern that one priority shows on one target."""
+    """The pixels or the pattern that one priority shows on one target.
+
+    Each pixel has its own gamma, timeout and fade, so that a frame for some pixels leaves the others alone.
+    """
 
     def __init__(self, target: Target, options: LayerOptions) -> None:
         self.target = target
         self.options = options
+        """Those of the latest drawing."""
         self.pixels = black(target.count)
+        self.pattern: Pattern | None = None
         self.covered = np.zeros(target.count, bool)
-        """The pixels that have been drawn. What lies beneath shows through the rest."""
+        """The pixels that are drawn. What lies beneath shows through the rest."""
         self.has_white = False
         """False only if every pixel's white level is 0."""
+        self.gammas = PerPixel(target.count, 0)
+        """0 stands for the strip's."""
+        self.fades: PixelFades | None = None
+        self.fade_out_s = PerPixel(target.count, 0)
+        self.hidden_on: set[str] = set()
+        """The targets on whose LEDs it does not show, because they were turned off by force."""
+        self._expires_at = PerPixel(target.count, math.inf)
+        self._last_drawn: Where = WHOLE
         self._all_covered = False
-        self.pattern: Pattern | None = None
-        self.expires_at = math.inf
-        self.fade: Ramp | None = None
-        self.leaving = False
-        self.slices = {strip: LayerSlice(self, segment) for strip, segment in target.segments.items()}
         self._pattern_since = self._drawn_at = math.nan
 
     @property
     def moving(self) -> bool:
-        return self.fade is not None or bool(self.pattern and self.pattern.effect)
+        return self.fades is not None or bool(self.pattern and self.pattern.effect)
+
+    @property
+    def leaving(self) -> bool:
+        """Whether all that is left of it is a fade-out."""
+        return not self._all_covered and not self.covered.any()
+
+    @property
+    def next_expiry(self) -> float:
+        times = self._expires_at.value
+        return float(times.min()) if isinstance(times, np.ndarray) else times
+
+    @property
+    def last_expiry(self) -> float:
+        times = self._expires_at.value
+        return float(times[self.covered].max(initial=-math.inf)) if isinstance(times, np.ndarray) else times
 
     @property
     def deadline(self) -> float:
-        return min(self.expires_at, self.fade.end if self.fade else math.inf)
+        return min(self.next_expiry, self.fades.end) if self.fades else self.next_expiry
 
-    def draw(self, pixels: Pixels, offset: int) -> bool:
-        """Set some pixels, and return whether the layer now covers more."""
-        where = slice(offset, offset + len(pixels))
-        segment, channels = self.pixels[where], pixels.shape[1]
+    def where(self, offset: int, count: int) -> slice:
+        return WHOLE if count == self.target.count else slice(offset, offset + count)
+
+    def draw(self, pixels: Pixels, where: slice) -> None:
+        part, channels = self.pixels[where], pixels.shape[1]
         for channel in range(channels):  # by columns, numpy's loops are long ones
-            segment[:, channel] = pixels[:, channel]
+            part[:, channel] = pixels[:, channel]
         if channels == 4:
             self.has_white = True
         elif self.has_white:
-            segment[:, 3] = 0
-            self.has_white = len(pixels) < self.target.count
+            part[:, 3] = 0
+            self.has_white = where is not WHOLE
         self.pattern = None
-        return self._cover(where)
 
-    def set_pattern(self, pattern: Pattern, now: float) -> bool:
-        """Show a pattern, and return whether that covers more. A new colour does not restart an effect."""
-        if not self.pattern or (self.pattern.effect, self.pattern.speed) != (pattern.effect, pattern.speed):
+    def set_pattern(self, pattern: Pattern, now: float) -> None:
+        """Show a pattern. A running effect goes on from where it is, whatever its new colour or speed."""
+        old = self.pattern
+        if old and old.effect == pattern.effect and not self.leaving:
+            self._pattern_since = now - (now - self._pattern_since) * old.speed / pattern.speed
+        else:
             self._pattern_since = now
         self.pattern, self.has_white = pattern, bool(pattern.color and pattern.color[3])
-        self._draw_pattern(pattern, now)
-        return self._cover(slice(None))
+        self._drawn_at = math.nan
+        self.pixels[:] = self.draw_pattern(pattern, now)
 
-    def wipe(self) -> None:
-        """Start afresh, when a layer that was fading out is drawn on again."""
-        self.leaving = self._all_covered = self.covered[:] = False
-        self.pattern = None
-
-    def moved_to(self, target: Target, now: float) -> "Layer":
-        """Return a layer with the same picture on a target whose LEDs have changed."""
-        moved = Layer(target, self.options)
-        moved.expires_at = self.expires_at
-        if self.pattern:
-            moved.set_pattern(self.pattern, now)
-        else:
-            common = min(self.target.count, target.count)
-            moved.pixels[:common] = self.pixels[:common]
-            moved.has_white = self.has_white
-            moved._cover(np.flatnonzero(self.covered[:common]))
-        return moved
+    def draw_pattern(self, pattern: Pattern, now: float) -> Floats:
+        count, matrix = self.target.count, self.target.matrix
+        return pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count)
 
     def animate(self, now: float) -> None:
         if self.pattern and self.pattern.effect and now != self._drawn_at:
-            self._draw_pattern(self.pattern, now)
+            self.pixels[:], self._drawn_at = self.draw_pattern(self.pattern, now), now
 
-    def _draw_pattern(self, pattern: Pattern, now: float) -> None:
-        count, matrix = self.target.count, self.target.matrix
-        self.pixels[:] = pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count)
-        self._drawn_at = now
-
-    def _cover(self, where: slice | Index) -> bool:
+    def cover(self, where: Where, options: LayerOptions, now: float) -> bool:
+        """Give pixels that have just been drawn their options. Return whether the layer now covers more."""
+        self._last_drawn = where
+        self.gammas.set(where, options.gamma or 0)
+        self.fade_out_s.set(where, options.fade_s or 0)
+        self.prolong(options, now)
+        self.options = options
         if self._all_covered or self.covered[where].all():
             return False
         self.covered[where] = True
         self._all_covered = bool(self.covered.all())
-        for layer_slice in self.slices.values():
-            layer_slice.remask()
         return True
 
+    def prolong(self, options: LayerOptions, now: float) -> None:
+        """Start the timeout of the pixels that were last drawn."""
+        self._expires_at.set(self._last_drawn, now + (options.timeout_s or math.inf))
+
+    def expiring(self) -> Where:
+        """Return the pixels whose timeout ends first."""
+        times = self._expires_at.value
+        due: NDArray[np.bool_] | slice = times == times.min() if isinstance(times, np.ndarray) else WHOLE
+        return due
+
+    def uncover(self, where: Where) -> None:
+        self._all_covered = self.covered[where] = False
+        self._expires_at.set(where, math.inf)
+
+    def moved_to(self, target: Target) -> "Layer":
+        """Return a layer with the same picture, timeouts and fades on a target whose LEDs have changed."""
+        moved, source = Layer(target, self.options), np.arange(target.count).clip(max=self.target.count - 1)
+        moved.pixels, moved.covered = self.pixels[source], self.covered[source]
+        moved.fades = self.fades and self.fades.resized(source)
+        moved.has_white, moved.hidden_on = self.has_white, self.hidden_on
+        moved.gammas.copy_from(self.gammas, source)
+        moved.fade_out_s.copy_from(self.fade_out_s, source)
+        moved._expires_at.copy_from(self._expires_at, source)
+        moved.pattern, moved._pattern_since = self.pattern, self._pattern_since
+        if not self.pattern:  # a pattern spreads over new pixels, but a frame says nothing of them
+            moved.covered[self.target.count :] = False
+            if moved.fades:
+                moved.fades.stop(slice(self.target.count, None))
+        moved._all_covered = bool(moved.covered.all())
+        return moved
+
     def report(self, now: float) -> dict[str, Any]:
+        expiry = self.last_expiry
         return {
             "target": self.target.name,
             "priority": self.options.priority,
             "source": self.options.source,
             "look": self.pattern and self.pattern.report(),
-            "timeout": None if math.isinf(self.expires_at) else round(max(0, self.expires_at - now), 2),
+            "timeout": None if math.isinf(expiry) else round(max(0, expiry - now), 2),
         }
 
-
-class LayerSlice:
-    """The part of a layer that lies on one strip."""
-
-    def __init__(self, layer: Layer, segment: Segment) -> None:
-        self.layer = layer
-        self.segment = segment
-        self.faded_from: Blend | None = None
-        self.remask()
-
-    def remask(self) -> None:
-        pixel, covered = self.segment.pixel, self.layer.covered
-        self.mask = covered if pixel is None else covered[pixel] & self.segment.member
-        self.solid = bool(self.mask.all())
-
-    def pixels(self, now: float) -> Pixels:
-        """Return the pixels in the strip's order. This may be the layer's own array."""
-        self.layer.animate(now)
-        return (
-            self.layer.pixels
-            if self.segment.pixel is None
-            else self.layer.pixels.take(self.segment.pixel, axis=0)
-        )
-
-    def levels(self, now: float, strip_gamma: float) -> Levels:
-        return apply_gamma(self.pixels(now), self.layer.options.gamma or strip_gamma)
-
-    def blend(self, now: float, strip_gamma: float) -> Blend:
-        opacity = (self.mask & (not self.layer.leaving)).astype(np.float32)[:, None]
-        color = self.levels(now, strip_gamma) * opacity
-        if self.layer.fade is None or self.faded_from is None:
-            return color, opacity
-        old_color, old_opacity = self.faded_from
-        progress = np.float32(self.layer.fade.progress(now))
-        return old_color + (color - old_color) * progress, old_opacity + (opacity - old_opacity) * progress
+    @property
+    def kelvin(self) -> int | None:
+        return kelvin_of(self.pattern and self.pattern.color)

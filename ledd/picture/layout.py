@@ -1,7 +1,9 @@
 """Targets: which LED of which strip shows each pixel of a strip or a zone."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,11 @@ from numpy.typing import NDArray
 from ledd.base.pixels import Index, Pixels, black
 from ledd.config.setup import Setup
 from ledd.config.zones import Matrix, Span, Wiring
+
+
+def as_bits(leds: NDArray[np.bool_], first: int) -> int:
+    """Return a set of a strip's LEDs as the bits of a number, with which sets are quick to compare."""
+    return int.from_bytes(np.packbits(leds, bitorder="little").tobytes(), "little") << first
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,26 +29,39 @@ class Segment:
     member: NDArray[np.bool_]
     """Whether each LED in reach belongs to the target."""
 
+    @cached_property
+    def bits(self) -> int:
+        return as_bits(self.member, self.reach.start)
 
-@dataclass(frozen=True)
+    def to_pixels(self, leds: NDArray[Any], pixels: NDArray[Any]) -> None:
+        """Copy the rows for the LEDs in reach to the target's pixels."""
+        if self.pixel is None:
+            pixels[:] = leds
+        else:
+            pixels[self.pixel[self.member]] = leds[self.member]
+
+
+@dataclass(frozen=True, eq=False)
 class Target:
     """A strip or a zone: a row of pixels, and the LEDs that show them."""
 
     name: str
     count: int
-    spans: tuple[Span, ...]
     matrix: Matrix | None
-    format: str = field(compare=False)
-    smooth_s: float = field(compare=False)
-    segments: Mapping[str, Segment] = field(compare=False)
+    format: str
+    smooth_s: float
+    hidden: bool
+    segments: Mapping[str, Segment]
+
+    @cached_property
+    def led_count(self) -> int:
+        return sum(segment.bits.bit_count() for segment in self.segments.values())
 
     def gather(self, strips: Mapping[str, Pixels]) -> Pixels:
         """Return the target's pixels out of its strips' frames."""
         pixels = black(self.count)
         for strip, segment in self.segments.items():
-            if segment.pixel is None:
-                return strips[strip][segment.reach]
-            pixels[segment.pixel[segment.member]] = strips[strip][segment.reach][segment.member]
+            segment.to_pixels(strips[strip][segment.reach], pixels)
         return pixels
 
 
@@ -79,15 +99,75 @@ def _target(name: str, spans: Iterable[Span], matrix: Matrix | None, setup: Setu
         segments[strip] = Segment(reach, None if same else pixel[reach].clip(0), pixel[reach] >= 0)
     strips = [setup.strips[strip] for strip in segments]
     form = "rgbw"[: max(strip.channels for strip in strips)]
-    return Target(
-        name, count, spans, matrix, form, max(strip.config.smooth_ms for strip in strips) / 1000, segments
-    )
+    smooth_s = max(strip.config.smooth_ms for strip in strips) / 1000
+    hidden = setup.zones[name].hidden if name in setup.zones else setup.strips[name].config.hidden
+    return Target(name, count, matrix, form, smooth_s, hidden, segments)
 
 
-def build_targets(setup: Setup) -> dict[str, Target]:
-    strips = {
-        name: _target(name, [Span(name, 0, s.count, False)], None, setup) for name, s in setup.strips.items()
-    }
-    return strips | {
-        name: _target(name, zone.spans, zone.matrix, setup) for name, zone in setup.zones.items()
-    }
+class Layout:
+    """All targets, and how they lie inside and across each other."""
+
+    def __init__(self, setup: Setup) -> None:
+        strips = [
+            _target(name, [Span(name, 0, s.count, False)], None, setup) for name, s in setup.strips.items()
+        ]
+        zones = [_target(name, zone.spans, zone.matrix, setup) for name, zone in setup.zones.items()]
+        self.names = [target.name for target in (*strips, *zones)]
+        """In the config's order."""
+        zones.sort(key=lambda zone: -zone.led_count)
+        self.targets = {target.name: target for target in (*strips, *zones)}
+        """From the widest: the strips, and then the zones by their number of LEDs."""
+        self.on_strip = {
+            strip: [name for name, target in self.targets.items() if strip in target.segments]
+            for strip in setup.strips
+        }
+        self._rank = {name: rank for rank, name in enumerate(self.targets)}
+        self._overlapping = {name: self._find_overlapping(name) for name in self.targets}
+        self._holding = {
+            name: [other for other in others if self._holds(other, name)]
+            for name, others in self._overlapping.items()
+        }
+
+    def _find_overlapping(self, name: str) -> list[str]:
+        found = {
+            other
+            for strip, segment in self.targets[name].segments.items()
+            for other in self.on_strip[strip]
+            if other != name and segment.bits & self.targets[other].segments[strip].bits
+        }
+        return sorted(found, key=self._rank.__getitem__)
+
+    def _holds(self, outer: str, inner: str) -> bool:
+        segments = self.targets[outer].segments
+        return all(
+            strip in segments and not segment.bits & ~segments[strip].bits
+            for strip, segment in self.targets[inner].segments.items()
+        )
+
+    def overlap(self, one: str, other: str) -> bool:
+        return one == other or other in self._overlapping[one]
+
+    def holding(self, name: str) -> list[str]:
+        """Return the other targets that have all of this one's LEDs, from the widest."""
+        return self._holding[name]
+
+    def around(self, name: str) -> list[str]:
+        """Return those of `holding` that count as wider than this target."""
+        return [other for other in self._holding[name] if self._rank[other] < self._rank[name]]
+
+    def inside(self, name: str) -> list[str]:
+        """Return the other targets that have no LEDs but this one's."""
+        return [other for other in self._overlapping[name] if name in self._holding[other]]
+
+    def narrower(self, name: str) -> list[str]:
+        """Return the zones that share LEDs with this target and count as narrower, from the widest."""
+        return [other for other in self._overlapping[name] if self._rank[other] > self._rank[name]]
+
+    def shown_as(self, name: str) -> str | None:
+        """Return the zone that stands for a strip on the page, because it has the very same LEDs."""
+        same = (
+            zone
+            for zone in self._holding[name]
+            if name in self._holding[zone] and not self.targets[zone].hidden
+        )
+        return next(same, None) if name in self.on_strip else None

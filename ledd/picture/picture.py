@@ -1,8 +1,8 @@
 """The whole picture: layers on targets in, one frame for each strip out."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -10,83 +10,100 @@ from ledd.base.errors import LeddError
 from ledd.base.pixels import Pixels
 from ledd.config.setup import Setup
 from ledd.effects.pattern import Pattern
-from ledd.picture.dimmers import Dimmers
-from ledd.picture.layer import Layer, LayerOptions, Ramp
-from ledd.picture.layout import Target, build_targets
-from ledd.picture.levels import apply_gain, apply_gamma, extract_white, mix_in_white
-from ledd.picture.quantize import dither_levels, round_levels
-from ledd.picture.stack import Stack
+from ledd.picture.dimmers import Dimmer, Dimmers
+from ledd.picture.fade import Floats, PixelFades, Where
+from ledd.picture.layer import WHOLE, Layer, LayerOptions
+from ledd.picture.layer_slice import LayerSlice
+from ledd.picture.layout import Layout
+from ledd.picture.strip_picture import Rendered, StripPicture
 
 MAX_LAYERS = 256
-ANIMATION_S = 1 / 60
-DITHER_S = 1 / 400
-
-
-class Rendered(NamedTuple):
-    """One frame for a strip."""
-
-    pixels: Pixels
-    limited: bool
-    again_s: float | None
-    """How soon another frame is wanted; None for a still picture."""
+ON_START = LayerOptions("on_start", priority=0)
 
 
 class Picture:
     """All layers and dimmers. A method that changes something returns the strips on which that shows."""
 
     def __init__(self) -> None:
-        self.targets: dict[str, Target] = {}
         self.layers: dict[tuple[str, int], Layer] = {}
         """By target and priority, the oldest first."""
         self.dimmers = Dimmers()
         self.deadline = math.inf
         """`advance` has nothing to do before this."""
+        self._on_start: dict[str, Pattern] = {}
 
     def configure(self, setup: Setup, now: float) -> None:
         """Take up a config. Layers stay on the targets that stay."""
-        self._strips = setup.strips
-        self.targets = build_targets(setup)
-        self.dimmers.configure(self.targets, setup.strips)
-        self._stacks = {name: Stack(strip.count, strip.config.gamma) for name, strip in setup.strips.items()}
+        self.layout = Layout(setup)
+        self.targets = self.layout.targets
+        self.dimmers.configure(self.layout, setup.strips)
+        self._strips = {name: StripPicture(strip, self.dimmers) for name, strip in setup.strips.items()}
+        self._slices: dict[Layer, list[LayerSlice]] = {}
         old, self.layers = self.layers, {}
-        for layer in old.values():
-            if (target := self.targets.get(layer.target.name)) == layer.target:
-                self._place(layer)
-            elif target and not layer.leaving:
-                self._place(layer.moved_to(target, now))
-
-    @property
-    def full(self) -> bool:
-        return len(self.layers) >= MAX_LAYERS
+        kept = {key: layer for key, layer in old.items() if key[0] in self.targets}
+        for name, target in self.targets.items():  # from the widest, so that a zone's lies on its strip's
+            layer, pattern = kept.get((name, 0)), setup.on_start.get(name)
+            if layer and layer.options != ON_START:
+                continue
+            kept.pop((name, 0), None)
+            if pattern == self._on_start.get(name):
+                if layer:
+                    self._place(layer.moved_to(target))
+            elif pattern and len(kept) + len(self.layers) < MAX_LAYERS:
+                self.set_pattern(name, pattern, ON_START, now)
+        for (name, _), layer in kept.items():
+            self._place(layer.moved_to(self.targets[name]))
+        self._on_start = setup.on_start
 
     def set_pixels(
         self, name: str, pixels: Pixels, offset: int, options: LayerOptions, now: float
     ) -> list[str]:
-        layer = self.layers.get((name, options.priority))
-        smooth_s = self.targets[name].smooth_s if layer and not layer.pattern else 0
-        fade_s = smooth_s if options.fade_s is None else options.fade_s
-        return self._write(name, options, fade_s, now, lambda layer: layer.draw(pixels, offset))
+        layer = self._layer(name, options)
+        smooth_s = layer.target.smooth_s if layer in self._slices and not layer.pattern else 0
+        where, fade_s = (
+            layer.where(offset, len(pixels)),
+            smooth_s if options.fade_s is None else options.fade_s,
+        )
+        # A stream that was hidden by force stays so. Anything else is new, and shows.
+        new = options.source != layer.options.source
+        return self._draw(layer, where, options, fade_s, now, new, lambda: layer.draw(pixels, where))
 
     def set_pattern(self, name: str, pattern: Pattern, options: LayerOptions, now: float) -> list[str]:
-        return self._write(
-            name, options, options.fade_s or 0, now, lambda layer: layer.set_pattern(pattern, now)
+        layer = self._layer(name, options)
+        return self._draw(
+            layer, WHOLE, options, options.fade_s or 0, now, True, lambda: layer.set_pattern(pattern, now)
         )
 
-    def _write(
-        self, name: str, options: LayerOptions, fade_s: float, now: float, draw: Callable[[Layer], bool]
-    ) -> list[str]:
+    def _layer(self, name: str, options: LayerOptions) -> Layer:
         layer = self.layers.get((name, options.priority))
         if layer is None:
-            if self.full:
-                raise LeddError("too_many_layers", f"there are {MAX_LAYERS} layers already. Release some.")
-            layer = Layer(self.targets[name], options)
-        shown_before = self._showing(layer) if layer.leaving else None
-        self._fade(layer, fade_s, now, rising=True)
-        if layer.leaving:
-            layer.wipe()
-        layer.options, layer.expires_at = options, now + (options.timeout_s or math.inf)
-        if draw(layer):
-            self._rearranged(layer)
+            self.check_room([(name, options.priority)])
+        return layer or Layer(self.targets[name], options)
+
+    def check_room(self, keys: Iterable[tuple[str, int]]) -> None:
+        """Raise LeddError if layers for these targets and priorities would be too many."""
+        if len(self.layers.keys() | keys) > MAX_LAYERS:
+            raise LeddError("too_many_layers", f"there are {MAX_LAYERS} layers already. Release some.")
+
+    def _draw(
+        self,
+        layer: Layer,
+        where: Where,
+        options: LayerOptions,
+        fade_s: float,
+        now: float,
+        new: bool,
+        draw: Callable[[], None],
+    ) -> list[str]:
+        faded = layer.fades is not None
+        shown_before = self._showing(layer) if faded else []
+        unhide = bool(layer.hidden_on) and (new or layer.leaving)
+        self._fade(layer, where, fade_s, now, rising=True)
+        draw()
+        if unhide:
+            layer.hidden_on.clear()
+        if layer.cover(where, options, now) or unhide or faded or fade_s:
+            self._remask(layer)
         self._place(layer)
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
@@ -95,41 +112,47 @@ class Picture:
         layer = self.layers.get((name, options.priority))
         if not layer or layer.options.source != options.source or layer.leaving:
             return False
-        layer.expires_at = now + (options.timeout_s or math.inf)
+        layer.prolong(options, now)
         self.deadline = min(self.deadline, layer.deadline)
         return True
 
     def release(self, name: str, priority: int, fade_s: float, now: float) -> list[str]:
         layer = self.layers.get((name, priority))
-        if layer is None:
-            return []
+        return self._clear(layer, WHOLE, fade_s, now) if layer else []
+
+    def retime_fade(self, layer: Layer, fade_s: float, now: float) -> list[str]:
+        """Have a layer's fade end after this time instead, going on from where it is."""
         shown = self._showing(layer)
-        if fade_s:
-            self._fade(layer, fade_s, now, rising=False)
-            layer.leaving, layer.expires_at = True, math.inf
-            self.deadline = min(self.deadline, layer.deadline)
-        else:
-            del self.layers[name, priority]
-            for strip, layer_slice in layer.slices.items():
-                self._stacks[strip].remove(layer_slice)
-            layer.slices.clear()  # they refer back to it, which would leave its arrays to the collector
+        self._fade(layer, WHOLE, fade_s, now, rising=False)
+        self._remask(layer)
         return shown
 
-    def dim(self, name: str, level: float, fade_s: float, now: float) -> list[str]:
-        self.dimmers.set(name, level, fade_s, now)
-        return list(self.targets[name].segments)
+    def hide(self, layer: Layer, names: set[str], fade_s: float, now: float) -> list[str]:
+        """Keep a layer from showing on these targets, and on no others."""
+        shown = self._showing(layer)
+        self._fade(layer, WHOLE, fade_s, now, rising=False)
+        layer.hidden_on = names
+        self._remask(layer)
+        return list({*shown, *self._showing(layer)})
+
+    def dim(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> list[str]:
+        strips = self.dimmers.set(name, dimmer, fade_s, now)
+        for strip in strips:
+            self._strips[strip].dimmed()
+        return list(strips)
 
     def advance(self, now: float) -> set[str]:
         """End the timeouts and fades that are over."""
         changed: set[str] = set()
         if now < self.deadline:
             return changed
-        for key, layer in list(self.layers.items()):
-            if layer.expires_at <= now:
-                changed.update(self.release(*key, layer.options.fade_s or 0, layer.expires_at))
-            if key in self.layers and layer.fade and layer.fade.end <= now:
-                changed.update(self.release(*key, 0, now) if layer.leaving else self._showing(layer))
-                self._fade(layer, 0, now, rising=False)
+        for layer in list(self.layers.values()):
+            while layer in self._slices and (expiry := layer.next_expiry) <= now:
+                changed.update(self._clear(layer, layer.expiring(), layer.fade_out_s.value, expiry))
+            if layer in self._slices and layer.fades and layer.fades.end <= now:
+                changed.update(self._showing(layer))
+                layer.fades = None
+                (self._remove if layer.leaving else self._remask)(layer)
         self.deadline = min((layer.deadline for layer in self.layers.values()), default=math.inf)
         return changed
 
@@ -141,86 +164,89 @@ class Picture:
 
     def render(self, name: str, now: float, frame: int) -> Rendered:
         """Compose a strip's frame. `frame` counts those that have gone to its wire, for dithering."""
-        strip, stack = self._strips[name], self._stacks[name]
-        gain, fading = self.dimmers.gain(strip, now)
-        layers = [layer_slice.layer for layer_slice in stack.visible]
-        again_s = ANIMATION_S if fading or any(layer.moving for layer in layers) else None
-        # A fade may come from a colour with white in it.
-        mix = strip.channels == 3 and any(layer.has_white or layer.fade for layer in layers)
-        extract, budget = strip.config.white == "extract", strip.level_budget
-        if flat := stack.flatten(now):
-            pixels, gamma = flat
-            untouched = gamma == 1 and gain is None and not mix and not extract
-            if untouched and (budget is None or int(pixels.sum()) <= budget):
-                return Rendered(pixels, False, again_s)
-            levels = apply_gamma(pixels, gamma).astype(np.uint32)
-        else:
-            levels = stack.compose(now).astype(np.uint32)
-        if mix:
-            mix_in_white(levels)
-        if extract:
-            extract_white(levels)
-        if gain is not None:
-            apply_gain(levels, gain)
-        steps = strip.dither_steps
-        pixels, limited, dithering = (
-            dither_levels(levels, budget, frame, steps) if steps > 1 else round_levels(levels, budget)
-        )
-        return Rendered(pixels, limited, DITHER_S if dithering else again_s)
+        return self._strips[name].render(now, frame)
 
-    def _fade(self, layer: Layer, fade_s: float, now: float, rising: bool) -> None:
-        if not fade_s and not layer.fade:
+    def _clear(self, layer: Layer, where: Where, fade_s: float | Floats, now: float) -> list[str]:
+        shown = self._showing(layer)
+        self._fade(layer, where, fade_s, now, rising=False)
+        layer.uncover(where)
+        if layer.leaving and not layer.fades:
+            self._remove(layer)
+        else:
+            self._remask(layer)
+        return shown
+
+    def _fade(self, layer: Layer, where: Where, fade_s: float | Floats, now: float, rising: bool) -> None:
+        """Have these pixels fade from what they show now, or with no time, stop fading."""
+        if not isinstance(fade_s, np.ndarray) and not fade_s:
+            if layer.fades:
+                layer.fades.stop(where)
+                layer.fades = layer.fades if layer.fades.end > now else None
             return
-        if bool(fade_s) != bool(layer.fade):
-            self._rearranged(layer)
-        for strip, layer_slice in layer.slices.items():
-            if fade_s:
-                self._stacks[strip].freeze(layer_slice, now, rising)
-            else:
-                layer_slice.faded_from = None
-        layer.fade = Ramp(now, fade_s) if fade_s else None
+        old = np.zeros((layer.target.count, 4), np.float32), np.zeros((layer.target.count, 1), np.float32)
+        for each in self._slices.get(layer, ()):
+            blend = self._strips[each.strip.name].stack.blend_on_top(each, now) if rising else each.blend(now)
+            for pixels, leds in zip(old, blend, strict=True):
+                each.segment.to_pixels(leds, pixels)
+        layer.fades = layer.fades or PixelFades(layer.target.count)
+        layer.fades.start(where, old, now, fade_s)
 
     def _place(self, layer: Layer) -> None:
+        """Put a layer above its equals."""
         key = (layer.target.name, layer.options.priority)
         self.layers.pop(key, None)
         self.layers[key] = layer
-        for strip, layer_slice in layer.slices.items():
-            self._stacks[strip].place(layer_slice)
+        if layer not in self._slices:
+            self._slices[layer] = [
+                LayerSlice(layer, self._strips[name].strip) for name in layer.target.segments
+            ]
+            self._remask(layer)
+        for each in self._slices[layer]:
+            self._strips[each.strip.name].stack.place(each)
         self.deadline = min(self.deadline, layer.deadline)
 
-    def _rearranged(self, layer: Layer) -> None:
-        for strip in layer.slices:
-            self._stacks[strip].rearranged()
+    def _remove(self, layer: Layer) -> None:
+        del self.layers[layer.target.name, layer.options.priority]
+        for each in self._slices.pop(layer):
+            self._strips[each.strip.name].stack.remove(each)
+
+    def _remask(self, layer: Layer) -> None:
+        hidden = [self.targets[name].segments for name in layer.hidden_on if name in self.targets]
+        for each in self._slices.get(layer, ()):
+            strip = each.strip.name
+            each.remask(segments[strip] for segments in hidden if strip in segments)
+            self._strips[strip].stack.rearranged()
+        self.deadline = min(self.deadline, layer.deadline)
 
     def _showing(self, layer: Layer) -> list[str]:
-        return [
-            strip for strip, layer_slice in layer.slices.items() if layer_slice in self._stacks[strip].visible
-        ]
+        slices = self._slices.get(layer, ())
+        return [each.strip.name for each in slices if each in self._strips[each.strip.name].stack.visible]
 
-    def layers_on(self, name: str) -> list[Layer]:
+    def layers_on(self, name: str, up_to_priority: int = 255) -> list[Layer]:
         """Return, from the top, the layers that show anywhere on the target, whichever it was sent to."""
-        segments = self.targets[name].segments
-        found = (
-            layer_slice.layer
-            for strip in segments
-            for layer_slice in self._stacks[strip].visible_on(segments[strip])[::-1]
+        found: Iterable[Layer] = (
+            each.layer
+            for strip, segment in self.targets[name].segments.items()
+            for each in self._strips[strip].stack.visible_on(segment.bits, up_to_priority)
         )
         return sorted(dict.fromkeys(found), key=lambda layer: -layer.options.priority)
 
     def report(self, now: float) -> dict[str, Any]:
         targets: dict[str, Any] = {}
-        for name, target in self.targets.items():
-            holder, matrix = next(iter(self.layers_on(name)), None), target.matrix
+        for name in self.layout.names:
+            target, holder = self.targets[name], next(iter(self.layers_on(name)), None)
             targets[name] = {
                 "count": target.count,
                 "format": target.format,
-                "matrix": matrix and matrix.report(),
-                "brightness": self.dimmers.levels[name],
+                "matrix": target.matrix and target.matrix.report(),
+                "strips": list(target.segments),
+                "hidden": target.hidden,
+                "shown_as": self.layout.shown_as(name),
+                "brightness": self.dimmers.settings[name].level,
                 "holder": holder and holder.report(now),
                 "layers": [],
             }
+        visible = {each.layer for strip in self._strips.values() for each in strip.stack.visible}
         for layer in sorted(self.layers.values(), key=lambda layer: -layer.options.priority):
-            targets[layer.target.name]["layers"].append(
-                layer.report(now) | {"visible": bool(self._showing(layer))}
-            )
+            targets[layer.target.name]["layers"].append(layer.report(now) | {"visible": layer in visible})
         return targets

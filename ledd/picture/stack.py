@@ -7,27 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Pixels, black
-from ledd.picture.layer import LayerSlice
-from ledd.picture.layout import Segment
+from ledd.picture.fade import Blend
+from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.levels import FULL, Levels
 
 
 class Stack:
     """Composes the layers that lie on one strip."""
 
-    def __init__(self, count: int, gamma: float) -> None:
+    def __init__(self, count: int) -> None:
         self.count = count
-        self.gamma = gamma
         self._slices: list[LayerSlice] = []
         self._visible: list[LayerSlice] | None = None
 
     def _top_of(self, layer_slice: LayerSlice) -> int:
-        return bisect_right(
-            self._slices, layer_slice.layer.options.priority, key=lambda each: each.layer.options.priority
-        )
+        priority = layer_slice.layer.options.priority
+        return bisect_right(self._slices, priority, key=lambda each: each.layer.options.priority)
 
     def place(self, layer_slice: LayerSlice) -> None:
-        """Put it above its equals."""
+        """Put a slice above its equals."""
         if self._slices and self._slices[-1] is layer_slice:
             return
         at = self._top_of(layer_slice)
@@ -44,76 +42,74 @@ class Stack:
         """Forget which slices show, because what one of them hides has changed."""
         self._visible = None
 
-    def freeze(self, layer_slice: LayerSlice, now: float, rising: bool) -> None:
-        """Keep what the slice shows now, to fade from."""
-        color, opacity = layer_slice.blend(now, self.gamma)
-        if rising and layer_slice in self._slices:
-            # Where a newer equal hid it, it must come up from nothing, or it would jump out.
-            showing = np.ones((self.count, 1), bool)
-            for newer in self._slices[self._slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
-                showing[newer.segment.reach][newer.mask] = False
-            color, opacity = (
-                color * showing[layer_slice.segment.reach],
-                opacity * showing[layer_slice.segment.reach],
-            )
-        layer_slice.faded_from = color, opacity
+    def blend_on_top(self, layer_slice: LayerSlice, now: float) -> Blend:
+        """Return what a slice must show above its equals for the picture to stay as it is now."""
+        color, opacity = layer_slice.blend(now)
+        if layer_slice not in self._slices:
+            return color, opacity
+        over_color, through = np.zeros((self.count, 4), np.float32), np.ones((self.count, 1), np.float32)
+        for newer in self._slices[self._slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
+            if newer.showing_bits & layer_slice.segment.bits:
+                new_color, new_opacity = newer.blend(now)
+                reach = newer.segment.reach
+                over_color[reach] = over_color[reach] * (1 - new_opacity) + new_color
+                through[reach] *= 1 - new_opacity
+        over_color, through = over_color[layer_slice.segment.reach], through[layer_slice.segment.reach]
+        # Where it was hidden altogether it comes up from nothing, so that an effect beneath keeps moving.
+        opacity = opacity * (through > 0)
+        return opacity * over_color + through * color, opacity
 
     @property
     def visible(self) -> list[LayerSlice]:
-        """From the bottom up, those of which any pixel shows."""
+        """From the bottom up, the slices of which any pixel shows."""
         if self._visible is None:
-            self._visible = _uncovered(self._slices, np.ones(self.count, bool))
+            bare, self._visible = -1, []
+            for layer_slice in reversed(self._slices):
+                if bare & layer_slice.showing_bits:
+                    self._visible.append(layer_slice)
+                    if not layer_slice.layer.fades:
+                        bare &= ~layer_slice.bits
+            self._visible.reverse()
         return self._visible
 
-    def visible_on(self, segment: Segment) -> list[LayerSlice]:
-        """Return the slices that will show on these LEDs when the fades are over, from the bottom up."""
-        leds = np.zeros(self.count, bool)
-        leds[segment.reach] = segment.member
-        return _uncovered(
-            [layer_slice for layer_slice in self.visible if not layer_slice.layer.leaving], leds, settled=True
-        )
+    def visible_on(self, bits: int, up_to_priority: int = 255) -> list[LayerSlice]:
+        """Return the slices that will show on these LEDs when the fades are over, from the top."""
+        found = []
+        for layer_slice in reversed(self._slices):
+            if bits & layer_slice.bits and layer_slice.layer.options.priority <= up_to_priority:
+                found.append(layer_slice)
+                if not (bits := bits & ~layer_slice.bits):
+                    break
+        return found
 
     def flatten(self, now: float) -> tuple[Pixels, float] | None:
         """Return the frame in 8 bits with its gamma, or None if a layer fades or the gammas differ."""
-        layers = [layer_slice.layer for layer_slice in self.visible]
-        gammas = {layer.options.gamma or self.gamma for layer in layers} or {1.0}
-        if len(gammas) > 1 or any(layer.fade for layer in layers):
+        gammas = {None if each.layer.fades else each.gamma for each in self.visible} or {1.0}
+        gamma = gammas.pop()
+        if gammas or gamma is None:
             return None
         canvas = black(self.count)
         for layer_slice in self.visible:
             _lay(canvas, layer_slice, layer_slice.pixels(now))
-        return canvas, gammas.pop()
+        return canvas, gamma
 
     def compose(self, now: float) -> Levels:
         """Return the frame in 16 bits, after each layer's gamma."""
         canvas = np.zeros((self.count, 4), np.uint16)
         for layer_slice in self.visible:
-            if layer_slice.layer.fade:
-                color, opacity = layer_slice.blend(now, self.gamma)
+            if layer_slice.layer.fades:
+                color, opacity = layer_slice.blend(now)
                 under = canvas[layer_slice.segment.reach]
                 under[:] = np.rint(under * (1 - opacity) + color).clip(0, FULL)
             else:
-                _lay(canvas, layer_slice, layer_slice.levels(now, self.gamma))
+                _lay(canvas, layer_slice, layer_slice.levels(now))
         return canvas
 
 
 def _lay(canvas: NDArray[Any], layer_slice: LayerSlice, rows: NDArray[Any]) -> None:
+    under = canvas[layer_slice.segment.reach]
     if layer_slice.solid:
-        canvas[layer_slice.segment.reach] = rows
+        under[:] = rows
     else:  # as one number a pixel, the masked copy is several times as quick
         pixel = np.uint32 if canvas.itemsize == 1 else np.uint64
-        np.copyto(
-            canvas[layer_slice.segment.reach].view(pixel)[:, 0],
-            rows.view(pixel)[:, 0],
-            where=layer_slice.mask,
-        )
-
-
-def _uncovered(slices: list[LayerSlice], bare: NDArray[np.bool_], settled: bool = False) -> list[LayerSlice]:
-    found = []
-    for layer_slice in reversed(slices):
-        if (bare[layer_slice.segment.reach] & layer_slice.mask).any():
-            found.append(layer_slice)
-            if settled or layer_slice.layer.fade is None:
-                bare[layer_slice.segment.reach] &= ~layer_slice.mask
-    return found[::-1]
+        np.copyto(under.view(pixel)[:, 0], rows.view(pixel)[:, 0], where=layer_slice.mask)

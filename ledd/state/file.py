@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import stat
+from collections.abc import Collection
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -25,7 +26,7 @@ def state_path(setup: Setup) -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state", "ledd/state.json")
 
 
-def read_state(path: Path) -> State | None:
+def read_state(path: Path, set_aside: bool = True) -> State | None:
     """Return the file's content, or None if there is none. A damaged file is set aside. Raises OSError."""
     try:
         if not stat.S_ISREG(path.stat().st_mode):
@@ -34,13 +35,17 @@ def read_state(path: Path) -> State | None:
     except FileNotFoundError:
         return None
     except ValidationError as error:
+        if not set_aside:
+            return None
         aside = path.replace(unused_path(path, "damaged"))
         cause = next(explain(error, State))
         log.warning("%s is damaged or from a newer ledd, and is set aside as %s: %s", path, aside, cause)
         return None
 
 
-def write_state(path: Path, state: State) -> None:
-    """Save these targets, and keep what the file holds of any others. Raises OSError."""
+def write_state(path: Path, state: State, deleted_scenes: Collection[str]) -> None:
+    """Save these targets and scenes, and keep what the file holds of any others. Raises OSError."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, json.dumps(merge(read_state(path), state).model_dump(), indent=1).encode())
+    write_atomically(
+        path, json.dumps(merge(read_state(path), state, deleted_scenes).model_dump(), indent=1).encode()
+    )

@@ -1,18 +1,28 @@
-"""The state file's content, to and from the running lights. No I/O."""
+"""The state file's content, to and from the running lights. No I/O.
 
-from collections.abc import Collection
+Format 1 is a subset of format 2, which adds scenes, `absolute`, `speeds`, temperatures and a null `look`.
+"""
+
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Any
+
+from pydantic import Field, StrictBool
 
 from ledd.base.errors import LeddError
-from ledd.control.lights import Choice, Lights
-from ledd.control.renderer import ON_START, Renderer
+from ledd.control.light_state import BLACK, LightState
+from ledd.control.lights import Lights
+from ledd.control.renderer import Renderer
+from ledd.control.scenes import Scene
 from ledd.effects.pattern import EffectName, Pattern
+from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import LayerOptions
+from ledd.picture.picture import ON_START
+from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.values.fields import AnyColor, Gamma, Priority, Share, Speed
 from ledd.values.validation import Model, whole
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class SavedPattern(Model):
@@ -21,7 +31,8 @@ class SavedPattern(Model):
     speed: Speed
 
     def pattern(self) -> Pattern:
-        return Pattern(self.color or (None if self.effect else (0, 0, 0, 0)), self.effect, self.speed)
+        fields = {name: getattr(self, name) for name in SavedPattern.model_fields}
+        return Pattern(**fields) if self.color or self.effect else BLACK
 
 
 class SavedLayer(SavedPattern):
@@ -30,12 +41,30 @@ class SavedLayer(SavedPattern):
     gamma: Gamma | None
 
 
-class SavedTarget(Model):
+class SavedDimmer(Model):
     brightness: Share
+    absolute: StrictBool = False
+
+    def dimmer(self) -> Dimmer:
+        return Dimmer(self.brightness, self.absolute)
+
+
+class SavedTarget(SavedDimmer):
     configured_brightness: Share
     """If the config has another by the next start, that one wins."""
-    look: SavedPattern
+    look: SavedPattern | None
+    """None for a light that has never been set."""
     color: AnyColor
+    speeds: dict[EffectName, Speed] = Field(default_factory=dict)
+
+
+class SavedScene(Model):
+    layers: list[SavedLayer]
+    targets: dict[str, SavedDimmer]
+
+    def scene(self) -> Scene:
+        patterns = {layer.target: (layer.pattern(), layer.gamma) for layer in self.layers}
+        return Scene(patterns, {name: saved.dimmer() for name, saved in self.targets.items()})
 
 
 class State(Model):
@@ -44,59 +73,70 @@ class State(Model):
     version: Annotated[int, whole(1, FORMAT_VERSION)]
     layers: list[SavedLayer]
     targets: dict[str, SavedTarget]
+    scenes: dict[str, SavedScene] = Field(default_factory=dict)
 
 
 def kept_targets(renderer: Renderer) -> list[str]:
     """Return the targets that are saved: strips with `restore`, and zones that lie wholly on such."""
-    strips = renderer.setup.strips
+    strips, targets = renderer.setup.strips, renderer.picture.targets
     return [
-        name
-        for name, t in renderer.picture.targets.items()
-        if all(strips[s].config.restore for s in t.segments)
+        name for name, target in targets.items() if all(strips[s].config.restore for s in target.segments)
     ]
 
 
-def capture(renderer: Renderer, lights: Lights) -> State:
-    kept, dimmers = kept_targets(renderer), renderer.picture.dimmers
-    choices = {name: lights.choices.get(name, Choice()) for name in kept}
-    layers = [
-        {"target": name, "priority": priority, "gamma": gamma, **pattern.report()}
-        for (name, priority), (pattern, gamma) in lights.untimed.items()
-        if name in kept
-    ]
-    targets = {
-        name: {
-            "brightness": dimmers.levels[name],
+def _layer(target: str, priority: int, pattern: Pattern, gamma: float | None) -> dict[str, Any]:
+    return {"target": target, "priority": priority, "gamma": gamma, **vars(pattern)}
+
+
+def _dimmer(dimmer: Dimmer) -> dict[str, Any]:
+    return {"brightness": dimmer.level, "absolute": dimmer.absolute}
+
+
+def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, Scene]) -> State:
+    kept, dimmers, targets = kept_targets(renderer), renderer.picture.dimmers, {}
+    for name in kept:
+        state = lights.states.get(name, LightState())
+        targets[name] = _dimmer(dimmers.settings[name]) | {
             "configured_brightness": dimmers.configured[name],
-            "look": choice.pattern.report(),
-            "color": choice.color,
+            "look": vars(state.pattern) if name in lights.states else None,
+            "color": state.color,
+            "speeds": state.speeds,
         }
-        for name, choice in choices.items()
+    layers = [_layer(*key, *value) for key, value in lights.untimed.items() if key[0] in targets]
+    saved_scenes = {
+        name: {
+            "layers": [_layer(light, DEFAULT_PRIORITY, *value) for light, value in scene.patterns.items()],
+            "targets": {light: _dimmer(dimmer) for light, dimmer in scene.dimmers.items()},
+        }
+        for name, scene in scenes.items()
     }
-    return State.model_validate({"version": FORMAT_VERSION, "layers": layers, "targets": targets})
+    fields = {"layers": layers, "targets": targets, "scenes": saved_scenes}
+    return State.model_validate({"version": FORMAT_VERSION, **fields})
 
 
-def merge(old: State | None, new: State) -> State:
-    """Return `new`, with what `old` holds of other targets. Another config may have saved those."""
+def merge(old: State | None, new: State, deleted_scenes: Collection[str]) -> State:
+    """Return `new`, with the other targets and scenes of `old`, which another config may have saved."""
     if old is None:
         return new
-    others = [layer for layer in old.layers if layer.target not in new.targets]
-    return new.model_copy(update={"layers": others + new.layers, "targets": old.targets | new.targets})
+    layers = [layer for layer in old.layers if layer.target not in new.targets] + new.layers
+    scenes = {name: scene for name, scene in old.scenes.items() if name not in deleted_scenes} | new.scenes
+    return new.model_copy(update={"layers": layers, "targets": old.targets | new.targets, "scenes": scenes})
 
 
 def restore(state: State, names: Collection[str], renderer: Renderer, lights: Lights) -> None:
     """Bring these targets' saved state back. What has been drawn or dimmed since the start stays."""
-    dimmers = renderer.picture.dimmers
-    drawn = {name for (name, _), layer in renderer.picture.layers.items() if layer.options != ON_START}
-    unused = set(names) - drawn - lights.choices.keys()
+    picture = renderer.picture
+    drawn = {name for (name, _), layer in picture.layers.items() if layer.options != ON_START}
+    unused = set(names) - drawn - lights.states.keys()
     for layer in state.layers:
         if layer.target in unused:
+            own = layer.priority == DEFAULT_PRIORITY
             with suppress(LeddError):  # the cap on layers
-                lights.set_pattern(
-                    layer.target, layer.pattern(), LayerOptions("restored", layer.priority, gamma=layer.gamma)
-                )
-    for name, saved in state.targets.items():
-        if name in unused:
-            lights.choices[name] = Choice(saved.look.pattern(), saved.color)
-        if name in names and saved.configured_brightness == dimmers.configured[name] == dimmers.levels[name]:
-            renderer.dim(name, saved.brightness)
+                options = LayerOptions("restored", layer.priority, gamma=layer.gamma, keep_lit=own)
+                lights.set_pattern(layer.target, layer.pattern(), options)
+    for name in (name for name in picture.targets if name in names and name in state.targets):
+        saved, configured = state.targets[name], picture.dimmers.configured[name]
+        if name in unused and saved.look:
+            lights.states[name] = LightState(saved.look.pattern(), saved.color, saved.speeds)
+        if saved.configured_brightness == configured and picture.dimmers.settings[name] == Dimmer(configured):
+            renderer.dim(name, saved.dimmer())

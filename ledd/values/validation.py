@@ -7,6 +7,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
 
 from ledd.base.errors import quote, suggest
+from ledd.values.durations import parse_duration
 
 LENIENT = {"lenient": True}
 """The validation context for what people type, where a number may be in quotes."""
@@ -29,6 +30,21 @@ def number(low: float, high: float, *, whole: bool = False) -> PlainValidator:
         if type(value) not in (int, float) or not low <= value <= high or (whole and value % 1):
             raise ValueError(f"{allowed}, not {quote(given)}")
         return int(value) if whole else float(value)
+
+    return PlainValidator(check)
+
+
+def seconds(low: float, high: float) -> PlainValidator:
+    """Return a validator for a number of seconds, which also takes text such as "10m"."""
+    as_number = number(low, high).func
+
+    def check(given: Any, info: ValidationInfo) -> Any:
+        duration = parse_duration(given) if isinstance(given, str) else None
+        try:
+            return as_number(given if duration is None else duration, info)  # type: ignore[call-arg]
+        except ValueError as error:
+            units = '. Give seconds, or a time such as "10m"' if isinstance(given, str) else ""
+            raise ValueError(f"{error}{units}") from None
 
     return PlainValidator(check)
 

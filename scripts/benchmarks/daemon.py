@@ -106,11 +106,9 @@ def open_pages(port, count):
     async def page(session):
         async with session.ws_connect(f"http://127.0.0.1:{port}/api/socket") as link:
             await link.send_json({"op": "watch", "fps": 20})
+            await link.send_json({"op": "watch_status"})
             while True:
-                await link.send_json({"op": "status"})
-                due = time.monotonic() + 0.7
-                while time.monotonic() < due:
-                    await link.receive_bytes()
+                await link.receive_bytes()
 
     async def main():
         async with aiohttp.ClientSession() as session:

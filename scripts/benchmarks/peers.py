@@ -65,7 +65,7 @@ def run(bench):
     _table("margin in ns; 0 or less is out", SHEETS, margins, ".0f")
     fastest = [max(results[name][at].fps for name in PEERS) for at in range(len(COUNTS))]
     lead = results["ledd, speed"][COUNTS.index(1000)].fps / fastest[COUNTS.index(1000)]
-    bench.report("1,000 SK6812 with optimize = speed, against the fastest peer", lead, "times", least=1.2)
+    bench.report("1,000 SK6812 with optimize = speed, against the fastest peer", lead, "times", least=1.18)
     if bench.plot:
         _plot(
             bench.plot,

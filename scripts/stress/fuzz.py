@@ -28,7 +28,7 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.host import cmdline, config_txt
     from ledd.host.core_clock import judge_core_clock
     from ledd.host.models import find_model
-    from ledd.inputs.mqtt import homeassistant
+    from ledd.inputs.mqtt import commands
     from ledd.inputs.network.opc import Splitter
     from ledd.inputs.web import access
     from ledd.picture.picture import Picture
@@ -83,7 +83,7 @@ def config(data):
 
 def mqtt(data):
     with suppress(LeddError):
-        RequestParser().parse(homeassistant.request("desk", data))
+        RequestParser().parse(commands.request("desk", data))
 
 
 def state(data):

@@ -2,6 +2,7 @@
 
 import errno
 import math
+import os
 from fractions import Fraction
 
 from hypothesis import settings
@@ -23,10 +24,11 @@ class Model:
 
     def __init__(self, count):
         self.layers, self.saved, self.dimmers = {}, {}, dict.fromkeys(["desk", "left", "middle"], 1)
+        self.hidden, self.absolute, self.scene = {}, set(), None
         self.resize(count)
 
     def resize(self, count):
-        self.count = count
+        self.wider = "middle" if count - 2 > 2 else "left"
         self.leds = {"desk": range(count), "left": range(2), "middle": range(1, count - 1)}
         for (target, _), pixels in self.layers.items():
             size = len(self.leds[target])
@@ -42,33 +44,78 @@ class Model:
             old = {}
         elif "all" in old:
             old = dict.fromkeys(range(len(self.leds[target])), old["all"])
-        self.layers[target, priority] = {
-            pixel: (level, ends_at) for pixel, level in ({p: v[0] for p, v in old.items()} | levels).items()
-        }
-        if ends_at < math.inf and priority != 100:
+        self.layers[target, priority] = old | {pixel: (level, ends_at) for pixel, level in levels.items()}
+        if all(ends < math.inf for _, ends in self.layers[target, priority].values()) and priority != 100:
             self.saved.pop((target, priority), None)
         elif ends_at == math.inf and "all" in levels:
             self.saved.pop((target, priority), None)
             self.saved[target, priority] = levels["all"]
+        if "all" in levels or not old:
+            self.hidden.pop((target, priority), None)
+
+    def light(self, target, red, force, now):
+        """Turn a light on in a colour, or with 0 off."""
+        self.draw(target, 100, {"all": red}, math.inf, now)
+        inside = {name for name, leds in self.leds.items() if set(leds) <= set(self.leds[target])}
+        for other, priority in self.layers:
+            if red:
+                self.hidden[other, priority] = self.hidden.get((other, priority), set()) - inside
+            elif force and priority > 100 and set(self.leds[other]) & set(self.leds[target]):
+                self.hidden[other, priority] = self.hidden.get((other, priority), set()) | {target}
+
+    def dim(self, target, level, absolute=False):
+        if target == "desk":
+            for name in self.absolute:
+                strip, zone = self.dimmers["desk"], self.dimmers[name]
+                self.dimmers[name] = zone / strip if zone < strip else 1
+            self.absolute = set()
+        elif target == self.wider and (other := ({"left", "middle"} - {target}).pop()) in self.absolute:
+            strip, zone = self.dimmers["desk"], self.dimmers[other]
+            self.dimmers[other] = zone / strip if zone < strip else 1
+            self.absolute.discard(other)
+        self.dimmers[target] = level
+        self.absolute = (
+            self.absolute | {target} if absolute and target != "desk" else self.absolute - {target}
+        )
+
+    def save_scene(self):
+        """Return whether the picture is one that the model can save: colours alone, up to priority 100."""
+        low = [(key, pixels) for key, pixels in self.layers.items() if key[1] <= 100]
+        if not all("all" in pixels and pixels["all"][1] == math.inf for _, pixels in low):
+            return False
+        colors = [("desk", 0)] + [
+            (key[0], pixels["all"][0]) for key, pixels in sorted(low, key=lambda item: item[0][1])
+        ]
+        self.scene = colors, dict(self.dimmers), set(self.absolute)
+        return True
+
+    def apply_scene(self, now):
+        colors, dimmers, absolute = self.scene
+        self.dimmers, self.absolute = dict(dimmers), set(absolute)
+        for target, red in colors:
+            self.draw(target, 100, {"all": red}, math.inf, now)
 
     def release(self, target, priority):
         self.layers.pop((target, priority), None)
         self.saved.pop((target, priority), None)
 
     def restart(self):
+        self.hidden = {}
         self.layers = {key: {"all": (level, math.inf)} for key, level in self.saved.items()}
 
     def chain(self, now):
         shown = [0] * CHAIN
-        for (target, _), pixels in sorted(self.layers.items(), key=lambda item: item[0][1]):
+        for (target, priority), pixels in sorted(self.layers.items(), key=lambda item: item[0][1]):
+            hidden = {led for name in self.hidden.get((target, priority), ()) for led in self.leds[name]}
             for pixel, led in enumerate(self.leds[target]):
                 level, ends_at = pixels.get(pixel) or pixels.get("all") or (0, 0)
-                if ends_at > now:
+                if ends_at > now and led not in hidden:
                     shown[led] = level
-        for target, dimmer in self.dimmers.items():
+        gains = [1] * CHAIN
+        for target in sorted(self.leds, key=lambda name: (name != "desk", name != self.wider)):
             for led in self.leds[target]:
-                shown[led] *= dimmer
-        return [(int(level), 0, 0) for level in shown]
+                gains[led] = self.dimmers[target] * (1 if target in self.absolute else gains[led])
+        return [(int(level * gain), 0, 0) for level, gain in zip(shown, gains, strict=True)]
 
 
 class Daemon(RuleBasedStateMachine):
@@ -126,8 +173,28 @@ class Daemon(RuleBasedStateMachine):
 
     @rule(target_=targets, value=st.sampled_from([0, 0.5, 1]))
     def dim(self, target_, value):
-        self.model.dimmers[target_] = Fraction(value)
+        self.model.dim(target_, Fraction(value))
         self.ask("brightness", target=target_, value=value)
+
+    @rule(target_=targets, red=reds, force=st.booleans(), brightness=st.sampled_from([0.5, 1]))
+    def light(self, target_, red, force, brightness):
+        # Long enough after the last for a stream to have ended, and for the two not to count as one.
+        self.model.light(target_, red, force, self.world.wait(2.6).now)
+        if red:
+            self.model.dim(target_, Fraction(brightness), absolute=True)
+        fields = {"color": [red, 0, 0], "brightness": brightness} if red else {"on": False, "force": force}
+        self.ask("light", target=target_, **fields)
+
+    @rule()
+    def save_scene(self):
+        if self.model.save_scene():
+            self.world.do("scene", action="save", name="one")
+
+    @precondition(lambda self: self.model.scene)
+    @rule()
+    def apply_scene(self):
+        self.model.apply_scene(self.world.now)
+        self.ask("scene", action="apply", name="one")
 
     @rule(seconds=st.sampled_from([0.7, 4.3]))
     def wait(self, seconds):
@@ -170,4 +237,6 @@ class Daemon(RuleBasedStateMachine):
 
 
 TestDaemon = Daemon.TestCase
-TestDaemon.settings = settings(max_examples=40, stateful_step_count=30)
+TestDaemon.settings = settings(
+    max_examples=int(os.environ.get("LEDD_MODEL_RUNS", 40)), stateful_step_count=40
+)

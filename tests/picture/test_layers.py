@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledd import LeddError
+from ledd.picture.dimmers import Dimmer
 from tests.rig.canvas import Canvas, strip, zone
 
 CONFIG = strip(4) + zone("left", 0, 2) + zone("middle", 1, 2)
@@ -75,11 +76,11 @@ def test_a_layer_that_rises_above_an_equal_fades_from_what_was_shown(canvas):
     assert (canvas.reds(0), canvas.reds(1)) == ([100, 100, 10, 10], [150, 150, 105, 105])
 
 
-def test_a_layer_drawn_on_while_it_leaves_starts_afresh(canvas):
+def test_a_layer_drawn_on_while_it_leaves_keeps_only_the_new_pixels(canvas):
     canvas.fill(red(100))
     canvas.picture.release("desk", 100, 2, 0)
     canvas.paint([red(7)], at=1)
-    assert canvas.reds(1) == canvas.reds(9) == [7, 0, 0, 0]
+    assert (canvas.reds(1), canvas.reds(9)) == ([7, 50, 50, 50], [7, 0, 0, 0])
 
 
 def test_smoothing_interpolates_between_frames_only():
@@ -103,7 +104,7 @@ def test_a_reload_keeps_layers_fades_and_live_brightness(canvas):
     canvas.fill(red(100))
     canvas.fill(red(200), "left", fade_s=4)
     canvas.fill("blue", "middle")
-    canvas.picture.dim("desk", 0.5, 0, 0)
+    canvas.picture.dim("desk", Dimmer(0.5), 0, 0)
     canvas.configure(strip(5) + zone("left", 0, 2), at=1)
     assert canvas.reds(2) == [75, 75, 50, 50, 50]
     canvas.configure(strip(5, "brightness = 0.1"), at=9)

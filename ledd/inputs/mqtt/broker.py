@@ -27,6 +27,7 @@ class Broker:
         self,
         config: MqttConfig,
         password: str | None,
+        client_id: str,
         will_topic: str,
         on_connect: Callable[[], None],
         on_message: Callable[[MQTTMessage], None],
@@ -40,7 +41,9 @@ class Broker:
         self._loop = asyncio.get_running_loop()
         self._room = threading.Semaphore(MAX_WAITING)
         self._closed = False
-        self._client = client = Client(CallbackAPIVersion.VERSION2)
+        # With a fixed id, the broker ends a connection that a power cut left behind before it takes ours.
+        # Otherwise that one's will would mark the lights offline after we have said online.
+        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id)
         if config.username:
             client.username_pw_set(config.username, password)
         if config.tls:

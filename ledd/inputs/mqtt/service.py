@@ -10,18 +10,19 @@ from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
-from ledd.base.errors import LeddError
+from ledd.base.errors import LeddError, quote
 from ledd.base.throttle import Throttle
 from ledd.config.remote import MqttConfig
 from ledd.control.dispatch import Control, OneShotCaller
 from ledd.host.machine import Machine
-from ledd.inputs.mqtt import homeassistant
+from ledd.inputs.mqtt import commands, discovery
 from ledd.inputs.mqtt.broker import Broker
-from ledd.inputs.mqtt.homeassistant import Topics, object_id
+from ledd.inputs.mqtt.topics import Topics, object_id
 
 log = logging.getLogger(__name__)
 
 REPORT_S = 0.1
+SENSORS_S = 5
 
 
 def _topics(config: MqttConfig) -> Topics:
@@ -38,17 +39,24 @@ class Service:
     def __init__(self, control: Control, config: MqttConfig, password: str | None) -> None:
         self._control = control
         self._config = config
-        self._topics = _topics(config)
+        self._topics = topics = _topics(config)
         self._retained: dict[str, str] = {}
+        self._entities: tuple[object, dict[str, str]] = (None, {})
         self._timer: asyncio.Handle | None = None
+        self._sensor_timer = asyncio.get_running_loop().call_later(SENSORS_S, self._read_sensors)
+        self._currents: dict[str, int] = {}
         self._logs = Throttle(60, most=4)
-        self._broker = Broker(config, password, self._topics.availability, self._connected, self._received)
+        client_id = topics.node if topics.node.startswith("ledd-") else f"ledd-{topics.node}"
+        self._broker = Broker(
+            config, password, client_id, topics.availability, self._connected, self._received
+        )
         control.renderer.on_change.add(self._changed)
 
     def _connected(self) -> None:
         topics = self._topics
-        # Our own discovery topics show lights that were removed while we or the broker were away.
-        self._broker.subscribe(topics.command("+"), topics.birth, topics.config("+"))
+        # Our own discovery topics show entities that were removed while we or the broker were away.
+        wanted = (topics.command("+"), topics.apply_scene("+"), topics.save_scene)
+        self._broker.subscribe(*wanted, topics.birth, topics.config("+", "+"))
         self._announce()
 
     def _announce(self) -> None:
@@ -64,16 +72,45 @@ class Service:
         self._timer = None
         self._publish(self._wanted())
 
-    def _wanted(self) -> dict[str, str]:
-        picture, topics, messages = self._control.renderer.picture, self._topics, {}
-        for name, target in picture.targets.items():
-            light, level = self._control.lights.state(name), picture.dimmers.levels[name]
-            config = homeassistant.discovery(topics, name, target.format, socket.gethostname())
-            messages[topics.config(object_id(name))] = json.dumps(config)
-            messages[topics.state(object_id(name))] = json.dumps(
-                homeassistant.state(light, level, target.format)
+    def _read_sensors(self) -> None:
+        """Report the currents seldom, since an effect changes them with every frame."""
+        self._sensor_timer = asyncio.get_running_loop().call_later(SENSORS_S, self._read_sensors)
+        self._currents.clear()
+        self._publish(self._retained | self._strip_messages())
+
+    def _strip_messages(self) -> dict[str, str]:
+        """Return the sensors' values, and whether each light's strips can show anything."""
+        renderer, topics, messages, health = self._control.renderer, self._topics, {}, {}
+        for name, output in renderer.outputs.items():
+            health[name] = output.health()[0]
+            current = self._currents.setdefault(name, round(output.estimate_ma))
+            messages[topics.sensors(object_id(name))] = json.dumps(
+                {"current": current, "health": health[name]}
             )
+        for name, target in renderer.picture.targets.items():
+            if not target.hidden:
+                usable = all(health[strip] in ("ok", "degraded") for strip in target.segments)
+                messages[topics.light_availability(object_id(name))] = "online" if usable else "offline"
         return messages
+
+    def _discovery_messages(self) -> dict[str, str]:
+        renderer, scenes = self._control.renderer, list(self._control.scenes.saved)
+        layout, web, hostname = renderer.picture.layout, renderer.setup.web, socket.gethostname()
+        if self._entities[0] != (layout, scenes):
+            url = web.url(hostname) if web and not web.listen.is_loopback else None
+            entities = discovery.entities(self._topics, layout, scenes, hostname, url)
+            self._entities = ((layout, scenes), {topic: json.dumps(each) for topic, each in entities.items()})
+        return self._entities[1]
+
+    def _wanted(self) -> dict[str, str]:
+        states = {
+            self._topics.state(object_id(name)): json.dumps(
+                discovery.light_state(self._control.lights.report(name), target.format)
+            )
+            for name, target in self._control.renderer.picture.targets.items()
+            if not target.hidden
+        }
+        return self._discovery_messages() | states | self._strip_messages()
 
     def _publish(self, wanted: dict[str, str]) -> None:
         """Publish the topics that changed, and delete those no longer wanted with an empty message."""
@@ -83,32 +120,48 @@ class Service:
         self._retained = wanted
 
     def _received(self, message: MQTTMessage) -> None:
-        topics = self._topics
-        if message.topic == topics.birth:
+        topics, topic = self._topics, message.topic
+        if topic == topics.birth:
             if message.payload == b"online":
                 self._announce()
-            return
-        light = message.topic.split("/")[-2]
-        target = next(
-            (name for name in self._control.renderer.picture.targets if object_id(name) == light), None
-        )
-        if message.topic == topics.config(light):
-            if message.payload and message.retain and target is None:
-                self._broker.retain(topics.config(light), "")
-                self._broker.retain(topics.state(light), "")
-        elif target and not message.retain:  # a retained command would be obeyed again at every connect
-            self._obey(target, bytes(message.payload))
+        elif topic.endswith("/config"):
+            if message.payload and message.retain and topic not in self._discovery_messages():
+                self._delete_entity(topic)
+        elif not message.retain:  # a retained command would be obeyed again at every connect
+            try:
+                self._obey(topic, bytes(message.payload))
+            except LeddError as error:
+                if self._logs.allows(error.message, time.monotonic()):
+                    log.warning("mqtt: a command on %s is ignored: %s", quote(topic), error)
 
-    def _obey(self, target: str, payload: bytes) -> None:
-        try:
-            self._control.execute(
-                homeassistant.request(target, payload), b"", OneShotCaller("Home Assistant"), None
-            )
-        except LeddError as error:
-            if self._logs.allows(error.message, time.monotonic()):
-                log.warning("mqtt: a command for %s is ignored: %s", target, error)
-        self._retained[self._topics.state(object_id(target))] = ""  # answer even if nothing has changed
-        self._changed()
+    def _delete_entity(self, config_topic: str) -> None:
+        topics, entity = self._topics, config_topic.split("/")[-2]
+        own = (topics.state(entity), topics.light_availability(entity), topics.sensors(entity))
+        for topic in (config_topic, *(own if config_topic == topics.config("light", entity) else ())):
+            if topic not in self._retained:
+                self._broker.retain(topic, "")
+
+    def _obey(self, topic: str, payload: bytes) -> None:
+        topics, entity, control = self._topics, topic.split("/")[-2], self._control
+        targets = control.renderer.picture.targets
+        if topic == topics.save_scene:
+            request = {
+                "op": "scene",
+                "action": "save",
+                "name": payload[:1024].decode(errors="replace").strip(),
+            }
+        elif topic == topics.apply_scene(entity):
+            scene = next((name for name in control.scenes.saved if object_id(name) == entity), entity)
+            request = {"op": "scene", "action": "apply", "name": scene}
+        elif light := next(
+            (name for name in targets if object_id(name) == entity and not targets[name].hidden), None
+        ):
+            self._retained[topics.state(entity)] = ""  # answer even if nothing changes
+            self._changed()
+            request = commands.request(light, payload)
+        else:
+            return
+        control.execute(request, b"", OneShotCaller("Home Assistant"), None)
 
     def report(self) -> dict[str, Any]:
         broker = self._broker
@@ -121,6 +174,7 @@ class Service:
 
     def close(self) -> None:
         self._control.renderer.on_change.discard(self._changed)
+        self._sensor_timer.cancel()
         if self._timer:
             self._timer.cancel()
         self._broker.close()

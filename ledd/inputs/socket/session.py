@@ -9,7 +9,8 @@ from typing import Any
 
 from ledd.base.errors import LeddError
 from ledd.control.dispatch import Control
-from ledd.control.requests import ALWAYS_ANSWERED, reply_to
+from ledd.control.requests import always_answered, reply_to
+from ledd.inputs.socket.status_watcher import StatusWatcher
 from ledd.inputs.socket.stream import Stream
 from ledd.inputs.socket.watcher import Watcher
 from ledd.protocol.framing import Message, Parser, StreamError
@@ -33,6 +34,7 @@ class Session:
         self._stream = stream
         self._parser = Parser()
         self._watcher = Watcher(control.renderer, stream)
+        self._status_watcher = StatusWatcher(control, stream)
         self._loop = asyncio.get_running_loop()
         self._awaited = 0
         self._drop_timer: asyncio.Handle | None = None
@@ -53,6 +55,7 @@ class Session:
         """Note that the client is gone. What it sent is still carried out."""
         self._gone = True
         self._watcher.close()
+        self._status_watcher.close()
         self.end()
 
     def drained(self) -> None:
@@ -66,6 +69,10 @@ class Session:
     def watch(self, target: str, fps: float) -> None:
         if not self._gone:
             self._watcher.add(target, fps)
+
+    def watch_status(self) -> None:
+        if not self._gone:
+            self._status_watcher.start()
 
     def on_leave(self, key: str, undo: Callable[[], None]) -> None:
         self._undo[key] = undo
@@ -141,7 +148,7 @@ class Session:
 
     def _execute(self, message: Message) -> None:
         header = message.header
-        wanted = not self._gone and (header.get("id") is not None or header.get("op") in ALWAYS_ANSWERED)
+        wanted = not self._gone and (header.get("id") is not None or always_answered(header))
         reply = partial(self._reply, {"id": header.get("id")}) if wanted else None
         self._awaited += wanted
         try:

@@ -4,21 +4,30 @@ import hmac
 from collections.abc import Collection, Mapping
 from urllib.parse import urlsplit
 
-from ledd.base.errors import LeddError
+from ledd.base.errors import LeddError, quote
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_HOME_DOMAINS = (".lan", ".local", ".home", ".home.arpa", ".internal", ".localdomain", ".fritz.box")
 TOKEN_PROTOCOL = "token."
 
 
-def check_site(headers: Mapping[str, str], names: Collection[str]) -> None:
-    """Keep another site from using a visitor's browser: by a name of its own pointed here, or by asking."""
+def check_site(headers: Mapping[str, str], names: Collection[str], home_names: bool = False) -> None:
+    """Keep another site from using a visitor's browser: by a name of its own pointed here, or by asking.
+
+    `home_names` also allows names that only a home network can give out. Any device there can claim one, so
+    that needs a token.
+    """
     host = headers.get("Host", "").lower()
     try:
         name = (urlsplit(f"//{host}").hostname or "").rstrip(".")
     except ValueError:
         name = ""
-    if "@" in host or (name not in _LOOPBACK and name not in names):
-        raise LeddError("foreign_host", "ledd is not known by that name. Add it to hosts under [web].")
+    at_home = name.endswith(_HOME_DOMAINS)
+    if "@" in host or not (name in _LOOPBACK or name in names or (at_home and home_names)):
+        fix = "Set token_file, or add the name to hosts," if at_home else "Add it to hosts"
+        raise LeddError(
+            "foreign_host", f"this ledd is not known by the name {quote(name)}. {fix} under [web]."
+        )
     if headers.get("Origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
         raise LeddError("foreign_origin", "requests from another site are refused.")
 

@@ -3,6 +3,7 @@
 import asyncio
 import base64
 import socket
+from html import escape
 from importlib.resources import files
 from typing import Any
 
@@ -19,10 +20,10 @@ from ledd.wire import waveform
 MAX_BODY_BYTES = 256 << 10
 _STATIC = {
     "/": ("index.html", "text/html"),
-    "/app.js": ("app.js", "text/javascript"),
-    "/card.js": ("card.js", "text/javascript"),
-    "/link.js": ("link.js", "text/javascript"),
-    "/view.js": ("view.js", "text/javascript"),
+    **{
+        f"/{name}.js": (f"{name}.js", "text/javascript")
+        for name in ("app", "card", "details", "link", "parts", "scenes", "view")
+    },
     "/style.css": ("style.css", "text/css"),
     "/icon.svg": ("icon.svg", "image/svg+xml"),
 }
@@ -38,6 +39,8 @@ _STATUS = {
     "foreign_origin": 403,
     "not_found": 404,
     "unknown_target": 404,
+    "unknown_scene": 404,
+    "not_saved": 503,
     "too_large": 413,
     "bus_failed": 503,
     "clock_unsafe": 503,
@@ -67,6 +70,7 @@ class Routes:
             *(host.lower().rstrip(".") for host in config.hosts),
         }
         folder = files("ledd.inputs.web") / "static"
+        self._refused = (folder / "refused.html").read_text("utf-8")
         self._static = {
             path: ((folder / name).read_text("utf-8"), kind) for path, (name, kind) in _STATIC.items()
         }
@@ -74,13 +78,21 @@ class Routes:
     async def handle(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
         try:
             local = transport.get_extra_info("sockname")[0].removeprefix("::ffff:")
-            access.check_site(request.headers, self._names | {local})
+            access.check_site(request.headers, self._names | {local}, home_names=self._token is not None)
             if request.method in ("GET", "HEAD") and request.path in self._static:
                 return _text(*self._static[request.path])  # the page itself holds no secret, and asks for one
             access.check_token(request.headers, self._token)
             return await self._route(request, transport)
         except LeddError as error:
-            return _json({}, error)
+            response = _json({}, error)
+            if request.method == "GET" and (
+                request.path == "/" or "text/html" in request.headers.get("Accept", "")
+            ):
+                response.text = self._refused.format(
+                    reason=escape(error.message[0].upper() + error.message[1:])
+                )
+                response.content_type = "text/html"
+            return response
 
     async def _route(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
         match request.method, request.path:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+from pathlib import Path
 from typing import Any, cast
 
 from aiohttp import web
@@ -61,8 +62,8 @@ class Service:
     """The HTTP server."""
 
     def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
-        listen = config.listen
-        self._url = f"http://{socket.gethostname()}:{listen.port}/" if listen.is_any else f"http://{listen}/"
+        self._url = config.url(socket.gethostname())
+        self._token_file = config.token_file and str(Path(config.token_file).absolute())
         self._routes = Routes(control, config, token)
         server = web.Server(self._handle, logger=_SILENT, access_log=None, auto_decompress=False)
         listener = bind(config.listen, socket.SOCK_STREAM, "[web]")
@@ -93,7 +94,11 @@ class Service:
                 connection.allow(IDLE_S)
 
     def report(self) -> dict[str, Any]:
-        return {"url": self._url, "connections": len(self._acceptor.connections)}
+        return {
+            "url": self._url,
+            "token_file": self._token_file,
+            "connections": len(self._acceptor.connections),
+        }
 
     def close_for_reload(self, successor: object) -> None:
         self.close()

@@ -1,5 +1,6 @@
 """Against a real Mosquitto on loopback, with this test in Home Assistant's place."""
 
+import errno
 import json
 import signal
 import socket
@@ -71,7 +72,8 @@ def test_each_strip_and_zone_is_discovered_as_a_light(start, broker):
     broker.listen()
     config = broker.config()
     assert {"schema": "json", "name": "desk", "brightness": True, "effect": True}.items() <= config.items()
-    assert (config["supported_color_modes"], config["availability_topic"]) == (["rgbw"], AVAILABLE)
+    assert (config["supported_color_modes"], config["enabled_by_default"]) == (["rgbw", "color_temp"], True)
+    assert (config["availability"][0], config["availability_mode"]) == ({"topic": AVAILABLE}, "all")
     assert {"unique_id", "device", "origin"} <= config.keys()
     assert "fire" in config["effect_list"]
     odd = wait_for(lambda: [topic for topic, payload in dict(broker.topics).items() if b'"a/#+"' in payload])
@@ -107,7 +109,7 @@ def test_the_state_follows_the_socket(start, broker):
     daemon.client.fill("red", "desk")
     daemon.client.brightness(0.5, "desk")
     broker.expect_state(**ON_RED, brightness=128)
-    broker.expect_state("left", **ON_RED, brightness=255)
+    broker.expect_state("left", **ON_RED, brightness=128)
     daemon.client.fill("blue", "left", timeout=1)
     broker.expect_state("left", color={"r": 0, "g": 0, "b": 255})
     broker.expect_state("left", **ON_RED)
@@ -212,6 +214,61 @@ def test_a_refused_reload_keeps_the_discovery_topics_and_the_pages_clients(start
         daemon.reload(DESK + shelf + broker.table.replace('"pi"', '"new"') + f"[web]\nlisten = {free_port()}")
     daemon.client.fill("red")
     wait_for(lambda: any(b'"ON"' in payload for _, payload in seen))
-    assert {topic for topic, _ in seen} == {"ledd/pi/desk/state"}
+    assert {topic for topic, _ in seen} - {"ledd/pi/desk/sensors"} == {"ledd/pi/desk/state"}
     page.sendall(b"GET /api/status HTTP/1.1\r\nHost: localhost\r\n\r\n")
     assert page.recv(64).startswith(b"HTTP/1.1 200")
+
+
+def test_a_temperature_is_sent_and_reported_in_kelvin(start, broker):
+    daemon = start(DESK + 'order = "grbw"\nwhite_kelvin = 3000' + broker.table)
+    assert broker.config()["color_temp_kelvin"]
+    broker.command({"state": "ON", "color_temp": 3000})
+    broker.expect_state(color_mode="color_temp", color_temp=3000)
+    daemon.wait_shown([(0, 0, 0, 255)] * 4, order="grbw")
+
+
+def test_the_lights_of_a_failed_bus_are_unavailable_and_its_sensors_say_why(start, broker):
+    daemon = start(DESK + "refresh_s = 0.05\n" + zone("left", 0, 2) + broker.table)
+    available = broker.config("left")["availability"][1]["topic"]
+    sensor = json.loads(wait_for(lambda: broker.topics.get("homeassistant/sensor/pi/desk-health/config")))
+    broker.expect(available, b"online")
+    daemon.pi.bus.knobs.write_errno = errno.EIO
+    broker.expect(available, b"offline")
+    broker.expect(sensor["state_topic"], b'{"current": 4, "health": "failed"}')
+    daemon.pi.bus.knobs.write_errno = 0
+    broker.expect(available, b"online")
+
+
+def test_scenes_are_saved_announced_applied_and_removed(start, broker):
+    daemon, topic = start(DESK + broker.table), "homeassistant/scene/pi/film/config"
+    broker.expect(AVAILABLE, b"online")
+    daemon.client.fill("red")
+    broker.client.publish(
+        json.loads(broker.topics["homeassistant/text/pi/save-scene/config"])["command_topic"], "film"
+    )
+    scene = json.loads(wait_for(lambda: broker.topics.get(topic)))
+    daemon.client.fill("blue")
+    broker.client.publish(scene["command_topic"], "ON")
+    daemon.wait_shown([RED] * 4)
+    daemon.client.scene("delete", "film")
+    broker.expect(topic, b"")
+
+
+def test_a_covered_strip_is_disabled_by_default_and_a_hidden_zone_is_not_announced(start, broker):
+    start(DESK + zone("sign", 0, 4) + zone("secret", 0, 2, "hidden = true") + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    assert [broker.config(name)["enabled_by_default"] for name in ("desk", "sign")] == [False, True]
+    assert not [topic for topic in dict(broker.topics) if "secret" in topic]
+
+
+def test_a_connection_that_a_power_cut_left_behind_cannot_mark_the_lights_offline_later(start, broker):
+    old = start(DESK + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    old.process.send_signal(signal.SIGSTOP)
+    new = start(DESK + broker.table)
+    new.client.fill("red")
+    broker.expect_state(**ON_RED)
+    old.stop(signal.SIGKILL)
+    new.client.fill("blue")
+    broker.expect_state(color={"r": 0, "g": 0, "b": 255})
+    assert broker.topics[AVAILABLE] == b"online"

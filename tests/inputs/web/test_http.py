@@ -2,6 +2,7 @@ import base64
 import json
 import re
 import socket
+import subprocess
 from contextlib import closing
 from http.client import HTTPConnection
 
@@ -11,7 +12,7 @@ from ledd.base.errors import ConfigError
 from tests.rig.canvas import strip
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, REPO, refusal, wait_for
 from tests.rig.setups import setup_of
-from tests.rig.tools import need_module
+from tests.rig.tools import need, need_module
 
 FILL = {"op": "fill", "color": "red"}
 TOKEN = "a-long-enough-secret"
@@ -158,3 +159,45 @@ def test_a_missing_extra_is_named(prepare, tmp_path, table, module):
 def test_the_page_takes_nothing_from_elsewhere():
     for path in (REPO / "ledd/inputs/web/static").iterdir():
         assert set(re.findall(r"https?://[\w.]+", path.read_text())) <= {"http://www.w3.org"}
+
+
+@pytest.mark.parametrize("name", ["pi.lan", "pi.fritz.box", "pi.home.arpa"])
+def test_a_name_from_a_home_router_works_with_the_token_alone(serve, name):
+    guarded, unguarded = serve(token=TOKEN), serve()
+    own = {"Host": name, "Origin": f"http://{name}", "Authorization": f"Bearer {TOKEN}"}
+    assert (ask(guarded, "/", Host=name)[0], ask(guarded, body=FILL, **own)[0]) == (200, 200)
+    assert ask(guarded, body=FILL, Host=name)[0] == 401
+    for foreign in (
+        {"Origin": "http://evil.lan"},
+        {"Host": f"{name}.example", "Origin": f"http://{name}.example"},
+    ):
+        assert ask(guarded, body=FILL, **own | foreign)[0] == 403
+    status, page = ask(unguarded, "/", Host=name)
+    assert (status, page.startswith("<!doctype html>"), "Set token_file" in page) == (403, True, True)
+
+
+def test_a_refusal_page_keeps_the_name_as_text(serve):
+    assert "&lt;b&gt;" in ask(serve(), "/", Host="<b>.example")[1]
+
+
+def test_link_prints_the_token_after_the_hash_and_a_qr_code_that_holds_the_same(serve, tmp_path):
+    daemon = serve(token="a secret/with&signs")
+    url, *lines = daemon.ledd("link", "--host", "pi.lan").stdout.splitlines()
+    assert url == f"http://pi.lan:{daemon.port}/#token=a%20secret%2Fwith%26signs"
+    rows = [
+        [str(int(char in dark)) for char in line for _ in range(4)]
+        for line in lines
+        for dark in ("▀█", "▄█")
+        for _ in range(4)
+    ]
+    (tmp_path / "code.pbm").write_text(
+        f"P1 {len(rows[0])} {len(rows)}\n" + "\n".join(map(" ".join, rows)) + "\n"
+    )
+    assert (
+        subprocess.check_output(
+            [need("zbarimg"), "-q", "--raw", "--nodbus", tmp_path / "code.pbm"], text=True
+        ).strip()
+        == url
+    )
+    assert "Only this machine" in daemon.ledd("link").stderr
+    assert "secret" not in daemon.log + json.dumps(daemon.client.status())

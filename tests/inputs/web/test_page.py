@@ -36,7 +36,7 @@ def test_clicks_change_the_wire_and_the_view_follows(serve, page):
         return [...new Set(new Uint32Array(data.buffer))];
     }"""
     wait_for(lambda: 0xFF0000FF in page.evaluate(colors_drawn))
-    page.get_by_role("slider").fill("20")
+    page.get_by_label("desk brightness").fill("20")
     daemon.wait_shown([(51, 0, 0)] * 4)
     page.get_by_role("switch").click()
     daemon.wait_shown([BLACK] * 4)
@@ -44,6 +44,7 @@ def test_clicks_change_the_wire_and_the_view_follows(serve, page):
     daemon.wait_shown([(51, 0, 0)] * 4)
     page.get_by_role("button", name="rainbow").click()
     wait_for(lambda: len(set(daemon.shown())) == 4)
+    page.get_by_text("Details").click()
     page.get_by_text("Timing: 1000/1100, margin 150 ns").click()
     wait_for(lambda: page.evaluate("document.querySelector('details img').naturalWidth"))
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -53,6 +54,7 @@ def test_it_works_by_keyboard_and_releases_a_holder(serve, page):
     daemon = serve(DESK + 'on_start = "blue"')
     daemon.client.fill("red", priority=200, source="doorbell")
     page.goto(daemon.url)
+    page.get_by_text("Details").press("Enter")
     page.get_by_text("doorbell: #ff0000").wait_for()
 
     def tab_to(label):
@@ -72,8 +74,11 @@ def test_names_stay_text(serve, page):
     markup = "<img src=x onerror=alert(1)>"
     daemon = serve(DESK + zone(f"'{markup}'", 0, 2) + zone("constructor", 2, 2))
     daemon.client.fill("red", source=markup)
+    daemon.client.scene("save", markup)
     page.goto(daemon.url)
     page.get_by_role("heading", name=markup).wait_for()
+    page.get_by_role("button", name=markup, exact=True).wait_for()
+    page.get_by_text("Details").click()
     page.get_by_text(f"{markup}: #ff0000").first.wait_for()
     assert page.locator("img[src=x]").count() == 0
 
@@ -98,6 +103,46 @@ def test_the_demo_serves_the_page(page, cleanup):
     demo = cleanup.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
     cleanup.callback(demo.kill)
     page.goto(demo.stdout.readline().split()[-1])
+    page.get_by_role("switch", name="sign on").wait_for()
+    assert page.get_by_role("switch").count() == 6
+    assert page.evaluate("document.querySelector('#lights').getBoundingClientRect().bottom") < 740
+    page.get_by_text("Details").click()
     page.get_by_text("24 \u00d7 8 matrix").wait_for()
     demo.terminate()
     assert demo.wait(20) == 0
+
+
+def test_the_link_logs_in_and_leaves_no_token_in_the_address_or_a_request_line(serve, page):
+    daemon, asked = serve(token="süper secret token"), []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto(daemon.ledd("link").stdout.strip())
+    page.get_by_text("Connected", exact=True).wait_for()
+    assert (page.url, [url for url in asked if "secret" in url]) == (daemon.url, [])
+
+
+def test_all_off_scenes_temperature_and_the_timer(serve, page):
+    daemon = serve()
+    page.goto(daemon.url)
+    page.get_by_label("White").fill("3000")
+    page.get_by_text("100% · 3000 K").wait_for()
+    page.get_by_role("button", name="30 min").click()
+    page.get_by_text("off in 30 min").wait_for()
+    page.get_by_role("button", name="Save as a scene").click()
+    page.get_by_label("Name of the scene").fill("Reading")
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Reading", exact=True).wait_for()
+    daemon.client.frame([BLUE] * 4, priority=150)
+    page.get_by_role("button", name="All off").click()
+    daemon.wait_shown([BLACK] * 4)
+    page.get_by_role("button", name="Reading", exact=True).click()
+    page.get_by_text("100% · 3000 K").wait_for()
+
+
+def test_a_problem_surfaces_by_itself_and_goes_again(serve, page):
+    daemon = serve(DESK + "refresh_s = 0.05")
+    page.goto(daemon.url)
+    page.get_by_role("switch").wait_for()
+    daemon.pi.bus.knobs.write_errno = 5
+    page.get_by_role("alert").filter(has_text="desk has failed").wait_for()
+    daemon.pi.bus.knobs.write_errno = 0
+    page.get_by_role("alert").wait_for(state="hidden")

@@ -1,23 +1,30 @@
-// Keeps one card for each target in step with the daemon's status.
+// Keeps the page in step with the status, which the daemon sends whenever it changes.
 
 import { Card } from "./card.js";
+import { Details } from "./details.js";
 import { Link } from "./link.js";
+import { Scenes } from "./scenes.js";
 
-const STATUS_MS = 700;
 const VIEW_FPS = 20;
+const DETAILS_MS = 1000;
+// A phone that changes networks sees no close, only silence, so ask now and then.
+const ALIVE_MS = 20000;
 const $ = (selector) => document.querySelector(selector);
 
+let status = null;
 let cards = new Map();
 let layout = "";
 let watching = false;
-let noticeUntil = 0;
+let refusal = "";
+let refusalTimer;
 
 const link = new Link({
   open() {
     watching = false;
     setOnline(true, "Connected");
-    refresh();
+    link.request({ op: "watch_status" });
   },
+  status: show,
   lost: () => setOnline(false, "Reconnecting…"),
   frame: (header, bytes) => cards.get(header.target)?.view.show(bytes, header.format.length),
   locked() {
@@ -32,39 +39,58 @@ const daemon = {
   get: (path) => link.get(path),
   async send(request) {
     const reply = await link.request(request);
-    if (reply?.error) {
-      notify(reply.error.message);
-      noticeUntil = Date.now() + 6000;
+    // A held or failed strip is on show already.
+    if (reply?.error && !["clock_unsafe", "bus_failed"].includes(reply.error.code)) {
+      refusal = reply.error.message;
+      clearTimeout(refusalTimer);
+      refusalTimer = setTimeout(() => showProblems((refusal = "")), 6000);
+      showProblems();
     }
-    await refresh();
   },
 };
+const scenes = new Scenes($("#scenes"), daemon);
+const details = new Details($("#details > div"), daemon);
 
 function setOnline(online, text) {
   document.body.classList.toggle("online", online);
-  $("main").inert = !online;
+  $("main").inert = $("#all-off").disabled = !online;
   if ($("#link").textContent !== text) $("#link").textContent = text;
 }
 
-function notify(text) {
+function showProblems() {
+  const strips = Object.entries(status.strips).filter(([, strip]) => ["held", "failed"].includes(strip.health));
+  const text = [
+    refusal,
+    ...strips.map(([name, strip]) => `${name} ${strip.health === "held" ? "is held dark" : "has failed"}: ${strip.problem}`),
+    status.under_voltage && "The Pi's supply is too weak.",
+    status.reload_error && `The last reload was refused.\n${status.reload_error}`,
+  ].filter(Boolean).join("\n");
   if ($("#notice").textContent !== text) Object.assign($("#notice"), { textContent: text, hidden: !text });
+  const degraded = Object.values(status.strips).some((strip) => strip.health === "degraded");
+  $("#details > summary").textContent = degraded ? "Details: a strip needs attention" : "Details";
+  $("#details > summary").classList.toggle("health", degraded);
 }
 
-async function refresh() {
-  const status = await link.request({ op: "status" });
-  if (!status) return;
-  const names = Object.keys(status.targets);
-  const shapes = JSON.stringify(names.map((name) => [name, status.targets[name].count, status.targets[name].matrix]));
+function show(news) {
+  if (!news) return;
+  status = news;
+  const lights = Object.entries(status.targets).filter(([, target]) => !target.hidden && !target.shown_as);
+  const shapes = JSON.stringify([status.effects, lights.map(([name, target]) => [name, target.count, target.matrix])]);
   if (shapes !== layout) {
-    cards = new Map(names.map((name) => [name, new Card(name, status, daemon)]));
-    $("main").replaceChildren(...Array.from(cards.values(), (card) => card.element));
+    cards = new Map(lights.map(([name]) => [name, new Card(name, status, daemon, lights.length === 1)]));
+    $("#lights").replaceChildren(...Array.from(cards.values(), (card) => card.element));
     [layout, watching] = [shapes, false];
   }
-  if (!watching) names.forEach((target) => link.request({ op: "watch", target, fps: VIEW_FPS }));
+  if (!watching) cards.forEach((_, target) => link.request({ op: "watch", target, fps: VIEW_FPS }));
   watching = true;
+  $("main").hidden = $("#all-off").hidden = false;
   cards.forEach((card) => card.update(status));
-  if (Date.now() > noticeUntil) notify(status.reload_error ? `The last reload was refused.\n${status.reload_error}` : "");
+  scenes.update(status.scenes);
+  if ($("#details").open) details.update(status);
+  showProblems();
 }
+
+const refresh = () => document.hidden || link.request({ op: "status" }).then(show);
 
 function useToken(token) {
   link.token = token;
@@ -73,9 +99,28 @@ function useToken(token) {
   link.connect();
 }
 
+// `ledd link` puts the token after the #. It must not stay in the address bar or the history.
+function takeTokenFromAddress() {
+  const token = new URLSearchParams(location.hash.slice(1)).get("token");
+  if (token) history.replaceState(null, "", location.pathname);
+  return token;
+}
+
+$("#all-off").onclick = () => {
+  // The zones too, so that none that was turned on a moment ago stays on.
+  for (const target of Object.keys(status.targets)) {
+    daemon.send({ op: "light", target, on: false, force: true, fade: 0.25 });
+  }
+};
 $("#login").onsubmit = (event) => {
   event.preventDefault();
   useToken($("#token").value.trim());
 };
-setInterval(() => document.hidden || refresh(), STATUS_MS);
-useToken(localStorage.getItem("ledd-token") ?? "");
+$("#details").ontoggle = document.onvisibilitychange = refresh;
+window.onhashchange = () => {
+  const token = takeTokenFromAddress();
+  if (token) localStorage.setItem("ledd-token", token), location.reload();
+};
+setInterval(() => $("#details").open && refresh(), DETAILS_MS);
+setInterval(refresh, ALIVE_MS);
+useToken(takeTokenFromAddress() ?? localStorage.getItem("ledd-token") ?? "");

@@ -9,7 +9,7 @@ export class Link {
   #waiting = new Map();
   #lastId = 0;
 
-  // events: open(), frame(header, bytes), lost(), locked()
+  // events: open(), status(status), frame(header, bytes), lost(), locked()
   constructor(events) {
     this.events = events;
   }
@@ -47,6 +47,7 @@ export class Link {
     const end = bytes.indexOf(10);
     const header = JSON.parse(new TextDecoder().decode(bytes.subarray(0, end)));
     if (header.op === "frame") return this.events.frame(header, bytes.subarray(end + 1));
+    if (header.op === "status") return this.events.status(header);
     this.#waiting.get(header.id)?.(header);
     this.#waiting.delete(header.id);
   }

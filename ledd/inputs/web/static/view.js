@@ -1,11 +1,12 @@
-// Draws a target's LEDs: a matrix as a matrix, a strip wrapped into rows.
+// Draws a target's LEDs: as a thin band while its light is closed, and LED by LED while a matrix is open.
 
-const MOST_HEIGHT = 260;
-const BORDER = 8;
+const MOST_HEIGHT = 220;
+const BAND_HEIGHT = 8;
 
 export class View {
   #frame = null;
   #asked = false;
+  #expanded = false;
 
   constructor(canvas, count, matrix) {
     Object.assign(this, { canvas, count, matrix });
@@ -17,6 +18,11 @@ export class View {
     this.#ask();
   }
 
+  expand(expanded) {
+    this.#expanded = expanded;
+    this.#ask();
+  }
+
   #ask() {
     if (!this.#asked) requestAnimationFrame(() => this.#draw());
     this.#asked = true;
@@ -24,33 +30,48 @@ export class View {
 
   #draw() {
     this.#asked = false;
-    const { canvas, count } = this;
-    const room = canvas.clientWidth - 2 * BORDER;
-    if (room <= 0) return;
-    const columns = this.matrix?.width ?? Math.min(count, Math.max(30, Math.ceil(Math.sqrt(4 * count))));
-    const rows = Math.ceil(count / columns);
-    const pitch = Math.min(room / columns, MOST_HEIGHT / rows, 40);
-    const scale = devicePixelRatio;
-    canvas.width = Math.round(canvas.clientWidth * scale);
-    canvas.height = Math.round((rows * pitch + 2 * BORDER) * scale);
-    const pen = canvas.getContext("2d");
-    pen.scale(scale, scale);
-    pen.translate(BORDER + (room - columns * pitch) / 2, BORDER);
+    const width = this.canvas.clientWidth;
+    if (width > 0) this.matrix && this.#expanded ? this.#drawMatrix(width) : this.#drawBand(width);
+  }
+
+  #context(width, height) {
+    this.canvas.width = Math.round(width * devicePixelRatio);
+    this.canvas.height = Math.round(height * devicePixelRatio);
+    return this.canvas.getContext("2d");
+  }
+
+  #drawBand(width) {
+    const context = this.#context(width, BAND_HEIGHT);
+    // A matrix's band is its middle row.
+    const count = this.matrix?.width ?? this.count;
+    const first = this.matrix ? Math.floor(this.matrix.height / 2) * count : 0;
+    const pitch = this.canvas.width / count;
     for (let led = 0; led < count; led++) {
-      pen.fillStyle = this.#color(led);
-      pen.beginPath();
-      pen.arc(((led % columns) + 0.5) * pitch, (Math.floor(led / columns) + 0.5) * pitch, 0.42 * pitch, 0, 7);
-      pen.fill();
+      context.fillStyle = this.#color(first + led);
+      context.fillRect(Math.floor(led * pitch), 0, Math.ceil(pitch) + 1, this.canvas.height);
+    }
+  }
+
+  #drawMatrix(width) {
+    const { width: columns, height: rows } = this.matrix;
+    const pitch = Math.min(width / columns, MOST_HEIGHT / rows, 32);
+    const context = this.#context(width, rows * pitch);
+    context.scale(devicePixelRatio, devicePixelRatio);
+    context.translate((width - columns * pitch) / 2, 0);
+    for (let led = 0; led < this.count; led++) {
+      context.fillStyle = this.#color(led);
+      context.beginPath();
+      context.arc(((led % columns) + 0.5) * pitch, (Math.floor(led / columns) + 0.5) * pitch, 0.42 * pitch, 0, 7);
+      context.fill();
     }
   }
 
   #color(led) {
     const { bytes, channels } = this.#frame ?? { bytes: [], channels: 3 };
     const white = channels === 4 ? bytes[4 * led + 3] : 0;
-    const levels = [0, 1, 2].map((at) => Math.min(255, (bytes[channels * led + at] ?? 0) + white));
-    const peak = Math.max(...levels);
-    // An LED at a tenth of its current still looks bright, so lift dim ones and keep their hue.
-    const lift = peak && Math.sqrt(255 / peak);
-    return `rgb(${levels.map((level) => Math.round(Math.max(26 - peak, level * lift))).join(" ")})`;
+    // An LED's level is its light, and a screen's is not, so a screen needs the gamma undone.
+    const levels = [0, 1, 2].map((at) => 255 * (Math.min(255, (bytes[channels * led + at] ?? 0) + white) / 255) ** (1 / 2.2));
+    const unlit = Math.max(0, 20 - Math.max(...levels));
+    return `rgb(${levels.map((level) => Math.round(level + unlit)).join(" ")})`;
   }
 }

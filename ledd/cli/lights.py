@@ -1,0 +1,135 @@
+"""The commands that treat strips and zones as lamps."""
+
+from typing import Any
+
+import click
+
+from ledd.base.errors import LeddError
+from ledd.cli.options import Duration, all_option, fade_option, layer_options, socket_option, targets_option
+from ledd.cli.targets import for_each, say_why_unseen
+from ledd.client import Client
+from ledd.protocol.messages import DEFAULT_PRIORITY
+
+
+def _share(text: str) -> float:
+    """Parse 0.4 or 40%, with or without a sign."""
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = 2
+    if not -1 <= share <= 1:
+        raise LeddError("bad_request", f"brightness must be from 0 to 1, or from 0% to 100%, not {text!r}.")
+    return share
+
+
+@click.command()
+@click.argument("color", nargs=-1)
+@targets_option
+@all_option
+@click.option("--brightness", "-b", metavar="LEVEL", help="Such as 40%.")
+@click.option("--off-after", type=Duration(), help="Turn off again after this time, such as 30m.")
+@fade_option
+@socket_option
+def on(
+    color: tuple[str, ...],
+    targets: tuple[str, ...],
+    everything: bool,
+    brightness: str | None,
+    socket: str | None,
+    **fields: Any,
+) -> None:
+    """Turn on in the last colour or effect, or in COLOR. Without a target, every strip."""
+    level = None if brightness is None else _share(brightness)
+    with Client(socket) as client:
+
+        def turn_on(name: str) -> None:
+            client.light(name, on=True, color=" ".join(color) or None, brightness=level, **fields)
+            say_why_unseen(client, name, DEFAULT_PRIORITY)
+
+        for_each(client, targets, everything or not targets, turn_on)
+
+
+@click.command()
+@targets_option
+@all_option
+@click.option("--force", is_flag=True, help="Also hide the streams and notifications that are running.")
+@layer_options
+@socket_option
+def off(targets: tuple[str, ...], everything: bool, force: bool, socket: str | None, **layer: Any) -> None:
+    """Show black. Without a target, on every strip."""
+    if force and (layer["priority"] != DEFAULT_PRIORITY or layer["timeout"]):
+        raise click.UsageError("--force turns the light itself off, so it takes no --priority or --timeout.")
+    with Client(socket) as client:
+
+        def turn_off(name: str) -> None:
+            if force:
+                client.light(name, on=False, force=True, fade=layer["fade"])
+            else:
+                client.off(name, source="ledd off", **layer)
+                say_why_unseen(client, name, layer["priority"], turning_off=True)
+
+        for_each(client, targets, everything or not targets, turn_off)
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("value", required=False)
+@targets_option
+@all_option
+@fade_option
+@socket_option
+def brightness(
+    value: str | None, targets: tuple[str, ...], everything: bool, fade: float | None, socket: str | None
+) -> None:
+    """Dim to 40%, or by +10% or -10%. Without a target, every strip. Without a value, print it."""
+    share = 0 if value is None else _share(value)
+    with Client(socket) as client:
+        known = client.status()["targets"]
+
+        def show(name: str) -> None:
+            own, real = known[name]["brightness"], known[name]["light"]["brightness"]
+            text = f"{own:.0%}" + (
+                f" of its strip's, which makes {real:.0%}" if abs(own - real) > 0.005 else ""
+            )
+            click.echo(text if len(targets or known) == 1 else f"{name}: {text}")
+
+        def dim(name: str) -> None:
+            relative = str(value).startswith(("+", "-"))
+            level = min(1, max(0, round(known[name]["brightness"] + share, 6))) if relative else share
+            client.brightness(level, name, fade=fade)
+
+        if value is None:
+            for_each(client, targets or tuple(known), False, show)
+            return
+        dimmed = for_each(client, targets, everything or not targets, dim)
+        for name, zone in client.status()["targets"].items():
+            if name not in dimmed and zone["brightness"] < 1 and set(zone["strips"]) & set(dimmed):
+                click.echo(f"The zone {name} stays dimmed to {zone['brightness']:.0%} of that.", err=True)
+
+
+@click.group()
+def scene() -> None:
+    """Save the state of all lights by name, and bring it back."""
+
+
+def _scene_command(action: str, summary: str) -> click.Command:
+    @click.argument("name")
+    @socket_option
+    def command(name: str, socket: str | None, fade: float | None = None) -> None:
+        with Client(socket) as client:
+            client.scene(action, name, fade=fade)
+
+    return scene.command(action, help=summary)(command)
+
+
+_scene_command("save", "Save what all lights show now. A scene of the same name is replaced.")
+fade_option(_scene_command("apply", "Set all lights as they were saved."))
+_scene_command("delete", "Forget a scene.")
+
+
+@scene.command("list")
+@socket_option
+def _list_scenes(socket: str | None) -> None:
+    """Print the scenes' names."""
+    with Client(socket) as client:
+        for name in client.scene("list"):
+            click.echo(name)

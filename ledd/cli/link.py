@@ -1,0 +1,42 @@
+"""The link command."""
+
+from urllib.parse import quote, urlsplit
+
+import click
+
+from ledd.base.errors import LeddError
+from ledd.cli.options import socket_option
+from ledd.client import Client
+
+
+@click.command()
+@click.option("--host", metavar="NAME", help="The Pi's name or address, if NAME.local does not reach it.")
+@socket_option
+def link(host: str | None, socket: str | None) -> None:
+    """Print the page's link and a QR code for a phone. Both hold the token, so show them to no stranger."""
+    from ledd.config.secrets import Unreadable, read_secret
+    from ledd.daemon.extras import import_extra
+
+    with Client(socket) as client:
+        web = client.status()["web"]
+    if not web:
+        raise LeddError("no_page", "the page is off. Add [web] to the config, as docs/remote.md shows.")
+    parts = urlsplit(web["url"])
+    url = f"http://{f'[{host}]' if ':' in host else host}:{parts.port}/" if host else web["url"]
+    try:
+        # A browser keeps what follows the # to itself, so the token reaches no log.
+        url += f"#token={quote(read_secret(web['token_file']), safe='')}" if web["token_file"] else ""
+    except Unreadable:
+        raise LeddError("no_permission", f"no permission to read {web['token_file']}. Use sudo.") from None
+    click.echo(url)
+    if parts.hostname in ("127.0.0.1", "::1") and not host:
+        click.echo(
+            'Only this machine can open it. For a phone, set listen = "0.0.0.0:8080" under [web].', err=True
+        )
+        return
+    code = import_extra("segno", "web", "The QR code").make(url, micro=False, error="l")
+    rows = [*code.matrix_iter(border=2)]
+    for upper, lower in zip(rows[::2], [*rows[1::2], [0] * len(rows)], strict=False):
+        # Black on white whatever the terminal's colours are, with two rows of the code in each line.
+        line = "".join(" ▄▀█"[2 * top + bottom] for top, bottom in zip(upper, lower, strict=True))
+        click.secho(line, fg="black", bg="bright_white")

@@ -1,0 +1,81 @@
+"""The part of a layer that lies on one strip, in the order of that strip's LEDs."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledd.base.pixels import Pixels, black
+from ledd.config.strips import StripSetup
+from ledd.picture.fade import Blend
+from ledd.picture.layer import Layer
+from ledd.picture.layout import Segment, as_bits
+from ledd.picture.levels import FULL, Levels, apply_gamma
+from ledd.values.temperature import mix
+
+
+class LayerSlice:
+    """Maps a layer's pixels to one strip's LEDs."""
+
+    def __init__(self, layer: Layer, strip: StripSetup) -> None:
+        self.layer = layer
+        self.strip = strip
+        self.segment = layer.target.segments[strip.name]
+        self.remask([])
+
+    def remask(self, hidden: Iterable[Segment]) -> None:
+        """Find the LEDs that it covers, leaving out those of the `hidden` segments."""
+        reach, fades = self.segment.reach, self.layer.fades
+        self.mask = self.to_leds(self.layer.covered) & self.segment.member
+        for segment in hidden:
+            leds = np.zeros(self.strip.count, bool)
+            leds[segment.reach] = segment.member
+            self.mask &= ~leds[reach]
+        self.solid = bool(self.mask.all())
+        self.bits = as_bits(self.mask, reach.start)
+        """The same as `mask`, with a bit for each of the strip's LEDs."""
+        self.showing_bits = self.bits
+        """Those, and the LEDs from which it is still fading."""
+        if fades:
+            self.showing_bits |= as_bits(
+                self.to_leds(fades.opacity[:, 0] > 0) & self.segment.member, reach.start
+            )
+
+    def to_leds(self, per_pixel: NDArray[Any]) -> NDArray[Any]:
+        return per_pixel if self.segment.pixel is None else per_pixel.take(self.segment.pixel, axis=0)
+
+    @property
+    def gamma(self) -> float | None:
+        """The gamma of all its pixels, or None if they differ."""
+        gamma = self.layer.gammas.value
+        return None if isinstance(gamma, np.ndarray) else gamma or self.strip.config.gamma
+
+    def pixels(self, now: float) -> Pixels:
+        """Return the pixels in the strip's order. This may be the layer's own array."""
+        layer = self.layer
+        if layer.pattern and (kelvin := layer.kelvin):
+            color, pixels = mix(kelvin, self.strip.white_kelvin, self.gamma or 1), black(layer.target.count)
+            pixels[:] = layer.draw_pattern(replace(layer.pattern, color=color), now)
+            return self.to_leds(pixels)
+        layer.animate(now)
+        return self.to_leds(layer.pixels)
+
+    def levels(self, now: float) -> Levels:
+        if gamma := self.gamma:
+            return apply_gamma(self.pixels(now), gamma)
+        gammas = self.to_leds(np.asarray(self.layer.gammas.value))[:, None]
+        levels = FULL * (self.pixels(now) / 255) ** np.where(gammas, gammas, self.strip.config.gamma)
+        return np.asarray(np.rint(levels), np.uint16)
+
+    def blend(self, now: float) -> Blend:
+        opacity = self.mask.astype(np.float32)[:, None]
+        color = self.levels(now) * opacity
+        if not (fades := self.layer.fades):
+            return color, opacity
+        old = self.to_leds(fades.remaining(now)) * self.segment.member[:, None]
+        return (
+            color + (self.to_leds(fades.color) - color) * old,
+            opacity + (self.to_leds(fades.opacity) - opacity) * old,
+        )

@@ -1,0 +1,82 @@
+"""The commands for lights, against a running daemon."""
+
+import pytest
+
+from tests.rig.canvas import zone
+from tests.rig.daemon import BLACK, BLUE, DESK, RED, refusal
+
+ZONES = zone("a", 0, 1) + zone("b", 1, 1)
+
+
+@pytest.fixture
+def house(start):
+    return start(DESK + ZONES)
+
+
+def run(daemon, command):
+    result = daemon.ledd(*command.split())
+    assert result.returncode == 0, result.stderr
+    return result.stdout + result.stderr
+
+
+def test_several_targets_all_get_the_colour_and_a_wrong_one_stops_all(house):
+    run(house, "fill 255 0 0 -t a -t b")
+    assert "unknown target 'c'" in refusal(house.ledd("fill", "blue", "-t", "a", "-t", "c"))
+    assert "one target" in refusal(house.ledd("watch", "-t", "a", "-t", "b"), 2)
+    assert house.shown() == [RED, RED, BLACK, BLACK]
+
+
+def test_on_and_off(house):
+    run(house, "on blue --brightness 20% --off-after 1h")
+    assert house.client.status()["targets"]["desk"]["light"]["off_after"] > 3500
+    run(house, "off --all")
+    run(house, "on")
+    assert house.shown() == [(0, 0, 51)] * 4
+
+
+def test_off_under_a_stream_names_force_which_works(house):
+    house.client.frame([BLUE] * 4, priority=150)
+    assert "--force" in run(house, "off")
+    run(house, "off --force")
+    assert house.shown() == [BLACK] * 4
+
+
+def test_brightness_is_read_set_and_changed_by_a_step(house):
+    for change, level in (("50%", "50%"), ("+10%", "60%"), ("-0.25", "35%"), ("+90%", "100%")):
+        run(house, f"brightness {change}")
+        assert run(house, "brightness -t desk") == f"{level}\n"
+    run(house, "brightness 50% -t a")
+    assert "The zone a stays dimmed to 50%" in run(house, "brightness 40%")
+    assert (
+        run(house, "brightness")
+        == "desk: 40%\na: 50% of its strip's, which makes 20%\nb: 100% of its strip's, which makes 40%\n"
+    )
+
+
+def test_fill_says_why_it_stays_dark(house):
+    run(house, "brightness 0")
+    assert "the brightness of desk is 0" in run(house, "fill red -t a")
+
+
+def test_effect_off_brings_the_colour_back_and_release_all_clears_everything(house):
+    for command in ("fill red", "effect rainbow", "effect fire -p 200", "effect off -p 200", "effect off"):
+        run(house, command)
+    assert house.shown() == [RED] * 4
+    run(house, "fill blue -t a -p 7 --timeout 10m")
+    run(house, "release --all")
+    assert [target["layers"] for target in house.client.status()["targets"].values()] == [[]] * 3
+    assert "is no time" in refusal(house.ledd("fill", "red", "--fade", "soon"), 2)
+
+
+def test_scenes(house):
+    for command in (
+        "fill red",
+        "scene save warm",
+        "fill blue",
+        "scene save cold",
+        "scene apply warm --fade 0s",
+        "scene delete cold",
+    ):
+        run(house, command)
+    assert (run(house, "scene list"), house.shown()) == ("warm\n", [RED] * 4)
+    assert "unknown scene 'cold'" in refusal(house.ledd("scene", "apply", "cold"))
