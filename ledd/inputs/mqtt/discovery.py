@@ -58,6 +58,7 @@ def entities(
             "name": name,
             "unique_id": f"{topics.node}-scene-{scene}",
             "command_topic": topics.apply_scene(scene),
+            "payload_on": "ON",  # Home Assistant has no default for it, and cannot apply a scene without
         }
     found[topics.config("text", "save-scene")] = while_online | {
         "name": "Save scene as",

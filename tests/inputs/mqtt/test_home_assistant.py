@@ -248,7 +248,7 @@ def test_scenes_are_saved_announced_applied_and_removed(start, broker):
     )
     scene = json.loads(wait_for(lambda: broker.topics.get(topic)))
     daemon.client.fill("blue")
-    broker.client.publish(scene["command_topic"], "ON")
+    broker.client.publish(scene["command_topic"], scene["payload_on"])
     daemon.wait_shown([RED] * 4)
     daemon.client.scene("delete", "film")
     broker.expect(topic, b"")
