@@ -1,0 +1,1 @@
+"""The real Home Assistant, talking to ledd through a Mosquitto."""
