@@ -1,6 +1,7 @@
 """What was written against an earlier release, or stored by it, works with this one."""
 
 import json
+import random
 import subprocess
 import sys
 
@@ -100,3 +101,17 @@ def test_the_state_file_that_the_release_wrote_opens_whole(prepare, release):
         assert target["light"].items() <= after[name]["light"].items()
         for old, new in zip(target["layers"], after[name]["layers"], strict=True):
             assert (old["priority"], old["look"].items() <= new["look"].items()) == (new["priority"], True)
+
+
+@pytest.mark.parametrize(
+    "more", ["", "gamma = 2.2\nbrightness = 0.3\nmax_ma = 100", 'order = "grbw"\nwhite = "extract"']
+)
+def test_a_config_without_new_keys_gives_the_releases_wire_bytes(start, release, more):
+    def last_writes(env):
+        daemon = start(DESK.replace("4", "40") + f"refresh_s = 0\n{more}\n" + zone("left", 3, 9), env=env)
+        daemon.client.frame(random.Random(1).randbytes(160), "desk", format="rgbw")
+        daemon.client.fill("#80402010", "left", gamma=1.5)
+        daemon.client.brightness(0.7, "left")
+        return [(each.clock_hz, each.data) for each in daemon.pi.bus.frames()]
+
+    assert last_writes({}) == last_writes(release)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ledd.base.pixels import CHANNELS
 from ledd.capture.frames import Frames, shortest_pulse_ns
 from ledd.capture.trace import Mask, Samples
 from ledd.wire.chips import Chip
+from ledd.wire.words import COLUMNS
 
 
 def read_bits(highs: Samples, sample_ns: float, chip: Chip) -> tuple[Mask, bool]:
@@ -52,9 +52,8 @@ def misses_pulses(frames: Frames, sample_ns: float, chip: Chip) -> bool:
     return bool(joined.any() or (frames.sizes % 8).any())
 
 
-def to_pixels(ones: Mask, order: str) -> list[str]:
-    """Return a frame's whole LEDs, each as rrggbb or rrggbbww."""
-    word_bits = 8 * len(order)
-    sent = np.packbits(ones[: ones.size - ones.size % word_bits]).reshape(-1, len(order))
-    columns = [order.index(letter) for letter in CHANNELS[: len(order)]]
-    return sent[:, columns].tobytes().hex(" ", len(order)).split()
+def to_pixels(ones: Mask, order: str, bits: int = 8) -> list[str]:
+    """Return each whole LED's levels in hexadecimal, in the order red, green, blue and the whites."""
+    sent = np.packbits(ones[: ones.size - ones.size % (bits * len(order))]).reshape(-1, len(order), bits // 8)
+    columns = [order.index(letter) for letter in COLUMNS if letter in order]
+    return sent[:, columns].tobytes().hex(" ", len(columns) * bits // 8).split()

@@ -65,13 +65,15 @@ def _time_report(time: Measured) -> dict[str, Any]:
 def judge(trace: Trace, chip: Chip, order: str) -> Judgement:
     """Judge the whole frames of a trace, or raise LeddError if it has none."""
     sample_ns = trace.sample_ns
-    frames = find_frames(trace, chip, 8 * len(order))
+    frames = find_frames(trace, chip, chip.bits * len(order))
     if frames is None:
         return _without_frames(trace, chip, order)
     trusted = not misses_pulses(frames, sample_ns, chip)
     ones, certain = read_bits(frames.highs, sample_ns, chip)
     times = measure(frames, ones, sample_ns, chip, trusted)
-    faults = [*_timing_faults(times, frames, chip), *_frame_faults(frames, order)] if trusted else []
+    faults = (
+        [*_timing_faults(times, frames, chip), *_frame_faults(frames, order, chip.bits)] if trusted else []
+    )
     unsettled = [time for time in times if time.verdict == "too_coarse"]
 
     verdict: Verdict = "too_coarse"
@@ -95,7 +97,7 @@ def judge(trace: Trace, chip: Chip, order: str) -> Judgement:
     elif not certain:
         notes.append("Some pulses could be either 0 or 1, so the pixels may be wrong.")
     notes += _file_notes(trace)
-    pixels = to_pixels(ones[-frames.sizes[-1] :], order) if trusted else []
+    pixels = to_pixels(ones[-frames.sizes[-1] :], order, chip.bits) if trusted else []
     return Judgement(
         chip, order, trace, verdict, frames.sizes.size, frames.cut, pixels, times, needed_hz, notes
     )
@@ -148,17 +150,17 @@ def _timing_faults(times: list[Measured], frames: Frames, chip: Chip) -> Iterato
             yield f"{time.name} is outside {time.window} ns in {time.outside} of {time.count} bits."
 
 
-def _frame_faults(frames: Frames, order: str) -> Iterator[str]:
+def _frame_faults(frames: Frames, order: str, bits: int) -> Iterator[str]:
     if frames.glitches:
         yield (
             f"Glitches, far shorter than any bit: {frames.glitches}. They are left out of the times and the "
             "pixels. Shorten the analyser's ground lead to see whether they are really on the line."
         )
-    if (odd := frames.sizes[frames.sizes % (8 * len(order)) > 0]).size:
+    if (odd := frames.sizes[frames.sizes % (bits * len(order)) > 0]).size:
         other = order.replace("w", "") if "w" in order else order + "w"
-        fits = not (frames.sizes % (8 * len(other))).any()
+        fits = not (frames.sizes % (bits * len(other))).any()
         yield (
-            f"{odd.size} of {frames.sizes.size} frames are no whole number of {8 * len(order)}-bit LEDs: "
+            f"{odd.size} of {frames.sizes.size} frames are no whole number of {bits * len(order)}-bit LEDs: "
             f"one has {odd[0]} bits." + (f" All would fit --order {other}." if fits else "")
         )
 

@@ -9,11 +9,12 @@ import time
 from typing import Any
 
 from ledd.base.errors import LeddError
+from ledd.base.pixels import as_pixels
 from ledd.cli.describe import plan_text
 from ledd.cli.screen import FPS, Screen
 from ledd.client import Client
+from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
-from ledd.config.strips import HostFacts
 from ledd.daemon.run import running, stop_signal
 from ledd.host.machine import Machine
 from ledd.output.sim import SimBus
@@ -93,13 +94,13 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
                 while time.monotonic() < end and not stop.is_set() and not client.done():
                     if screen.live:
                         hint = "This is what the chips decoded from the SPI bytes. Ctrl-C ends."
-                        screen.draw([*_caption(output), hint, ""], bus.chain.colors().tolist())
+                        screen.draw([*_caption(output), hint, ""], as_pixels(bus.chain.colors()).tolist())
                     await asyncio.sleep(1 / FPS)
             finally:
                 stop_client.set()
                 await client
             if not screen.live:
-                first = bus.chain.colors()[:6].tobytes().hex(" ", output.setup.channels)
+                first = " ".join(bytes(led).hex() for led in as_pixels(bus.chain.colors()[:6]))
                 print("\n".join([*_caption(output), f"the first LEDs hold {first}"]))
     if bus.violations:
         raise LeddError("out_of_spec", "the simulated chips saw pulses out of spec. Please report this.")

@@ -14,18 +14,27 @@ def _row(label: str, text: str) -> str:
 
 def plan_text(plan: Report) -> str:
     real = " or ".join(f"{hz / 1e6:.3f}" for hz in dict.fromkeys(plan["real_hz"]))
+    if plan.get("clocked"):
+        return f"clocked at {real} MHz"
     verdict = "" if plan["in_spec"] else ", OUT OF SPEC"
     return f"{plan['zero']}/{plan['one']} at {real} MHz, margin {plan['margin_ns']:.0f} ns{verdict}"
 
 
 def _strip_lines(name: str, strip: Report) -> Iterator[str]:
-    plan = strip["plan"]
-    yield f"{name}: {strip['count']:,} x {strip['chip']}, {strip['order'].upper()}, on {strip['device']}"
+    plan, sections = strip["plan"], strip.get("sections", [])
+    order = (
+        " + ".join(f"{each['count']} {each['order']}" for each in sections)
+        if sections[1:]
+        else strip["order"]
+    )
+    yield f"{name}: {strip['count']:,} x {strip['chip']}, {order.upper()}, on {strip['device']}"
     yield _row("plan", plan_text(plan))
     yield _row("frame", f"{plan['frame_bytes']:,} bytes, up to {plan['max_fps']:g} frames/s")
     if strip["data_pin"]:
         yield _row("data pin", strip["data_pin"])
-    limit = f"limited to {strip['max_ma']:,.0f} mA" if strip["max_ma"] else "no max_ma is set"
+    if strip.get("clock_pin"):
+        yield _row("clock pin", strip["clock_pin"])
+    limit = f"limited to {strip['max_ma']:,.0f} mA" if strip["max_ma"] else "the strip has no max_ma"
     yield _row("supply", f"{strip['full_white_ma']:,.0f} mA at full white; {limit}")
 
 
@@ -50,9 +59,21 @@ def _target_lines(name: str, target: Report) -> Iterator[str]:
         yield _row("layer" if layer["visible"] else "hidden", _layer_text(layer))
 
 
+def _supply_lines(name: str, supply: Report) -> Iterator[str]:
+    yield f"\nThe supply {name} feeds {', '.join(supply['targets'])}"
+    if supply["max_ma"]:
+        yield _row(
+            "limit", f"{supply['max_ma']:,.0f} mA, of which the dark LEDs take {supply['idle_ma']:,.0f}"
+        )
+    if "estimate_ma" in supply:
+        yield _row("current", f"about {supply['estimate_ma']:,.0f} mA")
+    if supply["gpio"] is not None:
+        yield _row("relay", f"GPIO{supply['gpio']}" + (f", {supply['relay']}" if "relay" in supply else ""))
+
+
 def _zone_title(name: str, zone: Report) -> str:
     shape = ", {width} x {height}".format(**zone["matrix"]) if zone["matrix"] else ""
-    return f"{name}: a zone of {zone['count']:,} LEDs{shape}"
+    return f"{name}: a zone of {zone['count']:,} pixels{shape}"
 
 
 def _input_lines(about: Report) -> Iterator[str]:
@@ -78,6 +99,8 @@ def check_lines(report: Report) -> Iterator[str]:
         yield from _strip_lines(name, strip)
     for name, zone in report["zones"].items():
         yield f"\n{_zone_title(name, zone)}"
+    for name, supply in report["supplies"].items():
+        yield from _supply_lines(name, supply)
     for about in report["inputs"]:
         yield from _input_lines(about)
     if report["notes"]:
@@ -111,6 +134,8 @@ def status_lines(report: Report) -> Iterator[str]:
         if name not in report["strips"]:
             yield f"\n{_zone_title(name, target)}"
             yield from _target_lines(name, target)
+    for name, supply in report.get("supplies", {}).items():
+        yield from _supply_lines(name, supply)
     for about in report["inputs"]:
         yield from _input_lines(about)
         senders = ", ".join(f"{each['address']} ({each['idle_s']:g} s ago)" for each in about["senders"])

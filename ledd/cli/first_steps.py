@@ -120,12 +120,23 @@ def identify(target: str | None, socket: str | None) -> None:
     with closing(Connection(socket)) as daemon:
         strips = daemon.request({"op": "status"})["strips"]
         name = pick_target(target, strips, strips)
+        strip = strips[name]
+        if (
+            strip["sections"][1:]
+            or strip["bits"] != 8
+            or sorted(strip["order"]) not in map(sorted, ("rgb", "rgbw"))
+        ):
+            raise LeddError(
+                "not_applicable",
+                f"identify does not apply to {name}: it knows only plain 8-bit RGB and RGBW chains.",
+            )
         click.echo(f"Watch the strip {name}. It will glow dimly. The first letter of an answer is enough.")
         order, count = interview(
             strips[name]["plan"]["max_channels"],
             lambda levels: daemon.request({"op": "identify", "target": name, "size": len(levels)}, levels),
             ask,
         )
+    count -= strip["skip"]
     click.echo(f"\nThe strip is {'RGBW' if 'w' in order else 'RGB'}.", nl=False)
     if (order, count) == (strips[name]["order"], strips[name]["count"]):
         click.echo(" The config already says:")

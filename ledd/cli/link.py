@@ -14,8 +14,8 @@ from ledd.client import Client
 @socket_option
 def link(host: str | None, socket: str | None) -> None:
     """Print the page's link and a QR code for a phone. Both hold the token, so show them to no stranger."""
+    from ledd.base.optional import import_extra
     from ledd.config.secrets import Unreadable, read_secret
-    from ledd.daemon.extras import import_extra
 
     with Client(socket) as client:
         web = client.status()["web"]

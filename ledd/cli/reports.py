@@ -30,9 +30,11 @@ def _known_chips(config: Path | None) -> Mapping[str, "Chip"]:
 
 
 def find_chip(name: str, config: Path | None = None) -> "Chip":
+    from ledd.wire.chip_names import unknown_chip
+
     known = _known_chips(config)
     if name.lower() not in known:
-        raise LeddError("unknown_chip", f"unknown chip {quote(name)}. {suggest(name, known)}")
+        raise LeddError("unknown_chip", unknown_chip(name, known))
     return known[name.lower()]
 
 
@@ -71,6 +73,7 @@ def check(config: Path, as_json: bool) -> None:
         "board": setup.board.name,
         "strips": {name: strip.report() for name, strip in setup.strips.items()},
         "zones": {name: zone.report() for name, zone in setup.zones.items()},
+        "supplies": {name: supply.report() for name, supply in setup.supplies.items()},
         "inputs": [each.report() for each in setup.inputs],
         "notes": [*setup.notes, *notes],
     }
@@ -89,11 +92,15 @@ def chips(config: Path | None, as_json: bool) -> None:
     if as_json:
         print_json([{key: _jsonable(value) for key, value in vars(chip).items()} for chip in known])
         return
-    _print_table(
-        ("chip", "order", "T0H", "T0L", "T1H", "T1L", "reset"),
-        ((c.name, c.order, c.t0h_ns, c.t0l_ns, c.t1h_ns, c.t1l_ns, f"{c.reset_us:g}") for c in known),
-    )
-    click.echo("\nTimes in ns, reset in us. `ledd timing CHIP` gives a chip's source and its plan.")
+    _print_table(("chip", "order", "bits", "T0H", "T1H", "reset", "mA", "dark"), map(_chip_row, known))
+    click.echo("\nTimes are in ns and the reset in us. mA is one channel's current, at full level.")
+    click.echo("`ledd timing CHIP` gives all of a chip's windows, their source and the plan.")
+
+
+def _chip_row(chip: "Chip") -> Sequence[object]:
+    times = ("clocked", "") if chip.clock_hz else (chip.t0h_ns, chip.t1h_ns)
+    figures = (f"{figure:g}" for figure in (chip.reset_us, chip.channel_ma, chip.idle_ma))
+    return chip.name, chip.order, chip.bits, *times, *figures
 
 
 @click.command()
@@ -138,11 +145,14 @@ def timing(
     click.echo(f"{title}\nSource: {part.source}. {part.note}".rstrip())
     if part.warning:
         click.echo(f"Note: {part.warning}")
-    if not host.parents_hz:
+    if not host.parents_hz and not part.clock_hz:
         click.echo(
             "The clock is assumed to be exactly as requested. For a Pi's, add --board pi4 or the like."
         )
     click.echo()
+    if part.clock_hz:
+        click.echo("\n".join(waveform.text_lines(plan)))
+        return
     clocks = [f"{hz / 1e6:g} MHz parent" for hz in host.parents_hz] or ["time"]
     _print_table(
         ("ns", "window", *clocks, "margin"),

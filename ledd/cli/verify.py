@@ -36,10 +36,16 @@ def verify(
     from ledd.capture.judge import judge
     from ledd.capture.load import load
     from ledd.capture.rate import parse_hz
+    from ledd.wire.words import check_order
 
     part = find_chip(chip, config)
+    if part.clock_hz:
+        raise LeddError(
+            "not_applicable",
+            f"verify does not apply to {part.name}, which is clocked. Use PulseView's SPI decoder.",
+        )
     order = (order or part.order).strip().lower()
-    if sorted(order) not in (sorted("rgb"), sorted("rgbw")):
+    if not check_order(order):
         wanted = "r, g and b once each, and w for a white LED, as in grb or grbw"
         raise LeddError("bad_order", f"--order must hold {wanted}, not {quote(order)}.")
     sample_hz = parse_hz(sample_rate or "")

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ledd.config.host_facts import HostFacts
 from ledd.config.setup import Setup, build_setup
-from ledd.config.strips import HostFacts
 from ledd.config.text import read_tables
 from ledd.host import unpinned
 from ledd.host.boot_files import BootFiles

@@ -15,6 +15,8 @@ from ledd.values.fields import AnyColor, Gamma, Share, Speed
 from ledd.values.temperature import kelvin_of
 from ledd.values.validation import LENIENT, Model, choice, explain, number, seconds, whole
 from ledd.wire.boards import BOARDS
+from ledd.wire.gain import PWM_RATES_HZ
+from ledd.wire.words import check_order
 
 FORMAT_VERSION = 1
 SIM = "sim"
@@ -24,10 +26,10 @@ MAX_PULSE_NS = 10_000
 
 def _order(value: Any) -> str:
     order = str(value).strip().lower()
-    if sorted(order) not in (sorted("rgb"), sorted("rgbw")):
+    if not check_order(order):
         raise ValueError(
-            f'must hold r, g and b once each, and w for a white LED, as in "grb" or "grbw", '
-            f"not {quote(value)}"
+            'must hold r, g and b once each, and w for a white LED, as in "grb" or "grbw", '
+            f"not {quote(value)}. It may also have c for a cool white and x for an unused channel"
         )
     return order
 
@@ -43,6 +45,12 @@ def _window(value: Any) -> tuple[float, float]:
             f"with the least from 0 to {MAX_PULSE_NS:,}, not {quote(value)}"
         )
     return low, high
+
+
+def _depth(bits: int) -> int:
+    if bits % 8:
+        raise ValueError(f"must be 8 or 16, not {bits}")
+    return bits
 
 
 def _path(value: str) -> str:
@@ -85,11 +93,37 @@ WindowNs = Annotated[tuple[float, float], PlainValidator(_window)]
 ResetUs = Annotated[float, number(1, 10_000)]
 PathText = Annotated[str, AfterValidator(_path)]
 FilePath = Annotated[PathText, AfterValidator(_file)]
+MaxMa = Annotated[float, number(1, 10_000_000)]
+ChannelMa = Annotated[float, number(0.1, 5000)]
+IdleMa = Annotated[float, number(0, 1000)]
+SpiHz = Annotated[int, whole(100_000, 50_000_000)]
+Count = Annotated[int, whole(1, MAX_LEDS)]
 _WINDOW = "the datasheet's [least, most] in ns"
 
 
-class ChipConfig(Model):
-    """The keys of a [chips.NAME] table."""
+class _AnyChip(Model):
+    order: Order | None = None
+    bits: Annotated[int, whole(8, 16), AfterValidator(_depth)] | None = None
+    channel_ma: ChannelMa | None = None
+    idle_ma: IdleMa | None = None
+    dies_in_series: bool | None = None
+    longest_refresh_s: Annotated[float, number(0.05, 86_400)] | None = None
+    input_high_v: Annotated[float, number(0.5, 24)] | None = None
+    source: str | None = None
+    note: str | None = None
+    warning: str | None = None
+
+
+class ClockedChipConfig(_AnyChip):
+    """The keys of a [chips.NAME] table that has `clock_hz`."""
+
+    clock_hz: SpiHz
+    header: tuple[Annotated[int, whole(0xE0, 0xFF)]] | None = None
+    reset_us: ResetUs | None = None
+
+
+class ChipConfig(_AnyChip):
+    """The keys of a [chips.NAME] table for a single-wire chip."""
 
     t0h_ns: WindowNs = Field(description=_WINDOW)
     t0l_ns: WindowNs = Field(description=_WINDOW)
@@ -98,13 +132,7 @@ class ChipConfig(Model):
     period_ns: WindowNs | None = None
     t1h_measured_ns: Annotated[float, number(1, MAX_PULSE_NS)] | None = None
     reset_us: ResetUs = Field(description="the datasheet's least reset time in microseconds")
-    order: Order | None = None
-    channel_ma: Annotated[float, number(0.1, 5000)] | None = None
-    idle_ma: Annotated[float, number(0, 1000)] | None = None
-    input_high_v: Annotated[float, number(0.5, 24)] | None = None
-    source: str | None = None
-    note: str | None = None
-    warning: str | None = None
+    has_gain: bool | None = None
 
     @model_validator(mode="after")
     def _highs_differ(self) -> "ChipConfig":
@@ -154,33 +182,76 @@ def _balance(gains: tuple[float, ...]) -> tuple[float, ...]:
     return (*gains, 1.0)[:4]
 
 
+def _kelvins(value: Any) -> tuple[int, ...]:
+    kelvins = tuple(sorted(map(_kelvin, value if isinstance(value, list) else [value])))
+    if len(kelvins) not in (1, 2) or len(set(kelvins)) < len(kelvins):
+        raise ValueError("must be one temperature, or a warm and a cool one, such as [2700, 6500]")
+    return kelvins
+
+
+def _gains(gains: tuple[int, ...]) -> tuple[int, ...]:
+    if len(gains) != 3:
+        raise ValueError("must be three numbers from 0 to 31, for red, green and blue")
+    return gains
+
+
+def _pwm_rate(hz: int) -> int:
+    if hz not in PWM_RATES_HZ:
+        raise ValueError(f"must be one of {', '.join(map(str, PWM_RATES_HZ))}, not {hz}")
+    return hz
+
+
+class SectionConfig(Model):
+    """A run of LEDs of one kind."""
+
+    count: Count = Field(description="the number of LEDs in this section")
+    order: Order | None = None
+
+
 class StripConfig(Model):
     """The keys of a [strips.NAME] table."""
 
     chip: str = Field(description='the part\'s name, such as "ws2812b"; `ledd chips` lists them')
-    count: Annotated[int, whole(1, MAX_LEDS)] = Field(description="the number of LEDs")
+    count: Count = Field(description="the number of LEDs")
+    skip: Annotated[int, whole(0, MAX_LEDS)] = 0
+    sections: tuple[SectionConfig, ...] = ()
+    invert: bool = False
     device: Annotated[PathText, AfterValidator(_device)] = "/dev/spidev0.0"
     order: Order | None = None
     optimize: Annotated[str, choice("goal", ("margin", "speed"))] = "margin"
     spi_bits: Annotated[int, whole(3, 4)] | None = None
-    spi_hz: Annotated[int, whole(100_000, 50_000_000)] | None = None
+    spi_hz: SpiHz | None = None
     parent_hz: Annotated[int, whole(1_000_000, 4_000_000_000)] | None = None
     reset_us: ResetUs | None = None
     allow_out_of_spec: bool = False
     refresh_s: Annotated[float, seconds(0, 86_400)] = 1.0
     on_exit: Annotated[str, choice("action", ("off", "keep"))] = "off"
-    max_ma: Annotated[float, number(1, 10_000_000)] | None = None
+    max_ma: MaxMa | None = None
+    channel_ma: ChannelMa | None = None
+    idle_ma: IdleMa | None = None
+    gain: Annotated[tuple[Annotated[int, whole(0, 31)], ...], AfterValidator(_gains)] | None = None
+    pwm_hz: Annotated[int, whole(1, 100_000), AfterValidator(_pwm_rate)] | None = None
     brightness: Share = 1.0
     gamma: Gamma = 1.0
     white_balance: Annotated[tuple[Share, ...], AfterValidator(_balance)] = (1.0, 1.0, 1.0, 1.0)
     white: Annotated[str, choice("mode", ("none", "extract"))] = "none"
-    white_kelvin: Annotated[int, PlainValidator(_kelvin)] | None = None
+    white_kelvin: Annotated[tuple[int, ...], PlainValidator(_kelvins)] | None = None
     hidden: bool = False
     dither: bool = False
     smooth_ms: Annotated[float, number(0, 10_000)] = 0
     on_start: OnStart | None = None
     short_frames: bool = False
     restore: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _count_from_sections(cls, table: Any) -> Any:
+        if isinstance(table, dict) and "count" not in table and table.get("sections"):
+            try:
+                return table | {"count": sum(int(float(section["count"])) for section in table["sections"])}
+            except (TypeError, ValueError, KeyError, OverflowError):
+                return table | {"count": 1}  # the sections' own mistake is reported
+        return table
 
 
 class TopConfig(Model):
@@ -193,6 +264,7 @@ class TopConfig(Model):
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)
     zones: dict[str, Any] = Field(default_factory=dict)
+    supplies: dict[str, Any] = Field(default_factory=dict)
     inputs: list[Any] = Field(default_factory=list)
     web: dict[str, Any] | None = None
     mqtt: dict[str, Any] | None = None

@@ -1,23 +1,30 @@
 """Check a config file's tables as a whole, and report every mistake at once."""
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from ledd.base.errors import ConfigError, LeddError
+from ledd.config.fit import limit_mistakes, plan_strip, strip_mistakes
+from ledd.config.host_facts import HostFacts
 from ledd.config.inputs import InputConfig, InputSetup
+from ledd.config.ledmap import Ledmap, read_ledmap
 from ledd.config.remote import MqttConfig, WebConfig
-from ledd.config.schema import SIM, ChipConfig, StripConfig, TopConfig, bus_number
-from ledd.config.strips import HostFacts, StripSetup, color_mistakes, plan_strip
+from ledd.config.schema import SIM, ChipConfig, ClockedChipConfig, StripConfig, TopConfig, bus_number
+from ledd.config.strips import StripSetup
+from ledd.config.supplies import SupplyConfig, SupplySetup
 from ledd.config.zones import Zone, ZoneConfig
 from ledd.effects.pattern import Pattern
 from ledd.protocol.messages import pick_target
-from ledd.values.validation import LENIENT, Model, explain, pick, plain
+from ledd.values.validation import LENIENT, Model, explain, plain
 from ledd.wire.boards import BOARDS, Board
+from ledd.wire.chip_names import unknown_chip
 from ledd.wire.chips import Chip, builtin_chips
 
 M = TypeVar("M", bound=Model)
@@ -26,10 +33,12 @@ MAX_STRIPS = 32
 MAX_ZONES = 128
 MAX_INPUTS = 64
 MAX_CHIPS = 128
+MAX_SUPPLIES = 32
 _HOMES = {
     key: home
     for model, home in (
         (InputConfig, "under [[inputs]]"),
+        (SupplyConfig, "under [supplies.NAME]"),
         (ZoneConfig, "under [zones.NAME]"),
         (StripConfig, "under [strips.NAME]"),
         (TopConfig, "at the top of the file, before any [table]"),
@@ -51,6 +60,7 @@ class Setup:
     web: WebConfig | None
     mqtt: MqttConfig | None
     state_file: str | None
+    supplies: Mapping[str, SupplySetup]
 
     @cached_property
     def largest_payload(self) -> int:
@@ -76,12 +86,15 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
         host = replace(host, board=BOARDS[top.board])
     chips = check.chips(top)
     strips = check.strips(top, chips, host)
-    zones = check.zones(top)
+    zones = check.zones(top, Path(str(file)).parent)
+    supplies = check.supplies(top, strips, zones)
     inputs = check.inputs(top)
     web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
     if check.problems:
         raise ConfigError(file, check.problems)
-    return Setup(str(file), top.socket, host.board, strips, zones, inputs, web, mqtt, top.state_file)
+    return Setup(
+        str(file), top.socket, host.board, strips, zones, inputs, web, mqtt, top.state_file, supplies
+    )
 
 
 def build_chips(file: object, tables: Mapping[str, Any]) -> dict[str, Chip]:
@@ -116,7 +129,7 @@ class _Checker:
             self.problems += explain(error, model, key, _HOMES)
             faulty = {found["loc"][0] for found in error.errors() if found["loc"]}
         # With a default in place of these, later checks would report on a strip that nobody asked for.
-        if not faulty or faulty & {"device", "order"} & set(model.model_fields):
+        if not faulty or faulty & {"device", "order", "sections", "map", "gpio"} & set(model.model_fields):
             return None
         try:
             return model.model_validate({k: v for k, v in table.items() if k not in faulty}, context=LENIENT)
@@ -140,9 +153,9 @@ class _Checker:
         return self._parse(TopConfig, self._tables, "") or TopConfig()
 
     def chips(self, top: TopConfig) -> dict[str, Chip]:
-        chips = builtin_chips()
+        chips = dict(builtin_chips())
         for name, key, table in self._named("chips", top.chips, MAX_CHIPS):
-            if config := self._parse(ChipConfig, table, key):
+            if config := self._parse(ClockedChipConfig if "clock_hz" in table else ChipConfig, table, key):
                 given = {field: value for field, value in config if value is not None}
                 chips[name.lower()] = Chip.from_table(name.lower(), given)
         return chips
@@ -156,8 +169,9 @@ class _Checker:
         for name, key, table in self._named("strips", top.strips, MAX_STRIPS):
             config, chip = self._parse(StripConfig, table, key), None
             if isinstance(table.get("chip"), str):
-                with self._at(f"{key}.chip"):
-                    chip = chips.get(pick(table["chip"], chip_names, "chip"))
+                chip = chips.get(chip_name := table["chip"].strip().lower())
+                if chip_name not in chip_names:
+                    self.problems.append(f"{key}.chip: {unknown_chip(table['chip'], chip_names)}")
             if config and config.device != SIM:
                 bus = bus_number(config.device)
                 if (other := buses.setdefault(config.device if bus is None else bus, key)) != key:
@@ -168,12 +182,13 @@ class _Checker:
             if config:
                 self._counts[name] = config.count
             if config and chip:
-                self.problems += (f"{key}.{mistake}" for mistake in color_mistakes(config, chip))
+                self.problems += (f"{key}.{mistake}" for mistake in strip_mistakes(config, chip))
                 with self._at(key):
                     strips[name] = plan_strip(name, config, chip, host)
+                    self.problems += (f"{key}.{mistake}" for mistake in limit_mistakes(strips[name]))
         return strips
 
-    def zones(self, top: TopConfig) -> dict[str, Zone]:
+    def zones(self, top: TopConfig, folder: Path) -> dict[str, Zone]:
         zones = {}
         unsound = top.strips.keys() - self._counts.keys()  # these are reported already
         for name, key, table in self._named("zones", top.zones, MAX_ZONES):
@@ -181,13 +196,31 @@ class _Checker:
                 self.problems.append(f"{key}: a strip has that name. Give the zone another.")
             config = self._parse(ZoneConfig, table, key)
             if config and not any(span.strip in unsound for span in config.spans):
-                zones[name] = Zone.fit(config, self._counts)
+                ledmap = Ledmap(config.map) if isinstance(config.map, tuple) else None
+                if isinstance(config.map, str):
+                    with self._at(f"{key}.map"):
+                        ledmap = read_ledmap(folder / os.path.expanduser(config.map))  # noqa: PTH111
+                    if not ledmap:
+                        continue
+                zones[name] = Zone.fit(config, self._counts, ledmap)
                 self.problems += (
                     f"{key}.{mistake}"
                     for mistake in zones[name].mistakes(dict.fromkeys(unsound, 0) | self._counts)
                 )
         self._counts |= {name: zone.count for name, zone in zones.items() if zone.count > 0}
         return zones
+
+    def supplies(
+        self, top: TopConfig, strips: Mapping[str, StripSetup], zones: Mapping[str, Zone]
+    ) -> dict[str, SupplySetup]:
+        supplies: dict[str, SupplySetup] = {}
+        sound = not self.problems  # otherwise the LEDs of the strips and zones are not known
+        for name, key, table in self._named("supplies", top.supplies, MAX_SUPPLIES):
+            if (config := self._parse(SupplyConfig, table, key)) and sound:
+                supply = SupplySetup.fit(name, config, strips, zones)
+                self.problems += (f"{key}.{mistake}" for mistake in supply.mistakes(strips, zones, supplies))
+                supplies[name] = supply
+        return supplies
 
     def inputs(self, top: TopConfig) -> list[InputSetup]:
         inputs: list[InputSetup] = []

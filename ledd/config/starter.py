@@ -3,8 +3,8 @@
 import json
 import tomllib
 
+from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
-from ledd.config.strips import HostFacts
 from ledd.wire.boards import BOARDS
 
 _TEXT = """\

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any
 
-from pydantic import Field
+import numpy as np
+from pydantic import Field, PlainValidator
 
 from ledd.base.errors import quote, suggest
+from ledd.base.pixels import Index
+from ledd.config.ledmap import HOLE, Ledmap, parse_leds
 from ledd.config.schema import MAX_LEDS, OnStart
 from ledd.effects.pattern import Pattern
 from ledd.values.validation import Model, choice, whole
@@ -42,6 +45,24 @@ class Matrix(Wiring):
         return {"width": self.width, "height": self.height}
 
 
+def _walk(width: int, height: int, wiring: Wiring) -> Index:
+    """Return, for each cell of a grid, how far along the wire it is."""
+    by_rows = wiring.by == "rows"
+    grid = np.arange(width * height).reshape((height, width) if by_rows else (width, height))
+    if wiring.serpentine:
+        grid[1::2] = grid[1::2, ::-1]
+    grid = grid if by_rows else grid.T
+    return grid[:: -1 if "bottom" in wiring.corner else 1, :: -1 if "right" in wiring.corner else 1]
+
+
+def matrix_order(matrix: Matrix) -> Index:
+    """Return, for each pixel row by row from the top left, how far along the wire it is."""
+    across, down = matrix.panels.across, matrix.panels.down
+    panel = _walk(matrix.width // across, matrix.height // down, matrix)
+    first = np.kron(_walk(across, down, matrix.panels), np.full(panel.shape, panel.size))
+    return np.asarray(first + np.tile(panel, (down, across)), np.intp).ravel()
+
+
 class SpanConfig(Model):
     strip: str = Field(description="a strip's name")
     start: Annotated[int, whole(0, MAX_LEDS)] = 0
@@ -49,10 +70,21 @@ class SpanConfig(Model):
     reverse: bool = False
 
 
+def _map(value: Any) -> str | tuple[int, ...]:
+    return (
+        value.strip()
+        if isinstance(value, str) and value.strip() and value.isprintable()
+        else parse_leds(value)
+    )
+
+
 class ZoneConfig(Model):
     """The keys of a [zones.NAME] table."""
 
     spans: list[SpanConfig] = Field(description='a list such as [{ strip = "desk", start = 0, count = 8 }]')
+    group: Length = 1
+    mirror: bool = False
+    map: Annotated[str | tuple[int, ...], PlainValidator(_map)] | None = None
     matrix: Matrix | None = None
     on_start: OnStart | None = None
     hidden: bool = False
@@ -73,29 +105,58 @@ class Zone:
     """A zone whose spans all have their length."""
 
     spans: tuple[Span, ...]
-    matrix: Matrix | None
+    matrix: Matrix | None = None
     on_start: Pattern | None = None
     hidden: bool = False
+    group: int = 1
+    mirror: bool = False
+    ledmap: Ledmap | None = None
 
     @classmethod
-    def fit(cls, config: ZoneConfig, counts: Mapping[str, int]) -> "Zone":
+    def fit(cls, config: ZoneConfig, counts: Mapping[str, int], ledmap: Ledmap | None) -> "Zone":
         """Give each span its length. `mistakes` says whether the result is sound."""
         spans = (
             Span(s.strip, s.start, s.count or counts.get(s.strip, 0) - s.start, s.reverse)
             for s in config.spans
         )
-        return cls(tuple(spans), config.matrix, config.on_start, config.hidden)
+        matrix = config.matrix
+        if ledmap and ledmap.width and not matrix:
+            matrix = Matrix(width=ledmap.width, height=len(ledmap.leds) // ledmap.width)
+        return cls(tuple(spans), matrix, config.on_start, config.hidden, config.group, config.mirror, ledmap)
+
+    @property
+    def _places(self) -> int:
+        """The number of places along the wire that can differ in colour."""
+        leds = sum(span.count for span in self.spans)
+        return -(-(-(-leds // 2) if self.mirror else leds) // self.group)
 
     @property
     def count(self) -> int:
-        return sum(span.count for span in self.spans)
+        return len(self.ledmap.leds) if self.ledmap else self._places
+
+    def pixel_of_each_led(self, counts: Mapping[str, int]) -> dict[str, Index]:
+        """Return, for each strip that it lights, the pixel that each LED shows, or -1."""
+        place = np.arange(sum(span.count for span in self.spans))
+        place = (np.minimum(place, place[::-1]) if self.mirror else place) // self.group
+        places = np.array(self.ledmap.leds) if self.ledmap else None
+        if self.matrix and not self.ledmap:
+            places = matrix_order(self.matrix)
+        if places is not None:
+            pixel_at = np.full(self._places, -1, np.intp)
+            pixel_at[places[places != HOLE]] = np.flatnonzero(places != HOLE)
+            place = pixel_at[place]
+        pixels = {span.strip: np.full(counts[span.strip], -1, np.intp) for span in self.spans}
+        for span in self.spans:
+            taken, place = np.split(place, [span.count])
+            pixels[span.strip][span.start : span.start + span.count] = taken[:: -1 if span.reverse else 1]
+        return {strip: shown for strip, shown in pixels.items() if (shown >= 0).any()}
 
     def report(self) -> dict[str, Any]:
         return {"count": self.count, "matrix": self.matrix and self.matrix.report()}
 
     def mistakes(self, counts: Mapping[str, int]) -> list[str]:
         """Return the zone's mistakes, each starting with its config key."""
-        return list(self._span_mistakes(counts)) or list(self._matrix_mistakes())
+        return list(self._span_mistakes(counts)) or [*self._map_mistakes(), *self._matrix_mistakes()]
 
     def _span_mistakes(self, counts: Mapping[str, int]) -> Iterator[str]:
         if not self.spans:
@@ -115,11 +176,30 @@ class Zone:
             if one.strip == other.strip and other.start < one.start + one.count:
                 yield f"spans: LED {other.start} of {one.strip} is in two spans. Use each LED once in a zone."
 
+    def _map_mistakes(self) -> Iterator[str]:
+        if not self.ledmap:
+            return
+        seen: dict[int, int] = {}
+        for at, led in enumerate(self.ledmap.leds):
+            width = self.matrix and self.matrix.width
+            where = f"map[{at}]" + (f" (row {at // width}, column {at % width})" if width else "")
+            if led >= self._places:
+                yield f"{where}: the zone has no LED {led}. It must be 0 to {self._places - 1}, or -1."
+                return
+            if led != HOLE and seen.setdefault(led, at) != at:
+                yield f"{where}: LED {led} is in map[{seen[led]}] too. Use each LED once."
+                return
+        if not seen:
+            yield "map: it has only holes. Give at least one LED."
+        if self.matrix and self.matrix.model_fields_set - {"width", "height"}:
+            yield "matrix: the map says how it is wired. Give only width and height."
+
     def _matrix_mistakes(self) -> Iterator[str]:
+        source = "map has" if self.ledmap else "spans have"
         if matrix := self.matrix:
             if (size := matrix.width * matrix.height) != self.count:
                 yield (
-                    f"matrix: {matrix.width} x {matrix.height} is {size} pixels, but the spans have "
+                    f"matrix: {matrix.width} x {matrix.height} is {size} pixels, but the {source} "
                     f"{self.count}. width times height must be {self.count}."
                 )
             if matrix.width % matrix.panels.across or matrix.height % matrix.panels.down:

@@ -114,12 +114,21 @@ class Control:
             case requests.Reload():
                 answer({"notes": self._host.reload()})
             case requests.Clock() if reply:
+                if (chip := renderer.output(request.target).setup.chip).clock_hz:
+                    raise LeddError(
+                        "bad_request", f"{chip.name} has a clock line, so its clock is not measured."
+                    )
                 failed = LeddError("bus_failed", "the bus failed while its clock was measured.")
                 renderer.output(request.target).measure_clock(
                     lambda hz: reply({"clock_hz": round(hz)} if hz else failed)
                 )
             case requests.Identify():
                 strip = renderer.output(request.target).setup
+                if strip.chip.header or strip.chip.bits != 8:
+                    raise LeddError(
+                        "bad_request",
+                        f"identify does not apply to {strip.chip.name}, whose words are not plain bytes.",
+                    )
                 if request.size > strip.most_channels:
                     raise LeddError(
                         "out_of_range", f"one write to {strip.name} holds {strip.most_channels} levels."
@@ -151,6 +160,10 @@ class Control:
             "board": self.renderer.setup.board.name,
             "effects": list(EFFECTS),
             "scenes": list(self.scenes.saved),
+            "supplies": {
+                name: self.renderer.supplies.report(name) | {"relay": self.renderer.relays.state(name)}
+                for name in self.renderer.setup.supplies
+            },
             "strips": {name: output.report() for name, output in self.renderer.outputs.items()},
             "targets": {name: about | {"light": self.lights.report(name)} for name, about in targets.items()},
         } | self._host.report()

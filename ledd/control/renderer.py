@@ -4,22 +4,34 @@ import asyncio
 import math
 import time
 from collections.abc import Callable, Collection, Mapping
+from contextlib import ExitStack
+from typing import NamedTuple
 
 import numpy as np
 
 from ledd.base.errors import LeddError
 from ledd.base.pixels import Pixels, rows
 from ledd.config.setup import Setup
+from ledd.control.relays import Relays
+from ledd.control.supplies import Supplies
 from ledd.effects.pattern import Pattern
 from ledd.output.bus import Bus
+from ledd.output.gpio import Line, LineKey
 from ledd.output.strip import Done, StripOutput
-from ledd.output.switch import open_new_buses, switch_outputs, wait_closed
+from ledd.output.switch import close_buses, open_new_buses, switch_outputs, wait_closed
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import Layer, LayerOptions
 from ledd.picture.layout import Target
 from ledd.picture.picture import Picture
-from ledd.picture.quantize import round_levels
+from ledd.picture.strip_picture import Composed, Rendered
 from ledd.protocol.messages import pick_target
+
+
+class Devices(NamedTuple):
+    """What a config adds to the running one, opened."""
+
+    buses: Mapping[str, Bus]
+    lines: Mapping[LineKey, Line]
 
 
 class Renderer:
@@ -43,15 +55,28 @@ class Renderer:
         self._timer: asyncio.Handle | None = None
         self._timer_at = math.inf
         self._closed = False
-        self.configure(setup, open_new_buses({}, setup))
+        self.relays = Relays(self._mark)
+        with ExitStack() as undo:
+            devices = self.open_devices(setup, undo)
+            undo.pop_all()
+        self.configure(setup, devices)
 
-    def configure(self, setup: Setup, buses: Mapping[str, Bus]) -> None:
-        """Take up a config. `buses` are those from `open_new_buses`, so nothing here can fail."""
+    def open_devices(self, setup: Setup, undo: ExitStack) -> Devices:
+        """Open the buses and pins that a config adds, or raise LeddError. `undo` closes them again."""
+        buses = open_new_buses(self.outputs, setup)
+        undo.callback(close_buses, buses)
+        return Devices(buses, self.relays.open_new_lines(setup, undo))
+
+    def configure(self, setup: Setup, devices: Devices) -> None:
+        """Take up a config. Its devices are open already, so nothing here can fail."""
         self._flush()
-        self.outputs = switch_outputs(self.outputs, setup, buses, self._shown, self.announce_change)
+        self.outputs = switch_outputs(self.outputs, setup, devices.buses, self._shown, self._health_changed)
         self.setup = setup
         self._raw = {name: data for name, data in self._raw.items() if name in self.outputs}
         self.picture.configure(setup, time.monotonic())
+        limits = {name: strip.limit for name, strip in self.picture.strips.items()}
+        self.supplies = Supplies(setup.supplies, self.outputs, limits)
+        self.relays.configure(setup, devices.lines, self.outputs)
         self._again_at.clear()
         self._changed(self.outputs, None)
 
@@ -114,7 +139,7 @@ class Renderer:
     def channels_reached(self, strip: str) -> int:
         """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""
         setup = self.outputs[strip].setup
-        return max(setup.count * setup.channels, min(len(self._raw.get(strip) or b""), setup.most_channels))
+        return max(setup.words.size, min(len(self._raw.get(strip) or b""), setup.most_channels))
 
     def is_lit(self, name: str) -> bool:
         """Return whether any of the target's LEDs gave light in the last frame."""
@@ -161,16 +186,34 @@ class Renderer:
         if self._closed or not self._dirty:
             return
         now = self._now()
+        composed: dict[str, Composed] = {}
         while self._dirty:
-            output = self.outputs[name := self._dirty.pop()]
-            pixels, output.limited, again_s = self.picture.render(name, now, output.writer.buffers.swaps)
-            if raw := self._raw.get(name):
-                levels = rows(raw[: output.setup.most_channels], 1).astype(np.uint32) << 8
-                output.send_raw(round_levels(levels, output.setup.level_budget).pixels)
-            else:
-                output.send(pixels)
+            name = self._dirty.pop()
+            composed[name] = self._compose(name, now)
+            if not self._dirty and self.setup.supplies:  # the others on a supply may have to make room
+                self._dirty = self.supplies.out_of_date() - composed.keys()
+        for name, picture in composed.items():
+            output = self.outputs[name]
+            if self.relays.must_wait(name, picture.levels):
+                continue
+            pixels, output.limited, again_s = self._quantize(name, picture)
+            output.send(pixels)
             self._again_at[name] = now + max(again_s or math.inf, output.transmitter.wire_s)
             self._wake_by(self._again_at[name])
+
+    def _compose(self, name: str, now: float) -> Composed:
+        strip = self.picture.strips[name]
+        if raw := self._raw.get(name):
+            composed = Composed(rows(raw[: strip.strip.most_channels], 1).astype(np.uint32) << 8)
+        else:
+            composed = strip.compose(now)
+        if strip.limit.supplies:
+            self.supplies.demand(name, strip.limit.demands_ma(composed.levels))
+        return composed
+
+    def _quantize(self, name: str, composed: Composed) -> Rendered:
+        frame = self.outputs[name].writer.buffers.swaps
+        return self.picture.strips[name].quantize(composed, self.supplies.grant(name), frame)
 
     def _wake_by(self, when: float) -> None:
         """Have the one timer fire no later than `when`. A still picture sets none."""
@@ -197,15 +240,27 @@ class Renderer:
     def _shown(self, strip: str) -> None:
         for listener in list(self.on_shown):
             listener(strip)
+        self._share_supplies()
+
+    def _health_changed(self) -> None:
+        self.announce_change()
+        self._share_supplies()
+
+    def _share_supplies(self) -> None:
+        if self.setup.supplies:
+            self._mark(self.supplies.out_of_date())
 
     def close(self) -> None:
-        """Send the last frames and wait for them."""
+        """Send the last frames, wait for them, and turn the relays off."""
         self._closed = True
         self.picture.settle()
+        self._raw.clear()
+        kept = [name for name, output in self.outputs.items() if output.setup.config.on_exit == "keep"]
+        composed = {name: self._compose(name, time.monotonic()) for name in kept}
         for name, output in self.outputs.items():
-            keep = output.setup.config.on_exit == "keep"
-            output.close(self.picture.render(name, time.monotonic(), 0).pixels if keep else None)
+            output.close(self._quantize(name, composed[name]).pixels if name in kept else None)
         wait_closed(self.outputs.values())
+        self.relays.close()
 
 
 def _after(count: int, done: Done) -> Done:

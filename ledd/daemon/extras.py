@@ -1,31 +1,14 @@
 """What needs one of the package's extras. None of it is imported unless it is configured."""
 
-from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Protocol
 
-from ledd.base.errors import LeddError
+from ledd.base.optional import import_extra
 from ledd.config.secrets import read_secret
 
 if TYPE_CHECKING:
     from ledd.config.remote import MqttConfig, WebConfig
     from ledd.control.dispatch import Control
-
-
-def missing_extra(extra: str, feature: str) -> LeddError:
-    option = "" if extra == "systemd" else f" --{extra}"
-    return LeddError(
-        "missing_extra",
-        f"{feature} needs the extra '{extra}'. In ledd's source folder, run "
-        f"`sudo scripts/install{option}` or `pip install '.[{extra}]'`.",
-    )
-
-
-def import_extra(module: str, extra: str, feature: str) -> ModuleType:
-    try:
-        return import_module(module)
-    except ModuleNotFoundError:
-        raise missing_extra(extra, feature) from None
 
 
 class Service(Protocol):

@@ -13,11 +13,11 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ledd.base.errors import LeddError
+from ledd.base.optional import missing_extra
 from ledd.config.address import Address
 from ledd.config.schema import SIM
 from ledd.config.secrets import Unreadable, read_secret
 from ledd.config.setup import Setup
-from ledd.daemon.extras import missing_extra
 from ledd.host.machine import Machine
 from ledd.inputs.bind import BindError, bind
 from ledd.inputs.socket.path import check_path
@@ -35,6 +35,8 @@ def file_faults(setup: Setup) -> Iterator[LeddError]:
                 read_secret(config.secret_file)
         except LeddError as error:
             yield error
+    if any(each.line and each.line[0] != SIM for each in setup.supplies.values()) and not find_spec("gpiod"):
+        yield missing_extra("gpio", "A supply's relay")
     if setup.mqtt and setup.mqtt.ca_file:
         yield from _certificate_faults(setup.mqtt.ca_file)
     yield from _state_file_faults(setup)
@@ -106,5 +108,5 @@ def _device_notes(setup: Setup, machine: Machine) -> Iterator[str]:
         if machine.bufsiz() is None and strip.frame_bytes > DEFAULT_BUFSIZ:
             yield (
                 f"strips.{strip.name}: spidev is not loaded, so its limit is unknown. The default of "
-                f"{DEFAULT_BUFSIZ:,} bytes is too small. {strip.host.bufsiz_fix}"
+                f"{DEFAULT_BUFSIZ:,} bytes is too small. {strip.sized(strip.host.bufsiz_fix)}"
             )

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from types import ModuleType
 
 from ledd.base.errors import LeddError
-from ledd.daemon.extras import import_extra
+from ledd.base.optional import import_extra
 
 log = logging.getLogger(__name__)
 

@@ -20,7 +20,6 @@ from ledd.inputs.socket.listener import serve_socket
 from ledd.inputs.socket.path import claim_socket, default_path
 from ledd.output import blackout
 from ledd.output.blackout import Blackout
-from ledd.output.switch import close_buses, open_new_buses
 from ledd.output.transmitter import darkener
 from ledd.state.store import StateStore
 
@@ -44,6 +43,7 @@ class Daemon:
         self.address = listener.getsockname()
         self.renderer = Renderer(setup)
         stack.callback(self.renderer.close)
+        self.renderer.relays.on_switch = self.record_blackout
         self.control = Control(self.renderer, self)
         self._store = StateStore(self.renderer, self.control.lights, self.control.scenes)
         self._inputs = NetworkInputs(self.renderer)
@@ -81,9 +81,8 @@ class Daemon:
         old = self.renderer.setup
         _raise_first(chain(preflight.file_faults(setup), preflight.port_faults(setup, old)))
         extras = [(self._web, self._web.prepare(setup.web)), (self._mqtt, self._mqtt.prepare(setup.mqtt))]
-        buses = open_new_buses(self.renderer.outputs, setup)
         with ExitStack() as undo:
-            undo.callback(close_buses, buses)
+            devices = self.renderer.open_devices(setup, undo)
             undo.callback(self._inputs.configure, old.inputs)
             self._inputs.configure(setup.inputs)
             for extra, settings in extras:
@@ -91,7 +90,7 @@ class Daemon:
                 extra.switch_to(settings)
             undo.pop_all()
         self._store.flush()
-        self.renderer.configure(setup, buses)
+        self.renderer.configure(setup, devices)
         self.control.lights.forget_removed()
         self._store.configure()
 
@@ -111,16 +110,22 @@ class Daemon:
     def record_blackout(self) -> None:
         """Leave what `ledd blank` needs, in case this process dies."""
         if path := blackout.record_path():
-            reached = self.renderer.channels_reached
-            blackouts = (
+            renderer, setup = self.renderer, self.renderer.setup
+            strips = (
                 Blackout(
-                    strip.config.device, darkener(strip, strip.plan, reached(name)), bool(strip.unpinned)
+                    config.device,
+                    darkener(strip, strip.plan, renderer.channels_reached(name)),
+                    bool(strip.unpinned),
+                    config.invert,
                 )
-                for name, strip in self.renderer.setup.strips.items()
-                if strip.config.device != SIM and strip.config.on_exit == "off"
+                for name, strip in setup.strips.items()
+                if (config := strip.config).device != SIM
+                and config.on_exit == "off"
+                and renderer.relays.powered(name)
             )
+            relays = [(each.line, each.config.active_low) for each in setup.supplies.values() if each.line]
             try:
-                blackout.record(path, blackouts)
+                blackout.record(path, strips, relays)
             except OSError as error:
                 log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
 

@@ -5,13 +5,15 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from ledd.config.strips import HostFacts, StripSetup, plan_strip
+from ledd.config.fit import plan_strip
+from ledd.config.host_facts import HostFacts
+from ledd.config.strips import StripSetup
 from ledd.doctor.findings import Finding
 from ledd.host import unpinned
 from ledd.host.boot_files import FIRMWARE_FOLDER, MODPROBE_FIX, BootFiles
 from ledd.host.cmdline import booted_bufsiz
 from ledd.host.core_clock import judge_core_clock
-from ledd.wire.boards import DEFAULT_BUFSIZ, MHZ, Board
+from ledd.wire.boards import DEFAULT_BUFSIZ, MHZ, Board, bufsiz_for
 
 
 def boot_files(files: BootFiles) -> Finding:
@@ -33,14 +35,14 @@ def bufsiz(strip: StripSetup, files: BootFiles) -> Finding:
     limit = live or booted or DEFAULT_BUFSIZ
     allows = f"spidev {'allows' if live else 'will allow'} {limit:,}"
     try:
-        size = plan_strip(strip.name, strip.config, strip.chip, HostFacts(strip.board, limit)).frame_bytes
+        size = plan_strip(strip.name, strip.config, strip.chip, HostFacts(strip.board, limit)).longest_write
     except ValueError:
-        detail = f"a frame needs {strip.frame_bytes:,} bytes, but {allows}."
+        detail = f"a frame needs {strip.longest_write:,} bytes, but {allows}."
     else:
         return Finding("bufsiz", True, f"a frame needs {size:,} bytes, and {allows}.")
-    if booted and booted >= strip.frame_bytes:
+    if booted and booted >= strip.longest_write:
         detail += f" {files.cmdline_name} raises it"
-        elsewhere = f"this Pi boots from other files, as it does over a network. {MODPROBE_FIX}"
+        elsewhere = f"this Pi boots from other files, as it does over a network. {strip.sized(MODPROBE_FIX)}"
         if _cmdline_predates_boot(files):
             return Finding(
                 "bufsiz", False, f"{detail}, but the last boot did not use that.", f"So {elsewhere}"
@@ -48,7 +50,9 @@ def bufsiz(strip: StripSetup, files: BootFiles) -> Finding:
         return Finding("bufsiz", False, f"{detail}.", f"Reboot. If you have already, {elsewhere}")
     if not booted and "spidev" in files.cmdline.lower():
         detail += f" The setting in {files.cmdline_name} is misspelt or not on the first line."
-    return Finding("bufsiz", False, detail, files.bufsiz_fix, raise_bufsiz=True)
+    return Finding(
+        "bufsiz", False, detail, strip.sized(files.bufsiz_fix), bufsiz=bufsiz_for(strip.longest_write)
+    )
 
 
 def _cmdline_predates_boot(files: BootFiles) -> bool:
@@ -59,6 +63,8 @@ def _cmdline_predates_boot(files: BootFiles) -> bool:
 
 
 def core_clock(board: Board, strips: Collection[StripSetup], files: BootFiles) -> Finding:
+    if all(strip.chip.clock_hz for strip in strips):
+        return Finding("core_clock", True, "chips with a clock line do not mind a slower clock.")
     clock = judge_core_clock(board, files.settings)
     if clock is None:
         why = "does not follow the core clock" if board.parents_hz else "is not known to follow one"

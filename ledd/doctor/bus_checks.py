@@ -28,6 +28,8 @@ def permissions(strip: StripSetup, machine: Machine, service_installed: bool) ->
 
 
 def dma(strip: StripSetup, machine: Machine) -> Finding:
+    if not strip.needs_dma:
+        return Finding("dma", True, "this chip does not mind pauses between bytes.")
     bus = bus_number(strip.config.device)
     granted = None if bus is None else machine.has_dma(bus)
     if granted is False or (granted is None and strip.port and not strip.port.dma):
@@ -62,6 +64,8 @@ def _programs(bus: int, machine: Machine) -> Iterator[str]:
 
 def data_pin(strip: StripSetup) -> Finding:
     pin = strip.port.data_pin if strip.port else "the bus's MOSI pin"
+    if strip.chip.clock_hz:
+        pin += f", its clock to {strip.port.clock_pin if strip.port else 'SCLK'}"
     return Finding("data_pin", True, f"the strip's input goes to {pin}, and its ground to the Pi's.")
 
 

@@ -2,12 +2,14 @@
 
 import time
 from contextlib import closing
+from functools import partial
 
 from ledd.base.errors import LeddError
 from ledd.client.connection import Connection
 from ledd.config.strips import StripSetup
 from ledd.doctor.findings import Finding
 from ledd.host.machine import Machine
+from ledd.output.bus import write_to
 from ledd.output.clock import measure_hz
 from ledd.output.spi import SpiBus
 from ledd.wire.boards import DEFAULT_BUFSIZ
@@ -18,6 +20,8 @@ IDLE_S = 0.5
 
 
 def clock(strip: StripSetup, machine: Machine, socket: str | None) -> Finding:
+    if strip.chip.clock_hz:
+        return Finding("clock", True, "not measured, because the chip has a clock line of its own.")
     time.sleep(IDLE_S)
     try:
         try:
@@ -47,7 +51,7 @@ def _on_the_bus(strip: StripSetup, machine: Machine) -> float:
     with closing(SpiBus(str(machine.path(strip.config.device)))) as bus:
         bus.open()
         bus.set_clock(strip.plan.spi_hz)
-        return measure_hz(bus, machine.bufsiz() or DEFAULT_BUFSIZ)
+        return measure_hz(partial(write_to, bus, strip.config.invert), machine.bufsiz() or DEFAULT_BUFSIZ)
 
 
 def _through_the_daemon(strip: StripSetup, socket: str | None, barred: LeddError) -> float:

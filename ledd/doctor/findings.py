@@ -14,7 +14,8 @@ class Finding:
     fix: str | None = None
     add_lines: tuple[str, ...] = ()
     """What config.txt lacks."""
-    raise_bufsiz: bool = False
+    bufsiz: int = 0
+    """What spidev's limit must be raised to."""
     unpinned: bool = False
     """Whether the core clock can fall until the next boot."""
 

@@ -70,12 +70,13 @@ class Repair:
 def plan_repair(files: BootFiles, findings: Collection[Finding]) -> Repair:
     repair = Repair(files.machine, any(finding.unpinned for finding in findings))
     lines = list(dict.fromkeys(line for finding in findings for line in finding.add_lines))
-    wanted = {"config.txt": bool(lines), files.cmdline_name: any(each.raise_bufsiz for each in findings)}
+    size = max((finding.bufsiz for finding in findings), default=0)
+    wanted = {"config.txt": bool(lines), files.cmdline_name: bool(size)}
     for name in filter(wanted.get, wanted):
         path = f"{files.folder}/{name}"
         try:
             old = _editable_text(files, name)
-            new = _with_settings(files, old, lines) if name == "config.txt" else with_bufsiz(old)
+            new = _with_settings(files, old, lines) if name == "config.txt" else with_bufsiz(old, size)
         except ValueError as reason:
             repair.refusals.append(str(reason).replace("{file}", path))
         else:
@@ -106,13 +107,13 @@ def _with_settings(files: BootFiles, old: str, lines: Sequence[str]) -> str:
     return new
 
 
-def with_bufsiz(old: str) -> str:
+def with_bufsiz(old: str, size: int) -> str:
     """Return cmdline.txt with ledd's setting. Raise ValueError if anything else would change."""
-    new = cmdline.raise_bufsiz(old)
+    new = cmdline.raise_bufsiz(old, size)
     if (
         not cmdline.other_words(old.partition("\n")[0])
         or cmdline.other_words(new) != cmdline.other_words(old)
-        or cmdline.booted_bufsiz(new) != cmdline.booted_bufsiz(cmdline.BUFSIZ_SETTING)
+        or cmdline.booted_bufsiz(new) != size
     ):
         raise ValueError(_UNSURE)
     return new

@@ -1,13 +1,12 @@
 """Find and read this machine's boot files."""
 
-from ledd.host.cmdline import BUFSIZ_SETTING
 from ledd.host.config_txt import BootConfig, read_settings
 from ledd.host.machine import Machine
 from ledd.host.models import find_model
 
 FIRMWARE_FOLDER = "/boot/firmware"
 ARMBIAN_ENV = "/boot/armbianEnv.txt"
-MODPROBE_FIX = "Put the line `options spidev bufsiz=65536` into /etc/modprobe.d/spidev.conf and reboot."
+MODPROBE_FIX = "Put the line `options spidev bufsiz=SIZE` into /etc/modprobe.d/spidev.conf and reboot."
 
 
 class BootFiles:
@@ -48,9 +47,9 @@ class BootFiles:
 
     @property
     def bufsiz_fix(self) -> str:
-        """How to raise spidev's limit on this machine."""
+        """How to raise spidev's limit on this machine, with SIZE in place of the number."""
         if self.cmdline or self.unmounted:
-            return f"Add {BUFSIZ_SETTING} to {self.folder}/{self.cmdline_name} and reboot."
+            return f"Add spidev.bufsiz=SIZE to {self.folder}/{self.cmdline_name} and reboot."
         if self.machine.read_bytes(ARMBIAN_ENV) is not None:
-            return f"Add {BUFSIZ_SETTING} to the extraargs= line of {ARMBIAN_ENV} and reboot."
+            return f"Add spidev.bufsiz=SIZE to the extraargs= line of {ARMBIAN_ENV} and reboot."
         return MODPROBE_FIX

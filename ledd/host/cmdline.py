@@ -2,7 +2,6 @@
 
 import re
 
-BUFSIZ_SETTING = "spidev.bufsiz=65536"
 # The kernel splits at white space outside double quotes.
 _WORD = re.compile(r'(?:[^\s"]|"[^"]*(?:"|$))+', re.ASCII)
 # ledd's setting, with the slips that people make: a wrong letter, or spaces around the sign.
@@ -40,7 +39,7 @@ def other_words(cmdline: str) -> list[list[str]]:
     return [words for line in cmdline.split("\n") if (words := [word for _, word in _split(line)])]
 
 
-def raise_bufsiz(cmdline: str) -> str:
+def raise_bufsiz(cmdline: str, size: int = 65_536) -> str:
     """Put ledd's setting on the first line, and remove misspelt or misplaced attempts at it."""
     lines = []
     for number, line in enumerate(re.split(r"(?<=\n)", cmdline)):
@@ -48,7 +47,7 @@ def raise_bufsiz(cmdline: str) -> str:
         pieces = _split(text)
         if number == 0:
             at = next((at for at, (_, word) in enumerate(pieces) if word == "--"), len(pieces))
-            pieces.insert(at, (" ", BUFSIZ_SETTING))
+            pieces.insert(at, (" ", f"spidev.bufsiz={size}"))
         if pieces or not _WORD.search(text):
             joined = "".join((space or " ") + word for space, word in pieces)
             lines.append(joined.lstrip(" \t") + line[len(text) :])

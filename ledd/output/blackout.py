@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 from ledd.base.errors import LeddError
 from ledd.base.files import write_atomically
 from ledd.output.darken import Darkener
+from ledd.output.gpio import LineKey, open_line
 from ledd.output.link import BusFault, Link
 from ledd.output.spi import SpiBus
 from ledd.wire.chips import Chip
-from ledd.wire.plan import Plan
+from ledd.wire.plan import ClockedPlan, Plan
 
 
 class Blackout(NamedTuple):
@@ -27,6 +28,7 @@ class Blackout(NamedTuple):
     device: str
     darkener: Darkener
     unpinned: bool
+    invert: bool
 
 
 def record_path() -> Path | None:
@@ -34,25 +36,33 @@ def record_path() -> Path | None:
     return Path(folder, "darken.json") if folder else None
 
 
-def record(path: Path, blackouts: Iterable[Blackout]) -> None:
-    rows = [(device, asdict(darkener), unpinned) for device, darkener, unpinned in blackouts]
-    write_atomically(path, json.dumps(rows).encode())
+def record(path: Path, strips: Iterable[Blackout], relays: Iterable[tuple[LineKey, bool]]) -> None:
+    """Write the record. `relays` gives each relay's pin, and whether a high level turns it off."""
+    rows = [strip._asdict() | {"darkener": asdict(strip.darkener)} for strip in strips]
+    write_atomically(path, json.dumps({"strips": rows, "relays": list(relays)}).encode())
 
 
 def _darkener(fields: dict[str, Any]) -> Darkener:
     plan = fields.pop("plan")
-    chip, parents_hz = plan.pop("chip"), tuple(plan.pop("parents_hz"))
-    return Darkener(Plan(Chip.from_table(chip.pop("name"), chip), parents_hz, **plan), **fields)
+    table, parents_hz = plan.pop("chip"), tuple(plan.pop("parents_hz"))
+    chip = Chip.from_table(table.pop("name"), table)
+    return Darkener((ClockedPlan if chip.clock_hz else Plan)(chip, parents_hz, **plan), **fields)
 
 
 def replay(path: Path) -> None:
-    failed = []
-    for device, fields, unpinned in json.loads(path.read_bytes()):
-        darkener = _darkener(fields)
+    recorded, problems = json.loads(path.read_bytes()), []
+    for strip in recorded["strips"]:
+        device, darkener = strip["device"], _darkener(strip["darkener"])
         try:
             with closing(SpiBus(device)) as bus:
-                (darkener.darken_held if unpinned else darkener.darken)(Link(bus, device))
+                darken = darkener.darken_held if strip["unpinned"] else darkener.darken
+                darken(Link(bus, device, strip["invert"]))
         except BusFault:  # the link has logged the cause
-            failed.append(device)
-    if failed:
-        raise LeddError("bus_failed", f"cannot blank the strip on {' or '.join(failed)}.")
+            problems.append(f"cannot blank the strip on {device}.")
+    for (chip, number), high in recorded["relays"]:
+        try:
+            open_line((chip, number), high).close()
+        except LeddError as error:
+            problems.append(error.message)
+    if problems:
+        raise LeddError("bus_failed", "\n".join(problems))

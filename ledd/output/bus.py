@@ -15,3 +15,15 @@ class Bus(Protocol):
         """Send one transfer, and return once it has left the wire. Raises OSError."""
 
     def close(self) -> None: ...
+
+
+_INVERTED = bytes(range(255, -1, -1))
+
+
+def write_to(bus: Bus, invert: bool, data: bytes | memoryview) -> None:
+    """Send one transfer, with every bit inverted if an inverting level shifter follows."""
+    bus.write(inverted(data) if invert else data)
+
+
+def inverted(data: bytes | memoryview) -> bytes:
+    return bytes(data).translate(_INVERTED)

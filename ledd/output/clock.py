@@ -9,7 +9,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from io import FileIO
 
-from ledd.output.bus import Bus
 from ledd.wire.boards import MIN_TRANSFER_BYTES
 from ledd.wire.plan import Plan
 
@@ -32,13 +31,13 @@ LONGEST_CALL_S = 0.002
 STALL_STRETCH = 20
 
 
-def measure_hz(bus: Bus, limit_bytes: int) -> float:
+def measure_hz(write: Callable[[bytes], None], limit_bytes: int) -> float:
     """Time all-zero writes, which light nothing. The difference of two lengths cancels the cost of a call."""
     sizes = (MIN_TRANSFER_BYTES, max(2 * MIN_TRANSFER_BYTES, min(limit_bytes, PROBE_BYTES)))
     least_s = dict.fromkeys(sizes, float("inf"))
     for size in sizes * PROBE_ROUNDS:
         zeros, started = bytes(size), time.monotonic()
-        bus.write(zeros)
+        write(zeros)
         least_s[size] = min(least_s[size], time.monotonic() - started)
     return 8 * (sizes[1] - sizes[0]) / max(1e-9, least_s[sizes[1]] - least_s[sizes[0]])
 

@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass
 
-from ledd.base.pixels import Pixels
+from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
 from ledd.wire.encoder import Buffer, Encoder
 
@@ -15,7 +15,7 @@ class Frame:
     serial: int
     strip: StripSetup
     encoder: Encoder
-    pixels: Pixels
+    pixels: Drive
     buffer: Buffer
 
 
@@ -34,7 +34,7 @@ class DoubleBuffer:
         self._front: Frame | None = None
         self._back: Frame | None = None
 
-    def put(self, serial: int, strip: StripSetup, encoder: Encoder, pixels: Pixels) -> bool:
+    def put(self, serial: int, strip: StripSetup, encoder: Encoder, pixels: Drive) -> bool:
         """Encode the next frame. Return whether it replaced one that was still waiting."""
         with self._lock:
             back = self._back

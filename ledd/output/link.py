@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from ledd.base.errors import LeddError
 from ledd.base.throttle import Throttle
-from ledd.output.bus import Bus
+from ledd.output.bus import Bus, write_to
 from ledd.output.clock import ClockWatch, contention_s, measure_hz, own_cpu_wait_s, probe_stretch
 from ledd.wire.plan import Plan
 
@@ -32,7 +32,8 @@ class Link:
     The event loop may read `fault`, `ends_at`, `stuck` and `clock`. The rest is the writer thread's.
     """
 
-    def __init__(self, bus: Bus, name: str) -> None:
+    def __init__(self, bus: Bus, name: str, invert: bool = False) -> None:
+        self.invert = invert
         self.bus = bus
         self.name = name
         self.fault: str | None = None
@@ -63,9 +64,13 @@ class Link:
             if self.clock.suspicious and self.ends_at > self._examined_at + EXAMINE_EVERY_S:
                 before, self._examined_at = contention_s(), self.ends_at
             started = time.monotonic()
-            self.bus.write(data)
+            self._write(data)
             elapsed_s = time.monotonic() - started
-            self.clock.observe(wire_s, elapsed_s, None if before is None else contention_s() - before)
+            if plan.chip.clock_hz:
+                self.clock.suspicious = False
+                time.sleep(plan.pause_s)
+            else:
+                self.clock.observe(wire_s, elapsed_s, None if before is None else contention_s() - before)
             return elapsed_s
 
         return self._use(plan, wire_s, write)
@@ -73,14 +78,14 @@ class Link:
     def measure(self, plan: Plan, limit_bytes: int) -> float:
         """Return the real clock in Hz."""
         self.forget_clock()
-        return self._use(plan, STUCK_AFTER_S, lambda: measure_hz(self.bus, limit_bytes))
+        return self._use(plan, STUCK_AFTER_S, lambda: measure_hz(self._write, limit_bytes))
 
     def probe(self, plan: Plan, limit_bytes: int, slow: float) -> float | None:
         """Check the clock with all-zero writes, and return what `probe_stretch` does."""
 
         def write_zeros(size: int) -> float:
             started, waited_s = time.monotonic(), own_cpu_wait_s()
-            self.bus.write(bytes(size))
+            self._write(bytes(size))
             waited_s = own_cpu_wait_s() - waited_s
             return time.monotonic() - started - waited_s
 
@@ -89,6 +94,9 @@ class Link:
 
         self.forget_clock()
         return probe_stretch(time_zeros, plan, limit_bytes, slow)
+
+    def _write(self, data: bytes | memoryview) -> None:
+        write_to(self.bus, self.invert, data)
 
     def _use(self, plan: Plan, planned_s: float, writes: Callable[[], T]) -> T:
         self.ends_at = time.monotonic() + planned_s

@@ -14,12 +14,15 @@ from ledd.wire.decoder import Chain
 def bus_key(strip: StripSetup) -> Hashable:
     """Return a key that is equal for two strips that can use the same open bus."""
     if strip.config.device == SIM:
-        return strip.name, strip.chip, strip.count, strip.order, strip.plan.parents_hz
+        return strip.name, strip.chip, strip.words, strip.config.invert, strip.plan.parents_hz
     return Path(strip.config.device).resolve()
 
 
 def new_bus(strip: StripSetup) -> Bus:
     """Return the strip's bus, not yet open."""
     if strip.config.device == SIM:
-        return SimBus(Chain(strip.chip, strip.count, strip.order), next(iter(strip.plan.parents_hz), None))
+        (count, order), *more = strip.words.sections
+        skipped = strip.words.skip * max(1, strip.words.chip_bytes * 8 // strip.words.bits)
+        chain = Chain(strip.chip, skipped + count, order, more)
+        return SimBus(chain, next(iter(strip.plan.parents_hz), None), strip.config.invert)
     return SpiBus(strip.config.device, strip.enable_line)

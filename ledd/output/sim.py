@@ -4,6 +4,7 @@ import logging
 import time
 from typing import Any
 
+from ledd.output.bus import inverted
 from ledd.wire.boards import real_hz
 from ledd.wire.decoder import Chain
 
@@ -13,7 +14,8 @@ log = logging.getLogger(__name__)
 class SimBus:
     """A bus whose writes go to simulated chips."""
 
-    def __init__(self, chain: Chain, parent_hz: int | None = None) -> None:
+    def __init__(self, chain: Chain, parent_hz: int | None = None, invert: bool = False) -> None:
+        self._invert = invert
         self.chain = chain
         self.parent_hz = parent_hz
         self.violations = 0
@@ -28,7 +30,7 @@ class SimBus:
 
     def write(self, data: bytes | memoryview) -> None:
         done = time.monotonic() + 8 * len(data) / self._clock_hz
-        if found := self.chain.receive(data, self._clock_hz):
+        if found := self.chain.receive(inverted(data) if self._invert else data, self._clock_hz):
             if not self.violations:
                 log.warning("the simulated chips object: %s", found[0].detail)
             self.violations += len(found)

@@ -7,8 +7,10 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ledd.base.errors import LeddError
-from ledd.base.pixels import Pixels, black
+from ledd.base.pixels import Drive, Pixels, as_pixels, black
 from ledd.base.throttle import Throttle
 from ledd.config.strips import StripSetup
 from ledd.output.bus import Bus
@@ -17,7 +19,7 @@ from ledd.output.outcomes import OutcomeQueue
 from ledd.output.sim import SimBus
 from ledd.output.transmitter import Transmitter
 from ledd.output.writer import Outcome, Writer
-from ledd.wire.encoder import Encoder
+from ledd.wire.encoder import Encoder, raw_encoder
 
 log = logging.getLogger(__name__)
 
@@ -48,19 +50,22 @@ class StripOutput:
         self, setup: StripSetup, bus: Bus, on_shown: Callable[[str], None], on_health: Callable[[], None]
     ) -> None:
         self.setup = setup
-        self.shown = black(setup.count)
-        """The last picture that left the wire."""
+        self.latched: Drive = black(setup.count, setup.words.width)
+        """The last frame that left the wire."""
         self.limited = False
         self.requests = 0
         """The number of requests that the next frame stands for."""
-        self.encoder = Encoder(setup.plan, setup.order, setup.count)
+        self.encoder = Encoder(setup.plan, setup.words)
         self.link = Link(bus, setup.name)
         self.transmitter = Transmitter(self.link)
         self._on_shown = on_shown
         self._on_health = on_health
         self._counts = FrameCounts()
         self._serial = 0
-        self._last = Outcome(0, self.shown, None, None)
+        self._last = Outcome(0, self.latched, None, None)
+        self._under_way: deque[tuple[int, Drive]] = deque()
+        self._maybe_latched: list[Drive] = []
+        """The last frame or raw levels that were written, and then any whose write has failed."""
         self._waiting: deque[tuple[int, Done]] = deque()
         self._measuring: list[Callable[[float | None], None]] = []
         self._logged_health = self._clock_health()[0]
@@ -71,25 +76,50 @@ class StripOutput:
 
     def configure(self, setup: StripSetup) -> None:
         """Take new settings for the same bus. They hold from the next frame."""
-        if (setup.plan, setup.order, setup.count) != (self.setup.plan, self.setup.order, self.setup.count):
-            self.encoder = Encoder(setup.plan, setup.order, setup.count)
-            self.shown = black(setup.count)
+        if (setup.plan, setup.words) != (self.setup.plan, self.setup.words):
+            self.encoder = Encoder(setup.plan, setup.words)
+            self.latched = black(setup.count, setup.words.width)
         self.setup, self.link.name = setup, setup.name
+
+    @property
+    def shown(self) -> Pixels:
+        """The last picture that left the wire."""
+        return as_pixels(self.latched)
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the last frame could not be shown."""
+        return bool(self._last.fault or self._last.held)
+
+    def possible_frames(self) -> list[Drive] | None:
+        """Return each frame that the chain may hold, now or soon; None before anything is known."""
+        return (
+            [*self._maybe_latched, *(pixels for _, pixels in self._under_way)]
+            if self._maybe_latched
+            else None
+        )
+
+    def set_powered(self, powered: bool, done: Callable[[], None] = lambda: None) -> None:
+        """Tell the writer whether the supply is on, and call `done` once it knows."""
+
+        def tell() -> None:
+            self.transmitter.set_powered(powered)
+            self._hand_over(done)
+
+        self.writer.between_frames(tell)
 
     def after_next_frame(self, done: Done) -> None:
         """Call `done` once the next frame has left the wire, or has failed to."""
         self._waiting.append((self._serial + 1, done))
 
-    def send(self, pixels: Pixels) -> None:
-        self._send(self.encoder, pixels)
-
-    def send_raw(self, levels: Pixels) -> None:
-        """Send a column of levels as they are, in place of a picture."""
-        self._send(Encoder(self.setup.plan, "r", len(levels)), levels)
-
-    def _send(self, encoder: Encoder, pixels: Pixels) -> None:
+    def send(self, pixels: Drive) -> None:
+        """Make this the next frame. A single column is raw levels, which are sent as they are."""
+        encoder = raw_encoder(self.setup.plan, len(pixels)) if pixels.shape[1] == 1 else self.encoder
         self._serial += 1
         superseded = self.writer.show(self._serial, self.setup, encoder, pixels)
+        if superseded:
+            self._under_way.pop()
+        self._under_way.append((self._serial, pixels))
         self._counts.superseded += superseded + max(0, self.requests - 1)
         self.requests = 0
         self._outcomes.collect_after(self.link.ends_at, self.transmitter.wire_s)
@@ -113,7 +143,7 @@ class StripOutput:
         for done in waiting:
             done(clock_hz)
 
-    def close(self, keep: Pixels | None = None) -> None:
+    def close(self, keep: Drive | None = None) -> None:
         """Have the writer leave this picture on the strip, or else black, and end."""
         if keep is not None:
             self.send(keep)
@@ -133,11 +163,12 @@ class StripOutput:
             outcome.serial != last.serial or last.fault or outcome.held != last.held
         )
         if changed and outcome.held:
-            changed, self.shown = bool(self.shown.any()), black(self.setup.count)
+            changed, self.latched = bool(self.latched.any()), np.zeros_like(self.latched)
         elif changed:
             self._counts.shown_at.append(time.monotonic())
-            if outcome.pixels.shape == self.shown.shape:
-                self.shown = outcome.pixels
+            if outcome.pixels.shape == self.latched.shape:
+                self.latched = outcome.pixels
+        self._note_possible(outcome)
         while self._waiting and self._waiting[0][0] <= outcome.serial:
             self._waiting.popleft()[1](error)
         if changed:
@@ -145,6 +176,14 @@ class StripOutput:
         if (outcome.fault, outcome.held) != (last.fault, last.held):
             self._on_health()
         self._log_clock_health()
+
+    def _note_possible(self, outcome: Outcome) -> None:
+        while self._under_way and self._under_way[0][0] <= outcome.serial:
+            self._under_way.popleft()
+        if not outcome.fault:
+            self._maybe_latched = [self.latched if outcome.held else outcome.pixels]
+        else:  # the chain keeps the last good frame until the writer's next try sends this one
+            self._maybe_latched = [*self._maybe_latched[:1], outcome.pixels]
 
     def _log_clock_health(self) -> None:
         health, problem = self._clock_health()
@@ -175,7 +214,9 @@ class StripOutput:
 
     @property
     def estimate_ma(self) -> float:
-        return self.setup.draw_ma(int(self.shown.sum()))
+        return self.setup.current.idle_ma + self.setup.current.lit_ma(
+            self.latched, np.iinfo(self.latched.dtype).max
+        )
 
     def report(self) -> dict[str, Any]:
         health, problem = self.health()

@@ -4,20 +4,19 @@ import math
 import time
 from contextlib import suppress
 
-import numpy as np
-
-from ledd.base.pixels import Pixels
+from ledd.base.pixels import rows
 from ledd.config.strips import StripSetup
 from ledd.output.clock import SLACK_S, ClockWatch
 from ledd.output.darken import Darkener, is_late
 from ledd.output.double_buffer import Frame
 from ledd.output.hold import SLOW_STRETCH, SLOW_STRETCH_WITHOUT_DMA, Hold
 from ledd.output.link import BusFault, Link
-from ledd.wire.encoder import Encoder
+from ledd.wire.black import black_frame
+from ledd.wire.encoder import Encoder, raw_encoder
 from ledd.wire.plan import Plan
 
-# A whole number of LEDs, whether they have three channels or four.
-ANY_LED_CHANNELS = 12
+# A whole number of LEDs, whether their words have 3, 4 or 6 bytes.
+ANY_LED_BYTES = 12
 DARKEN_RETRY_S = 0.5
 REPEAT_AFTER_S = 0.05
 
@@ -43,6 +42,8 @@ class Transmitter:
         """Why the strip is held dark, with the fix. The event loop may read it."""
         self.wire_s = 0.0
         """The wire time of the last frame. The event loop may read it."""
+        self._powered = True
+        self._gain_setup: bytes | None = None
         self._hold = Hold()
         self._latched: Frame | None = None
         """The frame that the chain is known to hold. Its buffer may since have been used again."""
@@ -54,11 +55,20 @@ class Transmitter:
     @property
     def due_at(self) -> float:
         """When `send` must be called again, even without a new frame."""
+        if not self._powered:
+            return math.inf
         return self.link.retry_at if self.link.fault else min(self._refresh_at, self._hold.probe_at)
+
+    def set_powered(self, powered: bool) -> None:
+        """Note whether the chain's supply is on. While it is off, nothing is sent."""
+        if powered != self._powered:
+            self._powered, self._longest, self._gain_setup = powered, None, None
+            self._start_afresh()
 
     def send(self, frame: Frame, new: bool) -> None:
         """Do what is due. While the bus is down and no retry is due, that is nothing."""
-        if self.link.fault and time.monotonic() < self.link.retry_at:
+        self.link.invert = frame.strip.config.invert
+        if not self._powered or (self.link.fault and time.monotonic() < self.link.retry_at):
             return
         if self.link.fault:
             self._start_afresh()
@@ -72,6 +82,8 @@ class Transmitter:
 
     def finish(self, frame: Frame, keep: bool) -> None:
         """Make the last writes: the frame if it is to be kept and the clock allows it, or else black."""
+        if not self._powered:
+            return
         with suppress(BusFault):
             self._start_afresh()
             if keep and not self.held:
@@ -105,16 +117,17 @@ class Transmitter:
 
     def _show(self, frame: Frame, new: bool) -> None:
         strip, encoder, now = frame.strip, frame.encoder, time.monotonic()
-        # The clock is set again as often as the refresh, and every second without one.
-        if now >= self._set_clock_at:
+        # The clock and the gain are set again as often as the refresh, and every second without one.
+        if now >= min(self._set_clock_at, self._refresh_at) or strip.gain_setup != self._gain_setup:
             self.link.forget_clock()
-            self._set_clock_at = now + (strip.config.refresh_s or 1)
+            self._set_gain(frame)
+            self._set_clock_at = now + (strip.refresh_s or 1)
         self._blank_beyond(frame)
         data: bytes | memoryview = frame.buffer.whole
         if (reach := self._reach(frame, now)) < len(frame.pixels):
             data = encoder.cut(frame.buffer, reach)
         else:
-            self._refresh_at = now + (strip.config.refresh_s or math.inf)
+            self._refresh_at = now + (strip.refresh_s or math.inf)
         self.wire_s = encoder.plan.wire_s(len(data))
         elapsed_s = self.link.send(data, encoder.plan)
         self._latched = frame
@@ -124,6 +137,18 @@ class Transmitter:
         self._repeating = _clearly_late(strip, elapsed_s, self.wire_s) and (new or not self._repeating)
         if self._repeating:
             self._latched, self._refresh_at = None, min(self._refresh_at, time.monotonic() + REPEAT_AFTER_S)
+
+    def _set_gain(self, frame: Frame) -> None:
+        setup, plan = frame.strip.gain_setup, frame.strip.plan
+        if setup:
+            if setup != self._gain_setup:  # what the chain holds was limited for another gain
+                self._latched = None
+                if self._longest:
+                    self.link.send(
+                        black_frame(self._longest.plan, self._longest.words.size), self._longest.plan
+                    )
+            self.link.send(setup, plan)
+        self._gain_setup = setup
 
     def _reach(self, frame: Frame, now: float) -> int:
         """Return how many pixels must be sent: with short frames, up to the last that differs."""
@@ -136,13 +161,17 @@ class Transmitter:
     def _blank_beyond(self, frame: Frame) -> None:
         """If frames have become shorter, send this one once at the old length, with black after it."""
         longest, encoder = self._longest, frame.encoder
-        if longest and longest.channels > encoder.channels:
+        if longest and longest.words.size > (size := encoder.words.size):
             # An LED that the new frames reach only in part would keep what it gets here.
-            same_leds = longest.channels_per_led == encoder.channels_per_led > 1
-            kept = encoder.channels - (0 if same_leds else encoder.channels % ANY_LED_CHANNELS)
-            levels: Pixels = np.zeros((longest.channels, 1), np.uint8)
-            levels[:kept, 0] = encoder.wire_order(frame.pixels)[:kept]
-            data = Encoder(longest.plan, "r", len(levels)).to_bytes(levels)
+            old_word, word = longest.words.uniform_bytes, encoder.words.uniform_bytes
+            if longest.plan.chip != encoder.plan.chip or not (old_word and word):
+                size = 0
+            elif not old_word == word > 1:
+                size -= size % math.lcm(old_word, ANY_LED_BYTES)
+            words = (
+                encoder.to_words(frame.pixels)[:size] + longest.plan.black_words(longest.words.size)[size:]
+            )
+            data = raw_encoder(longest.plan, len(words)).to_bytes(rows(words, 1))
             elapsed_s = self.link.send(data, longest.plan)
             if _clearly_late(frame.strip, elapsed_s, longest.plan.wire_s(len(data))):
                 return  # a slow clock may have lit those LEDs, so they are still to be blanked
@@ -150,8 +179,8 @@ class Transmitter:
 
     def _darkener(self, frame: Frame) -> Darkener:
         encoders = (frame.encoder, self._longest or frame.encoder)
-        longest = max(encoders, key=lambda encoder: encoder.channels)
-        return darkener(frame.strip, longest.plan, longest.channels)
+        longest = max(encoders, key=lambda encoder: encoder.words.size)
+        return darkener(frame.strip, longest.plan, longest.words.size)
 
     def _keep_dark(self, frame: Frame) -> None:
         darkener = self._darkener(frame)
@@ -161,5 +190,5 @@ class Transmitter:
             dark = True
         if dark:
             self._longest = None
-        wait_s = (frame.strip.config.refresh_s or math.inf) if dark else DARKEN_RETRY_S
+        wait_s = (frame.strip.refresh_s or math.inf) if dark else DARKEN_RETRY_S
         self._refresh_at = time.monotonic() + wait_s

@@ -8,7 +8,7 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
-from ledd.base.pixels import Pixels
+from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
 from ledd.output.double_buffer import DoubleBuffer, Frame
 from ledd.output.transmitter import Transmitter
@@ -21,7 +21,7 @@ class Outcome(NamedTuple):
     """What became of a frame, and with it of every older one."""
 
     serial: int
-    pixels: Pixels
+    pixels: Drive
     fault: str | None
     held: str | None
 
@@ -40,7 +40,7 @@ class Writer:
         self._thread = threading.Thread(target=self._run, name=f"writer {transmitter.link.name}", daemon=True)
         self._thread.start()
 
-    def show(self, serial: int, strip: StripSetup, encoder: Encoder, pixels: Pixels) -> bool:
+    def show(self, serial: int, strip: StripSetup, encoder: Encoder, pixels: Drive) -> bool:
         """Make this the next frame; `pixels` must not change afterwards. Return whether it superseded one."""
         superseded = self.buffers.put(serial, strip, encoder, pixels)
         if not superseded:

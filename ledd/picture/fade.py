@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Index
+from ledd.wire.words import COLUMNS
 
 Floats = NDArray[np.floating[Any]]
 Blend = tuple[Floats, Floats]
@@ -33,7 +34,7 @@ class PixelFades:
     """What each pixel of a layer fades from, and when."""
 
     def __init__(self, count: int) -> None:
-        self.color: Floats = np.zeros((count, 4), np.float32)
+        self.color: Floats = np.zeros((count, len(COLUMNS)), np.float32)
         self.opacity: Floats = np.zeros((count, 1), np.float32)
         self._ends_at: Floats = np.full(count, -np.inf)
         self._seconds: Floats = np.ones(count)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ledd.base.pixels import Pixels, black
 from ledd.config.strips import StripSetup
+from ledd.effects.pattern import Pattern
 from ledd.picture.fade import Blend
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
@@ -53,14 +54,27 @@ class LayerSlice:
         return None if isinstance(gamma, np.ndarray) else gamma or self.strip.config.gamma
 
     def pixels(self, now: float) -> Pixels:
-        """Return the pixels in the strip's order. This may be the layer's own array."""
+        """Return the pixels in the strip's order and columns. This may be the layer's own array."""
         layer = self.layer
         if layer.pattern and (kelvin := layer.kelvin):
-            color, pixels = mix(kelvin, self.strip.white_kelvin, self.gamma or 1), black(layer.target.count)
-            pixels[:] = layer.draw_pattern(replace(layer.pattern, color=color), now)
-            return self.to_leds(pixels)
+            return self._temperature(layer.pattern, kelvin, now)
         layer.animate(now)
-        return self.to_leds(layer.pixels)
+        pixels = self.to_leds(layer.pixels)
+        # A white level goes to the warm and the cool LED alike.
+        return pixels if self.strip.words.width == 4 else pixels[:, [0, 1, 2, 3, 3]]
+
+    def _temperature(self, pattern: Pattern, kelvin: int, now: float) -> Pixels:
+        """Draw a pattern whose colour is a temperature, mixed for each section's own LEDs."""
+        strip, layer, reach = self.strip, self.layer, self.segment.reach
+        pixels, drawn = black(strip.count, strip.words.width), black(layer.target.count)
+        for leds, _, order in strip.words.runs():
+            red, green, blue, *whites = mix(kelvin, strip.white_kelvins(order), self.gamma or 1, "r" in order)
+            inside = slice(max(0, leds.start - reach.start), max(0, leds.stop - reach.start))
+            for column, white in enumerate(whites, 3):
+                drawn[:] = layer.draw_pattern(replace(pattern, color=(red, green, blue, white)), now)
+                pixels[reach][inside, :3] = self.to_leds(drawn)[inside, :3]
+                pixels[reach][inside, column] = self.to_leds(drawn)[inside, 3]
+        return pixels[reach]
 
     def levels(self, now: float) -> Levels:
         if gamma := self.gamma:
@@ -76,6 +90,6 @@ class LayerSlice:
             return color, opacity
         old = self.to_leds(fades.remaining(now)) * self.segment.member[:, None]
         return (
-            color + (self.to_leds(fades.color) - color) * old,
+            color + (self.to_leds(fades.color)[:, : color.shape[1]] - color) * old,
             opacity + (self.to_leds(fades.opacity) - opacity) * old,
         )

@@ -1,6 +1,6 @@
 """Targets: which LED of which strip shows each pixel of a strip or a zone."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ledd.base.pixels import Index, Pixels, black
 from ledd.config.setup import Setup
-from ledd.config.zones import Matrix, Span, Wiring
+from ledd.config.zones import Matrix, Span, Zone
 
 
 def as_bits(leds: NDArray[np.bool_], first: int) -> int:
@@ -48,10 +48,15 @@ class Target:
     name: str
     count: int
     matrix: Matrix | None
-    format: str
+    letters: frozenset[str]
+    """The channels that any of its LEDs has."""
     smooth_s: float
     hidden: bool
     segments: Mapping[str, Segment]
+
+    @property
+    def format(self) -> str:
+        return "rgbw" if "w" in self.letters else "rgb"
 
     @cached_property
     def led_count(self) -> int:
@@ -65,53 +70,32 @@ class Target:
         return pixels
 
 
-def _walk(width: int, height: int, wiring: Wiring) -> Index:
-    """Return, for each cell of a grid, how far along the wire it is."""
-    by_rows = wiring.by == "rows"
-    grid = np.arange(width * height).reshape((height, width) if by_rows else (width, height))
-    if wiring.serpentine:
-        grid[1::2] = grid[1::2, ::-1]
-    grid = grid if by_rows else grid.T
-    return grid[:: -1 if "bottom" in wiring.corner else 1, :: -1 if "right" in wiring.corner else 1]
-
-
-def matrix_order(matrix: Matrix) -> Index:
-    """Return, for each pixel row by row from the top left, how far along the wire it is."""
-    across, down = matrix.panels.across, matrix.panels.down
-    panel = _walk(matrix.width // across, matrix.height // down, matrix)
-    first = np.kron(_walk(across, down, matrix.panels), np.full(panel.shape, panel.size))
-    return np.asarray(first + np.tile(panel, (down, across)), np.intp).ravel()
-
-
-def _target(name: str, spans: Iterable[Span], matrix: Matrix | None, setup: Setup) -> Target:
-    spans = tuple(spans)
-    count = sum(span.count for span in spans)
-    along_wire = np.argsort(matrix_order(matrix)) if matrix else np.arange(count)
-    pixel_at = {span.strip: np.full(setup.strips[span.strip].count, -1, np.intp) for span in spans}
-    for span in spans:
-        taken, along_wire = np.split(along_wire, [span.count])
-        pixel_at[span.strip][span.start : span.start + span.count] = taken[:: -1 if span.reverse else 1]
+def _target(name: str, zone: Zone, setup: Setup) -> Target:
     segments = {}
-    for strip, pixel in pixel_at.items():
+    for strip, pixel in zone.pixel_of_each_led(
+        {name: each.count for name, each in setup.strips.items()}
+    ).items():
         leds = np.flatnonzero(pixel >= 0)
         reach = slice(int(leds[0]), int(leds[-1]) + 1)
-        same = np.array_equal(pixel[reach], np.arange(count))
+        same = np.array_equal(pixel[reach], np.arange(zone.count))
         segments[strip] = Segment(reach, None if same else pixel[reach].clip(0), pixel[reach] >= 0)
     strips = [setup.strips[strip] for strip in segments]
-    form = "rgbw"[: max(strip.channels for strip in strips)]
+    letters = frozenset().union(*(strip.words.letters for strip in strips))
     smooth_s = max(strip.config.smooth_ms for strip in strips) / 1000
-    hidden = setup.zones[name].hidden if name in setup.zones else setup.strips[name].config.hidden
-    return Target(name, count, matrix, form, smooth_s, hidden, segments)
+    return Target(name, zone.count, zone.matrix, letters, smooth_s, zone.hidden, segments)
 
 
 class Layout:
     """All targets, and how they lie inside and across each other."""
 
     def __init__(self, setup: Setup) -> None:
-        strips = [
-            _target(name, [Span(name, 0, s.count, False)], None, setup) for name, s in setup.strips.items()
-        ]
-        zones = [_target(name, zone.spans, zone.matrix, setup) for name, zone in setup.zones.items()]
+        whole = {
+            name: Zone((Span(name, 0, s.count, False),), hidden=s.config.hidden)
+            for name, s in setup.strips.items()
+        }
+        strips, zones = (
+            [_target(name, zone, setup) for name, zone in each.items()] for each in (whole, setup.zones)
+        )
         self.names = [target.name for target in (*strips, *zones)]
         """In the config's order."""
         zones.sort(key=lambda zone: -zone.led_count)

@@ -26,20 +26,36 @@ def apply_gamma(pixels: Pixels, gamma: float) -> Levels:
 
 
 def extract_white(levels: WideLevels) -> None:
-    """Move what red, green and blue have in common to the white LED, as far as it has room."""
-    red, green, blue, white = levels.T
-    common = np.minimum(np.minimum(red, green), np.minimum(blue, FULL - white))
+    """Move what red, green and blue have in common to the white LEDs, as far as they have room."""
+    red, green, blue, *whites = levels.T
+    common = np.minimum(np.minimum(red, green), blue)
+    for white in whites:
+        common = np.minimum(common, FULL - white)
     for channel in (red, green, blue):
         channel -= common
-    white += common
+    for white in whites:
+        white += common
 
 
 def mix_in_white(levels: WideLevels) -> None:
-    """Add the white level to red, green and blue, for a strip without a white LED."""
-    white = levels[:, 3:]
+    """Add the white level to red, green and blue, for LEDs without a white one."""
+    white = levels[:, 3:4]
     if white.any():
         levels[:, :3] = np.minimum(levels[:, :3] + white, FULL)
         white[:] = 0
+
+
+def fit_to_leds(levels: WideLevels, order: str, extract: bool) -> None:
+    """Leave light only in the channels that LEDs of this order have."""
+    if "c" not in order and levels.shape[1] > 4:
+        levels[:, 4], levels = 0, levels[:, :4]
+    if "w" not in order:
+        mix_in_white(levels)
+    elif "r" not in order:  # a white strip shows each pixel's brightest channel
+        levels[:, 3:] = np.maximum(levels[:, 3:], levels[:, :3].max(axis=1, keepdims=True))
+        levels[:, :3] = 0
+    elif extract:
+        extract_white(levels)
 
 
 def apply_gain(levels: WideLevels, gain: WideLevels) -> None:

@@ -37,7 +37,14 @@ class Picture:
         self.layout = Layout(setup)
         self.targets = self.layout.targets
         self.dimmers.configure(self.layout, setup.strips)
-        self._strips = {name: StripPicture(strip, self.dimmers) for name, strip in setup.strips.items()}
+        self.strips = {
+            name: StripPicture(
+                strip,
+                self.dimmers,
+                {key: each.leds[name] for key, each in setup.supplies.items() if name in each.leds},
+            )
+            for name, strip in setup.strips.items()
+        }
         self._slices: dict[Layer, list[LayerSlice]] = {}
         old, self.layers = self.layers, {}
         kept = {key: layer for key, layer in old.items() if key[0] in self.targets}
@@ -138,7 +145,7 @@ class Picture:
     def dim(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> list[str]:
         strips = self.dimmers.set(name, dimmer, fade_s, now)
         for strip in strips:
-            self._strips[strip].dimmed()
+            self.strips[strip].dimmed()
         return list(strips)
 
     def advance(self, now: float) -> set[str]:
@@ -163,8 +170,8 @@ class Picture:
         self.dimmers.end_fades()
 
     def render(self, name: str, now: float, frame: int) -> Rendered:
-        """Compose a strip's frame. `frame` counts those that have gone to its wire, for dithering."""
-        return self._strips[name].render(now, frame)
+        """Compose the frame of a strip that is on no supply."""
+        return self.strips[name].quantize(self.strips[name].compose(now), {}, frame)
 
     def _clear(self, layer: Layer, where: Where, fade_s: float | Floats, now: float) -> list[str]:
         shown = self._showing(layer)
@@ -183,12 +190,13 @@ class Picture:
                 layer.fades.stop(where)
                 layer.fades = layer.fades if layer.fades.end > now else None
             return
-        old = np.zeros((layer.target.count, 4), np.float32), np.zeros((layer.target.count, 1), np.float32)
+        fresh = PixelFades(layer.target.count)
+        old = fresh.color, fresh.opacity
         for each in self._slices.get(layer, ()):
-            blend = self._strips[each.strip.name].stack.blend_on_top(each, now) if rising else each.blend(now)
+            blend = self.strips[each.strip.name].stack.blend_on_top(each, now) if rising else each.blend(now)
             for pixels, leds in zip(old, blend, strict=True):
-                each.segment.to_pixels(leds, pixels)
-        layer.fades = layer.fades or PixelFades(layer.target.count)
+                each.segment.to_pixels(leds, pixels[:, : leds.shape[1]])
+        layer.fades = layer.fades or fresh
         layer.fades.start(where, old, now, fade_s)
 
     def _place(self, layer: Layer) -> None:
@@ -198,36 +206,36 @@ class Picture:
         self.layers[key] = layer
         if layer not in self._slices:
             self._slices[layer] = [
-                LayerSlice(layer, self._strips[name].strip) for name in layer.target.segments
+                LayerSlice(layer, self.strips[name].strip) for name in layer.target.segments
             ]
             self._remask(layer)
         for each in self._slices[layer]:
-            self._strips[each.strip.name].stack.place(each)
+            self.strips[each.strip.name].stack.place(each)
         self.deadline = min(self.deadline, layer.deadline)
 
     def _remove(self, layer: Layer) -> None:
         del self.layers[layer.target.name, layer.options.priority]
         for each in self._slices.pop(layer):
-            self._strips[each.strip.name].stack.remove(each)
+            self.strips[each.strip.name].stack.remove(each)
 
     def _remask(self, layer: Layer) -> None:
         hidden = [self.targets[name].segments for name in layer.hidden_on if name in self.targets]
         for each in self._slices.get(layer, ()):
             strip = each.strip.name
             each.remask(segments[strip] for segments in hidden if strip in segments)
-            self._strips[strip].stack.rearranged()
+            self.strips[strip].stack.rearranged()
         self.deadline = min(self.deadline, layer.deadline)
 
     def _showing(self, layer: Layer) -> list[str]:
         slices = self._slices.get(layer, ())
-        return [each.strip.name for each in slices if each in self._strips[each.strip.name].stack.visible]
+        return [each.strip.name for each in slices if each in self.strips[each.strip.name].stack.visible]
 
     def layers_on(self, name: str, up_to_priority: int = 255) -> list[Layer]:
         """Return, from the top, the layers that show anywhere on the target, whichever it was sent to."""
         found: Iterable[Layer] = (
             each.layer
             for strip, segment in self.targets[name].segments.items()
-            for each in self._strips[strip].stack.visible_on(segment.bits, up_to_priority)
+            for each in self.strips[strip].stack.visible_on(segment.bits, up_to_priority)
         )
         return sorted(dict.fromkeys(found), key=lambda layer: -layer.options.priority)
 
@@ -246,7 +254,7 @@ class Picture:
                 "holder": holder and holder.report(now),
                 "layers": [],
             }
-        visible = {each.layer for strip in self._strips.values() for each in strip.stack.visible}
+        visible = {each.layer for strip in self.strips.values() for each in strip.stack.visible}
         for layer in sorted(self.layers.values(), key=lambda layer: -layer.options.priority):
             targets[layer.target.name]["layers"].append(layer.report(now) | {"visible": layer in visible})
         return targets

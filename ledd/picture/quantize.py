@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ledd.base.pixels import Pixels
+from ledd.base.pixels import Drive, Pixels
 from ledd.picture.levels import WideLevels
 
 _ONE = 1 << 32
@@ -19,7 +19,7 @@ EVEN_ENOUGH = 0.95
 class Quantized(NamedTuple):
     """A frame in the wire's 8 bits."""
 
-    pixels: Pixels
+    pixels: Drive
     limited: bool = False
     dithering: bool = False
     """Whether the next frame of the same picture would differ."""
@@ -58,9 +58,9 @@ def dither_levels(levels: WideLevels, budget: int | None, frame: int, steps: int
 
 
 def _running_totals(levels: WideLevels) -> NDArray[np.int64]:
-    if levels.shape[1] % 2:
+    if levels.shape[1] % 2 or len(levels) > 1 << 16:
         return levels.cumsum(axis=0, dtype=np.int64)
-    # Two channels at once as the halves of one number. No strip is long enough for a half to overflow.
+    # Two channels at once as the halves of one number. At this length no half can overflow.
     pairs = levels.astype(np.uint32, copy=False).view(np.uint64)
     return pairs.cumsum(axis=0).view(np.uint32).astype(np.int64)
 

@@ -15,8 +15,9 @@ from ledd.picture.levels import FULL, Levels
 class Stack:
     """Composes the layers that lie on one strip."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, width: int) -> None:
         self.count = count
+        self.width = width
         self._slices: list[LayerSlice] = []
         self._visible: list[LayerSlice] | None = None
 
@@ -47,7 +48,10 @@ class Stack:
         color, opacity = layer_slice.blend(now)
         if layer_slice not in self._slices:
             return color, opacity
-        over_color, through = np.zeros((self.count, 4), np.float32), np.ones((self.count, 1), np.float32)
+        over_color, through = (
+            np.zeros((self.count, self.width), np.float32),
+            np.ones((self.count, 1), np.float32),
+        )
         for newer in self._slices[self._slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
             if newer.showing_bits & layer_slice.segment.bits:
                 new_color, new_opacity = newer.blend(now)
@@ -88,14 +92,14 @@ class Stack:
         gamma = gammas.pop()
         if gammas or gamma is None:
             return None
-        canvas = black(self.count)
+        canvas = black(self.count, self.width)
         for layer_slice in self.visible:
             _lay(canvas, layer_slice, layer_slice.pixels(now))
         return canvas, gamma
 
     def compose(self, now: float) -> Levels:
         """Return the frame in 16 bits, after each layer's gamma."""
-        canvas = np.zeros((self.count, 4), np.uint16)
+        canvas = np.zeros((self.count, self.width), np.uint16)
         for layer_slice in self.visible:
             if layer_slice.layer.fades:
                 color, opacity = layer_slice.blend(now)
@@ -110,6 +114,8 @@ def _lay(canvas: NDArray[Any], layer_slice: LayerSlice, rows: NDArray[Any]) -> N
     under = canvas[layer_slice.segment.reach]
     if layer_slice.solid:
         under[:] = rows
+    elif canvas.shape[1] != 4:
+        under[layer_slice.mask] = rows[layer_slice.mask]
     else:  # as one number a pixel, the masked copy is several times as quick
         pixel = np.uint32 if canvas.itemsize == 1 else np.uint64
         np.copyto(under.view(pixel)[:, 0], rows.view(pixel)[:, 0], where=layer_slice.mask)

@@ -1,74 +1,91 @@
 """One strip's frame: from its layers, through colour and brightness, to the wire's levels."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ledd.base.pixels import Pixels
+from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
 from ledd.picture.dimmers import Dimmers
 from ledd.picture.fade import Floats
-from ledd.picture.levels import UNITY, WideLevels, apply_gain, apply_gamma, extract_white, mix_in_white
-from ledd.picture.quantize import dither_levels, round_levels
+from ledd.picture.levels import UNITY, WideLevels, apply_gain, apply_gamma, fit_to_leds
+from ledd.picture.limit import CurrentLimit
 from ledd.picture.stack import Stack
+from ledd.wire.current import Leds
 
 ANIMATION_S = 1 / 60
 DITHER_S = 1 / 400
 
 
+class Composed(NamedTuple):
+    """A strip's picture before the current limit: in 16 bits, or in 8 where those can go out as they are."""
+
+    levels: WideLevels
+    again_s: float | None = None
+    """How soon another frame is wanted; None for a still picture."""
+
+
 class Rendered(NamedTuple):
     """One frame for a strip."""
 
-    pixels: Pixels
+    pixels: Drive
     limited: bool
     again_s: float | None
-    """How soon another frame is wanted; None for a still picture."""
 
 
 class StripPicture:
     """Renders one strip's stack of layers."""
 
-    def __init__(self, strip: StripSetup, dimmers: Dimmers) -> None:
+    def __init__(self, strip: StripSetup, dimmers: Dimmers, supplies: Mapping[str, Leds]) -> None:
         self.strip = strip
-        self.stack = Stack(strip.count)
+        self.stack = Stack(strip.count, strip.words.width)
+        self.limit = CurrentLimit(strip, supplies)
         self._dimmers = dimmers
         self._gains: tuple[Floats, WideLevels | None] | None = None
+        self._sections = [(leds, order) for leds, _, order in strip.words.runs()]
+        self._extract = strip.config.white == "extract"
+        # Whether every picture needs fitting to the LEDs, or only one with a white level.
+        self._always_fit = (
+            self._extract or strip.words.width > 4 or any("r" not in order for _, order in self._sections)
+        )
+        self._lacks_white = any("w" not in order for _, order in self._sections)
 
     def dimmed(self) -> None:
         """Note that a dimmer on this strip has changed."""
         self._gains = None
 
-    def render(self, now: float, frame: int) -> Rendered:
-        """Compose a frame. `frame` counts those that have gone to the wire, for dithering."""
-        strip, stack = self.strip, self.stack
+    def compose(self, now: float) -> Composed:
+        stack = self.stack
         layers = [layer_slice.layer for layer_slice in stack.visible]
         gain, fading = self._gain(now)
         again_s = ANIMATION_S if fading or any(layer.moving for layer in layers) else None
         # A fade may come from a colour with white in it.
-        mix = strip.channels == 3 and any(layer.has_white or layer.fades for layer in layers)
-        extract, budget = strip.config.white == "extract", strip.level_budget
+        fit = self._always_fit or (
+            self._lacks_white and any(layer.has_white or layer.fades for layer in layers)
+        )
         if flat := stack.flatten(now):
             pixels, gamma = flat
-            untouched = gamma == 1 and gain is None and not mix and not extract
-            if untouched and (budget is None or int(pixels.sum()) <= budget):
-                return Rendered(pixels, False, again_s)
+            if gamma == 1 and gain is None and not fit and self.limit.passes(pixels):
+                return Composed(pixels, again_s)
             levels = apply_gamma(pixels, gamma).astype(np.uint32)
         else:
             levels = stack.compose(now).astype(np.uint32)
-        if mix:
-            mix_in_white(levels)
-        if extract:
-            extract_white(levels)
+        for leds, order in self._sections if fit else ():
+            fit_to_leds(levels[leds], order, self._extract)
         if gain is not None:
             lit = None if fading else self._to_keep_lit(levels, gain)
             apply_gain(levels, gain)
             if lit is not None:
-                levels[lit] = np.maximum(levels[lit], 1 << 8)
-        steps = strip.dither_steps
-        pixels, limited, dithering = (
-            dither_levels(levels, budget, frame, steps) if steps > 1 else round_levels(levels, budget)
-        )
-        return Rendered(pixels, limited, DITHER_S if dithering else again_s)
+                levels[lit] = np.maximum(levels[lit], 256 if self.strip.words.bits == 8 else 1)
+        return Composed(levels, again_s)
+
+    def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
+        """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""
+        if composed.levels.itemsize == 1:
+            return Rendered(composed.levels.view(np.uint8), False, composed.again_s)
+        pixels, limited, dithering = self.limit.quantize(composed.levels, granted_ma, frame)
+        return Rendered(pixels, limited, DITHER_S if dithering else composed.again_s)
 
     def _gain(self, now: float) -> tuple[WideLevels | None, bool]:
         """Return each channel's gain with the white balance, or None for no change; and whether it fades."""
@@ -87,7 +104,8 @@ class StripPicture:
         return self._balanced(gains), fading
 
     def _balanced(self, gains: Floats) -> WideLevels | None:
-        gain = gains[:, None] * self.strip.config.white_balance
+        balance = self.strip.config.white_balance
+        gain = gains[:, None] * (*balance, balance[3])[: self.strip.words.width]
         return None if (gain == 1).all() else np.asarray(np.rint(gain * UNITY), np.uint32)
 
     def _to_keep_lit(self, levels: WideLevels, gain: WideLevels) -> tuple[np.ndarray, np.ndarray] | None:

@@ -1,5 +1,6 @@
 """Colour temperatures, and how red, green, blue and white LEDs make them."""
 
+from collections.abc import Sequence
 from typing import Self
 
 MIN_KELVIN, MAX_KELVIN = 1000, 15_000
@@ -24,20 +25,23 @@ def _linear_rgb(kelvin: float) -> list[float]:
     return [level / max(rgb) for level in rgb]
 
 
-def mix(kelvin: float, white_kelvin: float | None, gamma: float = 1) -> tuple[int, int, int, int]:
-    """Return the levels that give this temperature once `gamma` is applied to them.
+def mix(kelvin: float, whites: Sequence[int] = (), gamma: float = 1, tint: bool = True) -> list[int]:
+    """Return the levels of red, green, blue and each white that give a temperature after `gamma`.
 
-    A white LED of `white_kelvin` gives as much of the light as it can, and the colours tint it.
+    `whites` are the white LEDs' own temperatures. They give as much of the light as they can, and the colours
+    tint it if there are any. Two whites share one LED's light, evenly in mireds.
     """
-    rgb, white = _linear_rgb(kelvin), 0.0
-    if white_kelvin:
-        own = _linear_rgb(white_kelvin)
-        white = min(wanted / level for wanted, level in zip(rgb, own, strict=True) if level)
-        rgb = [max(0, wanted - white * level) for wanted, level in zip(rgb, own, strict=True)]
-    red, green, blue, white = (
-        round(255 * (each / max(*rgb, white)) ** (1 / gamma)) for each in (*rgb, white)
-    )
-    return red, green, blue, white
+    rgb, white, shares = _linear_rgb(kelvin), 0.0, [1.0]
+    if whites:
+        nearest = min(max(kelvin, whites[0]), whites[-1])
+        own = _linear_rgb(nearest)
+        white = min(wanted / level for wanted, level in zip(rgb, own, strict=True) if level) if tint else 1
+        rgb = [max(0, wanted - white * level) * tint for wanted, level in zip(rgb, own, strict=True)]
+        if len(whites) == 2:
+            cool = (1 / whites[0] - 1 / nearest) / (1 / whites[0] - 1 / whites[1])
+            shares = [1 - cool, cool]
+    levels = (*rgb, *(white * share for share in shares))
+    return [round(255 * (level / max(*rgb, white)) ** (1 / gamma)) for level in levels]
 
 
 class Temperature(tuple[int, int, int, int]):
@@ -46,7 +50,7 @@ class Temperature(tuple[int, int, int, int]):
     kelvin: int
 
     def __new__(cls, kelvin: int) -> Self:
-        color = super().__new__(cls, mix(kelvin, None))
+        color = super().__new__(cls, mix(kelvin))
         color.kelvin = kelvin
         return color
 

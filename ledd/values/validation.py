@@ -117,7 +117,7 @@ def _model_at(model: type[BaseModel], path: Iterable[int | str]) -> type[BaseMod
     parts = iter(path)
     for part in parts:
         annotation = model.model_fields[str(part)].annotation
-        if get_origin(annotation) in (list, dict):
+        if get_origin(annotation) in (list, dict, tuple):
             next(parts)  # the index or the key
         inner = (each for each in (*get_args(annotation), annotation) if isinstance(each, type))
         model = next(each for each in inner if issubclass(each, BaseModel))

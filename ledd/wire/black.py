@@ -17,8 +17,12 @@ class SafeBlack(NamedTuple):
 
 def black_frame(plan: Plan, channels: int) -> bytes:
     """Return one write that sets this many channels to 0."""
-    channel = int(plan.zero * 8, 2).to_bytes(plan.spi_bits)
-    return (bytes(plan.gap_bytes) + channel * channels).ljust(plan.frame_bytes(channels), b"\0")
+    data = (
+        plan.black_words(channels)
+        if plan.chip.clock_hz
+        else int(plan.zero * 8, 2).to_bytes(plan.spi_bits) * channels
+    )
+    return (bytes(plan.gap_bytes) + data).ljust(plan.frame_bytes(channels), b"\0")
 
 
 def safe_black(plan: Plan, slowdown: float, channels: int, limit_bytes: int) -> SafeBlack:

@@ -9,11 +9,13 @@ MIN_TRANSFER_BYTES = 96
 # Past this the DMA driver splits a transfer without saying so.
 MAX_TRANSFER_BYTES = 65_532
 DEFAULT_BUFSIZ = 4096
+# The Pi 5's driver splits nothing. This is as much as ledd asks the kernel to set aside for spidev.
+MAX_BUFSIZ = 1 << 20
 ENABLE_SPI0 = "dtparam=spi=on"
 # The furthest that any Pi's clock falls. A container hides which board it runs on, so there it is assumed.
 WORST_SLOWDOWN = 550 / 200
 
-_HEADER_PINS = {2: 3, 6: 31, 10: 19, 14: 8, 20: 38}
+_HEADER_PINS = {2: 3, 3: 5, 6: 31, 7: 26, 10: 19, 11: 23, 14: 8, 15: 10, 20: 38, 21: 40}
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,10 @@ class SpiPort:
     enable: str
     """The config.txt line that turns it on."""
     dma: bool = True
+
+    @property
+    def clock_pin(self) -> str:
+        return f"GPIO{self.mosi_gpio + 1} (header pin {_HEADER_PINS[self.mosi_gpio + 1]})"
 
     @property
     def data_pin(self) -> str:
@@ -44,6 +50,7 @@ class Board:
     """The config.txt lines that stop the firmware lowering the parent clock at idle."""
     idle_hz: int | None = None
     """What the core clock falls to at idle. None where the SPI clock does not come from it."""
+    max_transfer_bytes: int = MAX_TRANSFER_BYTES
 
 
 _SPI0 = SpiPort(10, (8, 7), ENABLE_SPI0)
@@ -66,7 +73,7 @@ BOARDS = {
         Board("pi2", "Pi 2", (250 * MHZ,), _EARLY, (), 250 * MHZ),
         Board("pi3", "Pi 3", (400 * MHZ, 250 * MHZ), _EARLY, ("core_freq=250",), 250 * MHZ),
         Board("pi4", "Pi 4", (500 * MHZ, 550 * MHZ), _PI4, ("core_freq=500", "core_freq_min=500"), 200 * MHZ),
-        Board("pi5", "Pi 5", (200 * MHZ,), _PI5),
+        Board("pi5", "Pi 5", (200 * MHZ,), _PI5, max_transfer_bytes=MAX_BUFSIZ),
         Board("generic", "unknown board"),
     )
 }
@@ -86,3 +93,8 @@ def identify_board(model: str, compatible: str) -> Board:
 def real_hz(request_hz: int, parent_hz: int) -> float:
     """Return the clock that a request gives. The controller divides by an even number, rounding it up."""
     return parent_hz / (2 * -(-parent_hz // (2 * request_hz)))
+
+
+def bufsiz_for(size_bytes: int) -> int:
+    """Return the `bufsiz` to advise for a write of this size."""
+    return max(65_536, 1 << (size_bytes - 1).bit_length())

@@ -5,9 +5,13 @@ import pkgutil
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
+from ledd.wire.chip_names import COMMON
+
 PI_HIGH_V = 3.3
+_WINDOWS = ("t0h_ns", "t0l_ns", "t1h_ns", "t1l_ns", "period_ns")
 
 
 class Window(NamedTuple):
@@ -24,20 +28,33 @@ class Window(NamedTuple):
         return f"{self.low:g} or more" if math.isinf(self.high) else f"{self.low:g}-{self.high:g}"
 
 
+ANY_TIME = Window(0, math.inf)
+
+
 @dataclass(frozen=True)
 class Chip:
-    """One kind of LED: its pulse windows, colour order and currents."""
+    """One kind of LED: its line code (pulse windows, or a clock), its word format and its currents."""
 
     name: str
-    t0h_ns: Window
-    t0l_ns: Window
-    t1h_ns: Window
-    t1l_ns: Window
-    reset_us: float
+    t0h_ns: Window = ANY_TIME
+    t0l_ns: Window = ANY_TIME
+    t1h_ns: Window = ANY_TIME
+    t1l_ns: Window = ANY_TIME
+    reset_us: float = 0
     period_ns: Window | None = None
     t1h_measured_ns: float | None = None
     """The shortest pulse that real chips take as a 1, which can be longer than the datasheet's."""
+    clock_hz: int | None = None
+    """For a chip with a clock line, and so without pulse windows: a rate that is safe."""
     order: str = "grb"
+    bits: int = 8
+    header: tuple[int, ...] = ()
+    """The bytes before each LED's channels. Frames of such a chip start and end with zeros."""
+    has_gain: bool = False
+    """Whether it takes a set-up with current gains and a PWM rate."""
+    dies_in_series: bool = False
+    """Whether an LED draws the current of its brightest channel, and not the sum of all."""
+    longest_refresh_s: float | None = None
     channel_ma: float = 20
     idle_ma: float = 1
     input_high_v: float | None = None
@@ -49,8 +66,9 @@ class Chip:
     @classmethod
     def from_table(cls, name: str, table: Mapping[str, Any]) -> "Chip":
         fields: dict[str, Any] = {
-            key: Window(*value) if isinstance(value, list | tuple) else value for key, value in table.items()
+            key: tuple(value) if isinstance(value, list) else value for key, value in table.items()
         }
+        fields |= {key: Window(*value) for key, value in fields.items() if key in _WINDOWS and value}
         return cls(name, **fields)
 
     @property
@@ -58,6 +76,7 @@ class Chip:
         return self.input_high_v is None or self.input_high_v > PI_HIGH_V
 
 
-def builtin_chips() -> dict[str, Chip]:
+@cache
+def builtin_chips() -> Mapping[str, Chip]:
     tables = tomllib.loads((pkgutil.get_data(__package__, "chips.toml") or b"").decode())
-    return {name: Chip.from_table(name, table) for name, table in tables.items()}
+    return {name: Chip.from_table(name, tables[name]) for name in dict.fromkeys((*COMMON, *sorted(tables)))}

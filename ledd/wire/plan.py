@@ -1,6 +1,7 @@
 """A plan: one clock request and two bit patterns, and what follows from them."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ from ledd.wire.boards import MIN_TRANSFER_BYTES, real_hz
 from ledd.wire.chips import Chip, Window
 
 GAP_FACTOR = 1.1
+START_FRAME_BYTES = 4
 MEASURED_MARGIN_NS = 20
 
 
@@ -94,7 +96,7 @@ class Plan:
         return math.ceil(GAP_FACTOR * self.chip.reset_us * 1e-6 * max(self.clocks_hz) / 8)
 
     def frame_bytes(self, channels: int) -> int:
-        """Return the size of the write that carries this many 8-bit channels."""
+        """Return the size of the write that carries this many 8-bit channels, or bytes of other words."""
         return max(MIN_TRANSFER_BYTES, 2 * self.gap_bytes + channels * self.spi_bits)
 
     def most_channels(self, limit_bytes: int) -> int:
@@ -106,6 +108,16 @@ class Plan:
         """Return how long a write takes at the slowest clock."""
         return 8 * size_bytes / min(self.clocks_hz)
 
+    @property
+    def pause_s(self) -> float:
+        """How long the bus must rest between two writes."""
+        return 0
+
+    def black_words(self, size: int) -> bytes:
+        """Return the words that set a chain's first `size` bytes to black."""
+        word = bytes(self.chip.header) + bytes(len(self.chip.order) * self.chip.bits // 8)
+        return (word * -(-size // len(word)))[:size]
+
     def report(self) -> dict[str, Any]:
         return {
             "spi_hz": self.spi_hz,
@@ -113,8 +125,43 @@ class Plan:
             "spi_bits": self.spi_bits,
             "zero": self.zero,
             "one": self.one,
-            "margin_ns": round(self.margin_ns, 1),
+            "margin_ns": None if self.chip.clock_hz else round(self.margin_ns, 1),
+            "clocked": bool(self.chip.clock_hz),
             "in_spec": self.in_spec,
             "reset_us": self.chip.reset_us,
             "gap_bytes": self.gap_bytes,
         }
+
+
+@dataclass(frozen=True)
+class ClockedPlan(Plan):
+    """The plan of a chip with a clock line: each bit is one SPI bit, at any rate that the wires can carry."""
+
+    spi_bits: int = 1
+    zero_high: int = 0
+    one_high: int = 1
+
+    def times(self, clock_hz: float) -> list[Time]:
+        return []
+
+    @property
+    def margin_ns(self) -> float:
+        return math.inf
+
+    @cached_property
+    def gap_bytes(self) -> int:
+        return START_FRAME_BYTES if self.chip.header else 0
+
+    @property
+    def pause_s(self) -> float:
+        return GAP_FACTOR * self.chip.reset_us / 1e6
+
+    def _leds(self, channels: int) -> int:
+        return -(-channels // (len(self.chip.header) + len(self.chip.order) * self.chip.bits // 8))
+
+    def frame_bytes(self, channels: int) -> int:
+        """Return the size of a write. Each chip with a header delays the data by half a clock."""
+        return channels + (2 * START_FRAME_BYTES + -(-self._leds(channels) // 16) if self.chip.header else 0)
+
+    def most_channels(self, limit_bytes: int) -> int:
+        return max(0, bisect_right(range(limit_bytes + 1), limit_bytes, key=self.frame_bytes) - 1)

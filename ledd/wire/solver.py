@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
 from ledd.wire.chips import Chip
-from ledd.wire.plan import Plan
+from ledd.wire.plan import ClockedPlan, Plan
 
 WIDTHS = (3, 4)
 SPEED_MARGIN_NS = 20
@@ -19,6 +19,8 @@ def solve(
     spi_hz: int | None = None,
 ) -> Plan:
     """Return the best plan. Where none is in spec it is the nearest one, so check `in_spec`."""
+    if chip.clock_hz:
+        return ClockedPlan(chip, parents_hz, spi_hz or chip.clock_hz)
     plans = [
         Plan(chip, parents_hz, request, bits, zero_high, one_high)
         for bits in ([spi_bits] if spi_bits else WIDTHS)

@@ -6,6 +6,8 @@ from html import escape
 
 from ledd.wire.plan import Plan, Time
 
+CLOCKED = "This chip has a clock line, so there are no pulse windows to meet."
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -30,6 +32,9 @@ def _shapes(plan: Plan) -> tuple[list[Shape], float]:
 
 
 def text_lines(plan: Plan, width: int = 60) -> Iterator[str]:
+    if plan.chip.clock_hz:
+        yield CLOCKED
+        return
     shapes, span_ns = _shapes(plan)
 
     def column(ns: float) -> int:
@@ -49,12 +54,14 @@ def text_lines(plan: Plan, width: int = 60) -> Iterator[str]:
 
 
 def svg(plan: Plan, title: str) -> str:
-    shapes, span_ns = _shapes(plan)
+    shapes, span_ns = ([], 1.0) if plan.chip.clock_hz else _shapes(plan)
 
     def x(ns: float) -> float:
         return round(80 + 620 * min(ns, span_ns) / span_ns, 1)
 
     parts = [f'<text x="20" y="28" font-weight="bold">{escape(title)}</text>']
+    if not shapes:
+        parts.append(f'<text x="20" y="62">{CLOCKED}</text>')
     for row, shape in enumerate(shapes):
         top, bottom = 62 + 125 * row, 117 + 125 * row
         for time, at, earliest, latest in shape.edges:

@@ -4,6 +4,7 @@ import os
 
 from ledd.base.pixels import rows
 from ledd.wire.encoder import Encoder
+from ledd.wire.words import WordFormat
 from scripts.benchmarks.bench import seconds_per_call, strips
 from scripts.benchmarks.peer import adafruit_strip
 from tests.rig.setups import setup_of
@@ -22,7 +23,7 @@ class NoBus:
 
 def run(bench):
     data = os.urandom(3 * COUNT)
-    encoder = Encoder(setup_of(strips(COUNT)).strips["s0"].plan, "grb", COUNT)
+    encoder = Encoder(setup_of(strips(COUNT)).strips["s0"].plan, WordFormat.uniform("grb", COUNT))
     buffer = encoder.new_buffer()
     ours = seconds_per_call(lambda: encoder.encode(rows(data, 3), buffer))
 

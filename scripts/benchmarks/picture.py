@@ -24,7 +24,7 @@ def run(bench):
     setup, picture = setup_of(strips(1000, more=COLOUR) + ZONES), Picture()
     picture.configure(setup, 0)
     strip, frames = setup.strips["s0"], itertools.count()
-    encoder = Encoder(strip.plan, strip.order, strip.count)
+    encoder = Encoder(strip.plan, strip.words)
     buffer = encoder.new_buffer()
     sources = [
         (name, os.urandom(3 * picture.targets[name].count), LayerOptions("bench", priority))

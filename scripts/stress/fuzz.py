@@ -20,8 +20,9 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.capture import chart
     from ledd.capture.judge import judge
     from ledd.capture.load import read as read_capture
+    from ledd.config.host_facts import HostFacts
+    from ledd.config.ledmap import parse_ledmap
     from ledd.config.setup import build_setup
-    from ledd.config.strips import HostFacts
     from ledd.config.text import parse_tables
     from ledd.control.requests import RequestParser, reply_to
     from ledd.doctor.repair import with_bufsiz
@@ -78,7 +79,13 @@ def config(data):
         picture = Picture()
         picture.configure(setup, 0)
         for name in setup.strips:
-            picture.render(name, 0, 0)
+            strip = picture.strips[name]
+            strip.quantize(strip.compose(0), dict.fromkeys(strip.limit.supplies, 9), 0)
+
+
+def ledmap(data):
+    with suppress(ValueError):
+        assert min(parse_ledmap(data).leds) >= -1
 
 
 def mqtt(data):
@@ -107,7 +114,7 @@ def boot_files(data):
     settings = config_txt.read_settings(lambda name: fixed if name == "config.txt" else "[none]", model)
     assert not judge_core_clock(BOARDS["pi4"], settings).fault
     with suppress(ValueError):  # the doctor's refusal
-        assert cmdline.booted_bufsiz(with_bufsiz(text)) == 65536
+        assert cmdline.booted_bufsiz(with_bufsiz(text, 65536)) == 65536
 
 
 def capture(chip, data):
@@ -125,7 +132,9 @@ REQUESTS = [
 COMMAND = (
     b'{"state":"ON","brightness":9,"color":{"r":1,"g":2,"b":3},"effect":"fire","transition":1,"flash":2}'
 )
-CONFIGS = [path.read_bytes() for path in (*Path("config").iterdir(), Path("tests/formats/config-1.toml"))]
+CONFIGS = [
+    path.read_bytes() for path in (*Path("config").glob("*.toml"), Path("tests/formats/config-1.toml"))
+]
 TARGETS = {
     "socket": (socket_stream, REQUESTS),
     **{
@@ -134,6 +143,7 @@ TARGETS = {
     },
     "opc-stream": (partial(opc_stream, WireIn("opc", judged=False)), [b"".join(SAMPLES["opc"])]),
     "config": (config, CONFIGS),
+    "ledmap": (ledmap, [Path("config/ledmap.json").read_bytes(), b"[0, /* a */ 1, // b\n]"]),
     "mqtt": (mqtt, [COMMAND]),
     "state": (state, [Path("tests/formats/state-1.json").read_bytes()]),
     "capture": (partial(capture, builtin_chips()["sk6812"]), capture_seeds()),

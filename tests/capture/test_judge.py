@@ -30,7 +30,9 @@ def test_typical_times_are_in_spec_and_are_measured():
     assert [time.mean_ns for time in result.times[:5]] == pytest.approx([300, 900, 600, 600, 1200], abs=10)
 
 
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize(
+    "chip", [name for name, chip in CHIPS.items() if not chip.clock_hz and chip.bits == 8]
+)
 def test_a_default_plan_is_proved_at_24_mhz_or_at_the_rate_that_is_asked_for(chip):
     plan = solve(CHIPS[chip], BOARDS["pi4"].parents_hz)
     times = [time.ns for time in plan.times(plan.clocks_hz[0])]

@@ -8,9 +8,12 @@ from contextlib import suppress
 from xml.etree import ElementTree
 
 import pytest
+from click.testing import CliRunner
 
+from ledd.cli.main import ledd as command
+from ledd.wire.chips import builtin_chips
 from tests.rig.daemon import BLACK, DESK, LEDD, RED, ledd, refusal
-from tests.rig.datasheets import SHEETS, colors
+from tests.rig.datasheets import SHEETS, bit_string, colors
 
 
 def in_terminal(*args, env=None):
@@ -124,3 +127,55 @@ def test_a_second_daemon_cannot_take_the_bus(daemon, prepare):
 @pytest.mark.process
 def test_without_a_daemon_clients_say_how_to_start_one(command, tmp_path):
     assert "ledd run" in refusal(ledd(*command.split(), "--socket", tmp_path / "none"))
+
+
+def output_of(*args):
+    result = CliRunner().invoke(command, list(map(str, args)))
+    return result.output + str(result.exception or "")
+
+
+def test_chips_fits_80_columns_with_the_common_ones_first():
+    lines = output_of("chips").splitlines()
+    assert (max(len(line.rstrip()) for line in lines) <= 80, lines[1].split()[0]) == (True, "ws2812b")
+
+
+@pytest.mark.parametrize("chip", builtin_chips())
+def test_timing_covers_every_chip(chip, tmp_path):
+    text = output_of("timing", chip, "--board", "pi4", "--svg", tmp_path / "timing.svg")
+    assert ("no pulse windows" if builtin_chips()[chip].clock_hz else "▲") in text
+    assert json.loads(output_of("timing", chip, "--json"))["in_spec"]
+    assert chip in "".join(ElementTree.parse(tmp_path / "timing.svg").getroot().itertext())
+
+
+def test_verify_and_identify_say_where_they_do_not_apply(start):
+    assert "does not apply" in output_of("verify", "any.sr", "--chip", "apa102")
+    for chip in ("apa102", "ws2805", "ws2816"):
+        daemon = start(DESK.replace("sk6812", chip))
+        assert "does not apply" in refusal(daemon.ledd("identify", input=""))
+
+
+@pytest.mark.parametrize(
+    ("chip", "pixel"), [("ws2816", "010102020303"), ("ws2805", "0102030404"), ("fw1906", "0102030404")]
+)
+def test_verify_reads_the_words_of_each_single_wire_family(make_world, tmp_path, chip, pixel):
+    world = make_world(DESK.replace("sk6812", chip)).start()
+    world.fill([1, 2, 3, 4 * (chip != "ws2816")])
+    transfer = world.bus.frames[-1]
+    rows = (f"{at * 1e9 / transfer.clock_hz:.0f},{bit}" for at, bit in enumerate(bit_string(transfer.data)))
+    (tmp_path / "capture.csv").write_text("Time [ns],D0\n" + "\n".join(rows))
+    report = json.loads(
+        output_of("verify", tmp_path / "capture.csv", "--chip", chip, "--sample-rate", "1GHz", "--json")
+    )
+    assert (report["verdict"], report["pixels"]) == ("in_spec", [pixel] * 4)
+
+
+def test_check_status_and_doctor_cover_clocked_chips_and_supplies(start, make_pi):
+    config = DESK.replace("sk6812", "apa102") + '[supplies.main]\ntargets = ["desk"]\nmax_ma = 100'
+    pi = make_pi("pi4")
+    pi.write("boot/firmware/config.txt", "dtparam=spi=on")
+    daemon = start(config, pi)
+    for text in (daemon.ledd("check", "--config", daemon.config).stdout, daemon.ledd("status").stdout):
+        assert all(
+            words in text for words in ("clocked at", "GPIO11 (header pin 23)", "The supply main feeds desk")
+        )
+    assert daemon.ledd("doctor", "--root", pi.root, "--config", daemon.config).returncode == 0

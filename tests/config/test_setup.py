@@ -3,6 +3,7 @@ import pytest
 from ledd.base.errors import ConfigError
 from ledd.config.load import load_setup
 from ledd.host.machine import Machine
+from tests.rig.canvas import Canvas
 from tests.rig.daemon import DESK, REPO
 from tests.rig.setups import setup_of
 
@@ -38,7 +39,7 @@ def test_every_mistake_is_reported_at_once_with_file_key_and_fix():
         "Add spidev.bufsiz=65536 to /boot/firmware/cmdline.txt and reboot.",
         "ledd.toml: strips.c.count: must be a whole number from 1 to 100,000, not true.",
         'ledd.toml: strips.c.order: must hold r, g and b once each, and w for a white LED, as in "grb" or '
-        "\"grbw\", not 'ggb'.",
+        "\"grbw\", not 'ggb'. It may also have c for a cool white and x for an unused channel.",
     ]
 
 
@@ -58,7 +59,7 @@ def test_every_mistake_is_reported_at_once_with_file_key_and_fix():
             "T1H is 840 ns, which is not inside sk6812's window of 450-750",
         ),
         (DESK + "reset_us = 50", "needs 80 or more"),
-        (strip("sk6812", 6000), "(5,454 LEDs). Divide them among several buses"),
+        ('board = "pi4"\n' + strip("sk6812", 6000), "(5,454 LEDs). Divide them among several buses"),
         (DESK + "[chips.x]\nt0h_ns = [380, 220]", "chips.x.t0h_ns: must be [least, most]"),
         (DESK.replace("desk", '"a\\nb"'), "printable"),
     ],
@@ -97,12 +98,16 @@ def test_names_take_any_letter_case_and_numbers_may_be_quoted():
 )
 def test_dark_currents_and_input_levels_are_the_sheets(chip, dark_ma, reads_3v3):
     desk = setup_of(strip(chip, 300)).strips["desk"]
-    assert (desk.draw_ma(0), desk.chip.needs_level_shifter) == (pytest.approx(300 * dark_ma), not reads_3v3)
+    assert (desk.current.idle_ma, desk.chip.needs_level_shifter) == (
+        pytest.approx(300 * dark_ma),
+        not reads_3v3,
+    )
 
 
 def test_a_limit_that_format_1_accepted_still_opens_and_says_that_the_strip_stays_dark():
-    setup = setup_of(strip("ws2815", 300, "max_ma = 500"))
-    assert (setup.strips["desk"].level_budget, "630 mA" in setup.notes[0]) == (0, True)
+    canvas = Canvas(strip("ws2815", 300, "max_ma = 500"))
+    canvas.fill("white")
+    assert (set(canvas.wire()), "630 mA" in canvas.setup.notes[0]) == ({(0, 0, 0)}, True)
     assert "must be 630 or more" in problems(strip("ws2815", 300, "max_ma = 299"))
 
 

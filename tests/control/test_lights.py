@@ -6,6 +6,7 @@ from itertools import permutations
 import pytest
 
 from ledd.inputs.mqtt import commands, discovery
+from ledd.inputs.mqtt.topics import Topics
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, WHITE
 from tests.rig.virtual import Peer
@@ -403,3 +404,21 @@ def test_watch_status_sends_each_change_but_not_the_frames_of_an_effect(world):
         world.wait(0.01)
     world.wait(1)
     assert (len(page.messages) <= 6, page.messages[-1]["targets"]["desk"]["light"]["color"][0]) == (True, 99)
+
+
+@pytest.mark.parametrize(
+    ("order", "modes", "reported"),
+    [
+        ("w", ["brightness"], {}),
+        ("wcx", ["color_temp"], {"color_mode": "color_temp", "color_temp": 3000}),
+        ("rgb", ["rgb", "color_temp"], {"color_mode": "color_temp", "color_temp": 3000}),
+    ],
+)
+def test_home_assistant_is_offered_only_what_the_leds_can_show(make_world, order, modes, reported):
+    world = make_world(f'[strips.desk]\nchip = "ws2811"\ncount = 4\norder = "{order}"\n').start()
+    light(world, on=True, color="3000K")
+    layout, topics = world.daemon.renderer.picture.layout, Topics("homeassistant", "pi")
+    config = discovery.entities(topics, layout, [], "pi", None)[topics.config("light", "desk")]
+    assert config["supported_color_modes"] == modes
+    message = discovery.light_state(state(world), discovery.color_mode(layout.targets["desk"]))
+    assert message == {"state": "ON", "brightness": 255, "effect": "off"} | reported

@@ -42,12 +42,13 @@ def test_status_has_every_documented_key_with_its_value(make_world):
             "zero": "1000",
             "one": "1100",
             "margin_ns": 150,
+            "clocked": False,
             "in_spec": True,
             "reset_us": 80,
             "gap_bytes": 37,
             "frame_bytes": 122,
             "max_fps": 3415.3,
-            "max_channels": 16364,
+            "max_channels": 16365,
         },
     }.items() <= status["strips"]["desk"].items()
     square, desk = status["targets"]["square"], status["targets"]["desk"]

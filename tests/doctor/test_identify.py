@@ -7,6 +7,7 @@ from ledd.base.pixels import rows
 from ledd.doctor.identify import interview
 from ledd.wire.decoder import Chain
 from ledd.wire.encoder import Encoder
+from ledd.wire.words import WordFormat
 from tests.rig.daemon import DESK, LEDD, wait_for
 from tests.rig.setups import setup_of
 
@@ -28,7 +29,10 @@ def look(chain, question):
 
 def identify(chain, most_channels=1005, ask=look):
     def show(levels):
-        chain.receive(Encoder(STRIP.plan, "r", len(levels)).to_bytes(rows(levels, 1)), STRIP.plan.spi_hz)
+        chain.receive(
+            Encoder(STRIP.plan, WordFormat.uniform("r", len(levels))).to_bytes(rows(levels, 1)),
+            STRIP.plan.spi_hz,
+        )
 
     return interview(most_channels, show, lambda question, _: ask(chain, question))
 

@@ -100,7 +100,9 @@ def test_a_command_line_that_cannot_be_edited_safely_is_left_alone(doctor, cmdli
 
 
 def test_an_edit_that_would_change_anything_else_is_refused(doctor, monkeypatch):
-    monkeypatch.setattr("ledd.host.cmdline.raise_bufsiz", lambda old: "console=tty1 spidev.bufsiz=65536")
+    monkeypatch.setattr(
+        "ledd.host.cmdline.raise_bufsiz", lambda old, size: "console=tty1 spidev.bufsiz=65536"
+    )
     monkeypatch.setattr("ledd.doctor.repair.append_settings", lambda old, lines, _: "\n".join(lines))
     repair = doctor().examine().repair
     assert (repair.edits, len(repair.refusals)) == ([], 2)
@@ -208,3 +210,9 @@ def test_under_voltage_is_reported(doctor, alarm):
     for name, text in (("0/name", "cpu_thermal"), ("2/name", "rpi_volt"), ("2/in0_lcrit_alarm", alarm)):
         doctor.pi.write(f"sys/class/hwmon/hwmon{name}", f"{text}\n")
     assert "under-voltage" in doctor.examine().says("under_voltage", ok=not alarm)
+
+
+def test_on_a_pi_5_bufsiz_is_raised_as_far_as_the_frame_needs(doctor):
+    doctor = doctor("pi5", count=12_000)
+    doctor.fix()
+    assert (doctor.pi.root / CMDLINE_TXT).read_text().split()[-1] == "spidev.bufsiz=262144"

@@ -25,7 +25,7 @@ echo 'deb [trusted=yes] file:/debs ./' >rootfs/etc/apt/sources.list
 
 say "Guest: wheels"
 /usr/bin/python3 -m venv builder
-builder/bin/pip wheel -q --disable-pip-version-check -w rootfs/wheels hatchling "${ROOT}[systemd,web,mqtt]"
+builder/bin/pip wheel -q --disable-pip-version-check -w rootfs/wheels hatchling "${ROOT}[systemd,web,mqtt,gpio]"
 rm rootfs/wheels/ledd-*.whl
 printf '[global]\nno-index = true\nfind-links = /wheels\ncompile = false\n' >rootfs/etc/pip.conf
 

@@ -3,12 +3,15 @@
 import json
 import re
 import socket
+from itertools import groupby
 from pathlib import Path
 from urllib.request import Request, urlopen
 
 from tests.guest.inside import (
     CONFIG,
+    Transfer,
     configure,
+    events,
     forget,
     frames,
     knob,
@@ -35,7 +38,7 @@ def test_one_command_installs_a_running_service():
     (BOOT / "config.txt").write_text(STOCK_CONFIG)
     (BOOT / "cmdline.txt").write_text("console=tty1 rootwait\n")
     sh("useradd member && useradd stranger")
-    assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install --web --mqtt")
+    assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install --web --mqtt --gpio")
     assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
     assert "main: 60 LEDs" in unit("StatusText")
 
@@ -148,6 +151,30 @@ def test_the_page_mqtt_and_the_state_file_work_under_the_unit():
     until(lambda: shown() == [RED] * 300)
     configure(300)
     sh("systemctl reload ledd")
+
+
+def test_a_relay_switches_a_kernel_gpio_line_and_no_data_flows_while_it_is_off():
+    off, on = (17, 1), (17, 0)
+
+    def story():
+        found = (set(colors(each)).pop() if isinstance(each, Transfer) else each for _, each in events())
+        return [event for event, _ in groupby(found)]
+
+    sh("ledd off")
+    configure(300, '[supplies.main]\ntargets = ["desk"]\ngpio = 17\nactive_low = true\noff_after_s = 1')
+    forget()
+    sh("systemctl reload ledd && ledd fill red && ledd off")
+    until(lambda: story() == [off, on, RED, BLACK, off])
+    switched_at = next(at for at, each in events() if each == on)
+    lit_at = next(at for at, each in events() if isinstance(each, Transfer))
+    assert lit_at - switched_at >= 0.199
+    for ending in ("systemctl stop ledd.service", "systemctl kill -s KILL --kill-whom=main ledd"):
+        sh("ledd fill red")
+        forget()
+        sh(ending)
+        until(lambda: story() == [BLACK, off])
+    configure(300)
+    sh("systemctl restart ledd")
 
 
 def test_it_recovers_from_eio():

@@ -57,13 +57,19 @@ def forget():
     LOG.write_text("\n")
 
 
-def transfers():
+def events():
+    """Each transfer, and each change of a pin as (pin, level), with its time in seconds."""
     raw, found, at = LOG.read_bytes(), [], 0
     while at < len(raw):
-        _, message, size, clock_hz, _, bits, mode = _RECORD.unpack_from(raw, at)
+        time_ns, message, size, clock_hz, level, bits, mode = _RECORD.unpack_from(raw, at)
         at += _RECORD.size + size
-        found.append(Transfer(message, clock_hz, (bits, mode), raw[at - size : at]))
+        event = Transfer(message, clock_hz, (bits, mode), raw[at - size : at]) if size else (clock_hz, level)
+        found.append((time_ns / 1e9, event))
     return found
+
+
+def transfers():
+    return [event for _, event in events() if isinstance(event, Transfer)]
 
 
 def frames():

@@ -8,6 +8,7 @@ from ledd.output.link import Link
 from ledd.output.transmitter import Transmitter
 from ledd.output.writer import Writer
 from ledd.wire.encoder import Encoder
+from ledd.wire.words import WordFormat
 from tests.rig.daemon import DESK
 from tests.rig.datasheets import wire_bytes
 from tests.rig.setups import setup_of
@@ -34,7 +35,7 @@ class GatedBus:
 
 
 def test_frames_that_come_during_a_write_neither_tear_it_nor_queue():
-    bus, outcomes, encoder = GatedBus(), [], Encoder(STRIP.plan, "grb", 4)
+    bus, outcomes, encoder = GatedBus(), [], Encoder(STRIP.plan, WordFormat.uniform("grb", 4))
     writer = Writer(Transmitter(Link(bus, "desk")), lambda outcome, _: outcomes.append(outcome))
 
     def show(level):

@@ -27,7 +27,7 @@ class Canvas:
     def configure(self, config, at=0):
         self.setup = setup_of(config)
         self.picture.configure(self.setup, at)
-        self._encoders = {name: Encoder(s.plan, s.order, s.count) for name, s in self.setup.strips.items()}
+        self._encoders = {name: Encoder(s.plan, s.words) for name, s in self.setup.strips.items()}
 
     def fill(self, color, target="desk", at=0, effect=None, speed=1, **layer):
         self.picture.advance(at)
@@ -44,7 +44,7 @@ class Canvas:
     def wire(self, at=0, name="desk", frame=0):
         self.picture.advance(at)
         self.rendered, setup = self.picture.render(name, at, frame), self.setup.strips[name]
-        chain = Chain(setup.chip, setup.count, setup.order)
+        chain = Chain(setup.chip, *setup.words.sections[0], setup.words.sections[1:])
         assert (
             chain.receive(self._encoders[name].to_bytes(self.rendered.pixels), setup.plan.clocks_hz[0]) == []
         )

@@ -1,7 +1,7 @@
 import tomllib
 
+from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
-from ledd.config.strips import HostFacts
 from ledd.wire.boards import BOARDS
 
 

@@ -20,8 +20,8 @@ from unittest.mock import patch
 import numpy as np
 
 from ledd.base.errors import LeddError
+from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
-from ledd.config.strips import HostFacts
 from ledd.daemon.wiring import Daemon
 from ledd.host.config_txt import read_settings
 from ledd.host.core_clock import judge_core_clock
@@ -181,7 +181,11 @@ class _Turns:
         return self.writer._running
 
     def step(self):
-        return self.is_alive() and self.writer.step(0)
+        """Do what is due, or all the tasks that are waiting."""
+        worked = self.is_alive() and self.writer.step(0)
+        while self.is_alive() and not self.writer._tasks.empty():
+            self.writer.step(0)
+        return worked
 
     def join(self, timeout_s):
         while self.step():
@@ -217,6 +221,7 @@ class World:
         self.state_file = self.folder / "state.json"
         threading = SimpleNamespace(Thread=lambda **options: _Turns(self, **options))
         enter(patch("time.monotonic", lambda: self.now))
+        enter(patch("time.sleep", lambda seconds: setattr(self, "now", self.now + seconds)))
         enter(patch("ledd.output.writer.threading", threading))
         enter(patch("ledd.state.store.ThreadPoolExecutor", _AtOnce))
         enter(patch("ledd.output.link.own_cpu_wait_s", float))

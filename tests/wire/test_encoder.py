@@ -12,6 +12,7 @@ from ledd.wire.chips import builtin_chips
 from ledd.wire.decoder import Chain
 from ledd.wire.encoder import Encoder
 from ledd.wire.solver import solve
+from ledd.wire.words import WordFormat
 from tests.rig.tools import need
 
 CHIPS = builtin_chips()
@@ -19,16 +20,18 @@ PI5 = BOARDS["pi5"].parents_hz
 
 
 def test_a_pixel_goes_green_first_and_high_bit_first():
-    data = Encoder(solve(CHIPS["sk6812"], PI5), "grb", 1).to_bytes(rows(bytes([0x01, 0x80, 0xFF, 0]), 4))
+    data = Encoder(solve(CHIPS["sk6812"], PI5), WordFormat.uniform("grb", 1)).to_bytes(
+        rows(bytes([0x01, 0x80, 0xFF, 0]), 4)
+    )
     assert data.strip(b"\0").hex(" ", 4) == "c8888888 8888888c cccccccc"
 
 
 def test_the_shortest_frame_still_uses_dma():
-    assert Encoder(solve(CHIPS["ws2811-400k"], PI5), "rgb", 1).frame_bytes == 96
+    assert Encoder(solve(CHIPS["ws2811-400k"], PI5), WordFormat.uniform("rgb", 1)).frame_bytes == 96
 
 
 @given(
-    st.sampled_from(list(CHIPS.values())),
+    st.sampled_from([chip for chip in CHIPS.values() if not chip.clock_hz and chip.bits == 8]),
     st.sampled_from(list(BOARDS.values())),
     st.sampled_from(["margin", "speed"]),
     st.sampled_from(["rgb", "rgbw"]).flatmap(st.permutations).map("".join),
@@ -36,7 +39,7 @@ def test_the_shortest_frame_still_uses_dma():
 )
 def test_the_chips_decode_what_was_encoded(chip, board, optimize, order, colors):
     plan, pixels = solve(chip, board.parents_hz, optimize), rows(b"".join(colors), 4)
-    data = Encoder(plan, order, len(pixels)).to_bytes(pixels)
+    data = Encoder(plan, WordFormat.uniform(order, len(pixels))).to_bytes(pixels)
     for clock_hz in plan.clocks_hz:
         chain = Chain(chip, len(pixels), order)
         assert chain.receive(data, clock_hz) == []
@@ -49,7 +52,9 @@ def test_sigrok_decodes_the_colours(chip, one, tmp_path):
     assert plan.one == one
     pixels = np.random.default_rng(1).integers(0, 256, (40, 4), np.uint8)
     capture = tmp_path / "mosi.bin"
-    np.unpackbits(np.frombuffer(Encoder(plan, "grb", 40).to_bytes(pixels), np.uint8)).tofile(capture)
+    np.unpackbits(
+        np.frombuffer(Encoder(plan, WordFormat.uniform("grb", 40)).to_bytes(pixels), np.uint8)
+    ).tofile(capture)
     source = f"binary:numchannels=1:samplerate={round(plan.clocks_hz[0])}"
     decoded = subprocess.check_output(
         [

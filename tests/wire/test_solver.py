@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledd.config.schema import ChipConfig
+from ledd.config.schema import ChipConfig, ClockedChipConfig
 from ledd.wire.boards import BOARDS, identify_board
 from ledd.wire.chips import Chip, Window, builtin_chips
 from ledd.wire.solver import solve
@@ -27,7 +27,11 @@ def test_the_table_holds_the_datasheets_figures(name):
 
 def test_every_built_in_chip_is_a_valid_config_table_with_a_source():
     tables = tomllib.loads((REPO / "ledd/wire/chips.toml").read_text())
-    assert all("atasheet" in ChipConfig.model_validate(table).source for table in tables.values())
+    for table in tables.values():
+        assert (
+            "atasheet"
+            in (ClockedChipConfig if "clock_hz" in table else ChipConfig).model_validate(table).source
+        )
 
 
 @pytest.mark.parametrize("optimize", ["margin", "speed"])

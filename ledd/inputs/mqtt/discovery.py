@@ -7,7 +7,8 @@ from ledd import __version__
 from ledd.control.requests import NO_EFFECT
 from ledd.effects.builtin import EFFECTS
 from ledd.inputs.mqtt.topics import Topics, object_id
-from ledd.picture.layout import Layout
+from ledd.picture.layout import Layout, Target
+from ledd.protocol.messages import FORMATS
 
 MIN_KELVIN, MAX_KELVIN = 2000, 6500
 _SENSORS: dict[str, dict[str, Any]] = {
@@ -39,7 +40,9 @@ def entities(
     for name, target in layout.targets.items():
         light = object_id(name)
         if not target.hidden:
-            config = _light(topics, name, target.format) | {"enabled_by_default": not layout.shown_as(name)}
+            config = _light(topics, name, color_mode(target)) | {
+                "enabled_by_default": not layout.shown_as(name)
+            }
             found[topics.config("light", light)] = shared | config
         for kind, fields in _SENSORS.items() if name in layout.on_strip else ():
             found[topics.config("sensor", f"{light}-{kind}")] = (
@@ -71,7 +74,14 @@ def entities(
     return found
 
 
-def _light(topics: Topics, name: str, form: str) -> dict[str, Any]:
+def color_mode(target: Target) -> str:
+    """Return the richest of Home Assistant's colour modes that the target's LEDs can show."""
+    if target.letters & set("rgb"):
+        return target.format
+    return "color_temp" if "c" in target.letters else "brightness"
+
+
+def _light(topics: Topics, name: str, mode: str) -> dict[str, Any]:
     light = object_id(name)
     return {
         "schema": "json",
@@ -81,7 +91,7 @@ def _light(topics: Topics, name: str, form: str) -> dict[str, Any]:
         "state_topic": topics.state(light),
         "availability": [{"topic": topics.availability}, {"topic": topics.light_availability(light)}],
         "availability_mode": "all",
-        "supported_color_modes": [form, "color_temp"],
+        "supported_color_modes": [mode, "color_temp"] if mode in FORMATS else [mode],
         "color_temp_kelvin": True,
         "min_kelvin": MIN_KELVIN,
         "max_kelvin": MAX_KELVIN,
@@ -91,15 +101,17 @@ def _light(topics: Topics, name: str, form: str) -> dict[str, Any]:
     }
 
 
-def light_state(light: Mapping[str, Any], form: str) -> dict[str, Any]:
+def light_state(light: Mapping[str, Any], mode: str) -> dict[str, Any]:
     """Return a light's state in a form that brings the same picture back when it is sent as a command."""
     state = {
         "state": "ON" if light["on"] else "OFF",
         "brightness": max(1, round(255 * light["brightness"])),
         "effect": light["effect"] or NO_EFFECT,
     }
-    if light["kelvin"]:
+    if light["kelvin"] and mode != "brightness":
         return state | {"color_mode": "color_temp", "color_temp": light["kelvin"]}
+    if mode not in FORMATS:
+        return state  # a light with a single mode need not name it
     *rgb, white = color = light["effect_color"] or light["color"]
-    levels = color if form == "rgbw" else [min(255, level + white) for level in rgb]
-    return state | {"color_mode": form, "color": dict(zip(form, levels, strict=True))}
+    levels = color if mode == "rgbw" else [min(255, level + white) for level in rgb]
+    return state | {"color_mode": mode, "color": dict(zip(mode, levels, strict=True))}

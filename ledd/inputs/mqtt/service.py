@@ -105,7 +105,7 @@ class Service:
     def _wanted(self) -> dict[str, str]:
         states = {
             self._topics.state(object_id(name)): json.dumps(
-                discovery.light_state(self._control.lights.report(name), target.format)
+                discovery.light_state(self._control.lights.report(name), discovery.color_mode(target))
             )
             for name, target in self._control.renderer.picture.targets.items()
             if not target.hidden

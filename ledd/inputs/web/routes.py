@@ -103,7 +103,11 @@ class Routes:
             case "GET", "/api/timing.svg":
                 plan = self._control.renderer.output(request.query.get("strip")).setup.plan
                 return _text(
-                    waveform.svg(plan, f"{plan.chip.name}: margin {plan.margin_ns:.0f} ns"), "image/svg+xml"
+                    waveform.svg(
+                        plan,
+                        plan.chip.name + ("" if plan.chip.clock_hz else f": margin {plan.margin_ns:.0f} ns"),
+                    ),
+                    "image/svg+xml",
                 )
             case "GET", "/metrics":
                 return _text(metrics.render(self._control.status()), "text/plain")

@@ -54,6 +54,7 @@ def test_it_works_by_keyboard_and_releases_a_holder(serve, page):
     daemon = serve(DESK + 'on_start = "blue"')
     daemon.client.fill("red", priority=200, source="doorbell")
     page.goto(daemon.url)
+    page.get_by_text("Details").wait_for()  # a key press does not wait for the page to load
     page.get_by_text("Details").press("Enter")
     page.get_by_text("doorbell: #ff0000").wait_for()
 

@@ -72,7 +72,9 @@ class Panel {
     this.find(".current").textContent = `≈ ${milliamps(estimate_ma)}${limited ? ", limited" : ""}`;
     Object.assign(this.find(".health"), { textContent: health, className: `health ${health}` });
     Object.assign(this.find(".problem"), { textContent: problem, hidden: !problem });
-    this.find("summary").textContent = `Timing: ${plan.zero}/${plan.one}, margin ${Math.round(plan.margin_ns)} ns`;
+    this.find("summary").textContent = plan.clocked
+      ? `Timing: clocked at ${plan.spi_hz / 1e6} MHz`
+      : `Timing: ${plan.zero}/${plan.one}, margin ${Math.round(plan.margin_ns)} ns`;
     const timing = JSON.stringify([chip, plan]);
     if (timing !== this.#timing) this.#loadTiming();
     this.#timing = timing;

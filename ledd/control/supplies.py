@@ -1,0 +1,81 @@
+"""Share each supply among its strips, so that its limit holds for what all the chains have latched."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ledd.config.supplies import SupplySetup
+from ledd.output.strip import StripOutput
+from ledd.picture.limit import CurrentLimit
+
+# A smaller change in a strip's share is not worth a frame.
+NEGLIGIBLE_MA = 0.05
+
+
+class Supplies:
+    """Grants each strip its share of a supply, but no more than the other strips have let go of.
+
+    So when the picture moves from one bus to another, the first dims before the second brightens.
+    """
+
+    def __init__(
+        self,
+        supplies: Mapping[str, SupplySetup],
+        outputs: Mapping[str, StripOutput],
+        limits: Mapping[str, CurrentLimit],
+    ) -> None:
+        self._supplies = supplies
+        self._outputs = outputs
+        self._limits = limits
+        self._demands_ma = {name: dict.fromkeys(supply.leds, 0.0) for name, supply in supplies.items()}
+        self._granted_ma = {name: dict.fromkeys(supply.leds, 0.0) for name, supply in supplies.items()}
+        """For the last frame, and no more than it wanted."""
+
+    def demand(self, strip: str, demands_ma: Mapping[str, float]) -> None:
+        for supply, demand_ma in demands_ma.items():
+            self._demands_ma[supply][strip] = demand_ma
+
+    def grant(self, strip: str) -> dict[str, float]:
+        """Return what each of its supplies can spare for the strip's next frame."""
+        granted = {supply: self._spare_ma(supply)[strip] for supply in self._limits[strip].supplies}
+        for supply, spare_ma in granted.items():
+            self._granted_ma[supply][strip] = min(spare_ma, self._demands_ma[supply][strip])
+        return granted
+
+    def out_of_date(self) -> set[str]:
+        """Return the strips that must dim, or may brighten, because of the others."""
+        return {
+            strip
+            for supply, demands_ma in self._demands_ma.items()
+            for strip, spare_ma in self._spare_ma(supply).items()
+            if abs(min(spare_ma, demands_ma[strip]) - self._granted_ma[supply][strip]) > NEGLIGIBLE_MA
+        }
+
+    def _latched_ma(self, supply: str, strip: str) -> float:
+        """Return the most that a chain may be drawing, now or once its frames under way are written."""
+        frames = self._outputs[strip].possible_frames()
+        return (
+            math.inf
+            if frames is None
+            else max(self._limits[strip].draw_ma(frame, supply) for frame in frames)
+        )
+
+    def _spare_ma(self, supply: str) -> dict[str, float]:
+        total_ma, demands_ma = self._supplies[supply].spare_ma, dict(self._demands_ma[supply])
+        if math.isinf(total_ma) or len(demands_ma) == 1:
+            return dict.fromkeys(demands_ma, total_ma)
+        latched_ma = {strip: self._latched_ma(supply, strip) for strip in demands_ma}
+        # A strip that cannot show anything new claims nothing new.
+        stopped = {strip: latched_ma[strip] for strip in demands_ma if self._outputs[strip].stopped}
+        demands_ma |= {strip: min(demands_ma[strip], most_ma) for strip, most_ma in stopped.items()}
+        wanted_ma, spare_ma = sum(demands_ma.values()), {}
+        for strip, demand_ma in demands_ma.items():
+            share_ma = total_ma * demand_ma / wanted_ma if wanted_ma > total_ma else math.inf
+            free_ma = total_ma - sum(other_ma for other, other_ma in latched_ma.items() if other != strip)
+            spare_ma[strip] = max(0, min(share_ma, free_ma, stopped.get(strip, math.inf)))
+        return spare_ma
+
+    def report(self, name: str) -> dict[str, Any]:
+        supply = self._supplies[name]
+        lit_ma = sum(self._limits[strip].draw_ma(self._outputs[strip].latched, name) for strip in supply.leds)
+        return supply.report() | {"estimate_ma": round(supply.idle_ma + lit_ma, 1)}
