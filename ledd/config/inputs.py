@@ -12,15 +12,17 @@ from ledd.protocol.messages import FORMATS
 from ledd.values.fields import MAX_SECONDS, Gamma, Priority
 from ledd.values.validation import Model, choice, seconds, whole
 
-PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324}
+PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324, "udpraw": 19446}
 UNIVERSES = {"sacn": range(1, 64000), "artnet": range(32768)}
 MAX_UNIVERSES = 255
 DEFAULT_TIMEOUT_S = 2.5
+# Art-Net repeats a still picture only every 4 s, and an OPC script draws once and ends.
+_TIMEOUTS_S = {"artnet": 10, "opc": None}
 _ONLY_FOR = {
     "universe": tuple(UNIVERSES),
     "channels_per_universe": tuple(UNIVERSES),
     "channel": ("opc",),
-    "format": ("ddp", "sacn", "artnet", "opc"),
+    "format": ("ddp", "sacn", "artnet", "opc", "udpraw"),
 }
 
 
@@ -67,7 +69,7 @@ class InputSetup:
     def timeout_s(self) -> float | None:
         """None holds the picture."""
         if self.config.timeout_s is None:
-            return None if self.config.protocol == "opc" else DEFAULT_TIMEOUT_S
+            return _TIMEOUTS_S.get(self.config.protocol, DEFAULT_TIMEOUT_S)
         return self.config.timeout_s or None
 
     @cached_property
@@ -104,6 +106,13 @@ class InputSetup:
                 )
             elif len(self.universes) > MAX_UNIVERSES:
                 yield f"channels_per_universe: that makes over {MAX_UNIVERSES} universes. Raise it."
+
+    def notes(self) -> Iterator[str]:
+        if self.config.protocol == "sacn" and not (self.listen.is_any or self.listen.is_loopback):
+            yield (
+                f"listen: on {self.listen.host}, multicast sACN is not heard. Have the sender use unicast, "
+                "or remove listen and limit the senders with allow."
+            )
 
     def report(self) -> dict[str, Any]:
         config = self.config

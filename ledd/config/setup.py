@@ -76,7 +76,10 @@ class Setup:
 
     @property
     def notes(self) -> list[str]:
-        return [f"strips.{strip.name}: {note}" for strip in self.strips.values() for note in strip.notes]
+        return [
+            *(f"strips.{strip.name}: {note}" for strip in self.strips.values() for note in strip.notes),
+            *(f"inputs[{at}].{note}" for at, each in enumerate(self.inputs) for note in each.notes()),
+        ]
 
 
 def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Setup:

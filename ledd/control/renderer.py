@@ -98,6 +98,9 @@ class Renderer:
         self._changed(self.picture.set_pattern(name, pattern, options, self._now()), done)
         self._note_timeout(name, options)
 
+    def holds(self, name: str, options: LayerOptions) -> bool:
+        return self.picture.holds(name, options)
+
     def prolong(self, name: str, options: LayerOptions) -> None:
         if self.picture.prolong(name, options, self._now()):
             self._note_timeout(name, options)

@@ -19,13 +19,13 @@ class BindError(LeddError):
         self.errno = number
 
 
-def bind(address: Address, kind: socket.SocketKind, what: str) -> socket.socket:
+def bind(address: Address, kind: socket.SocketKind, what: str, shared: bool = False) -> socket.socket:
     sock = None
     try:
         sock = socket.socket(socket.AF_INET6 if ":" in address.host else socket.AF_INET, kind)
         sock.setblocking(False)
-        # Not for UDP, where it would let two programs share a port and each miss packets.
-        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, kind == socket.SOCK_STREAM)
+        # Two programs that share a UDP port each miss packets, unless those are broadcasts.
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, shared or kind == socket.SOCK_STREAM)
         sock.bind(address)
         if kind == socket.SOCK_STREAM:
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)

@@ -114,11 +114,16 @@ class Picture:
         self._place(layer)
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
+    def holds(self, name: str, options: LayerOptions) -> bool:
+        """Return whether the layer of this priority is there, and this source was the last to draw on it."""
+        layer = self.layers.get((name, options.priority))
+        return layer is not None and layer.options.source == options.source and not layer.leaving
+
     def prolong(self, name: str, options: LayerOptions, now: float) -> bool:
         """Start a layer's timeout again if it is still this source's, and return whether it is."""
-        layer = self.layers.get((name, options.priority))
-        if not layer or layer.options.source != options.source or layer.leaving:
+        if not self.holds(name, options):
             return False
+        layer = self.layers[name, options.priority]
         layer.prolong(options, now)
         self.deadline = min(self.deadline, layer.deadline)
         return True

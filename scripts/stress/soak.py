@@ -42,7 +42,7 @@ def config(ports, variant):
     for bus, name in enumerate(("main", "limited", "spare")[: 2 + variant]):
         text += f'[strips.{name}]\nchip = "sk6812"\ncount = {COUNTS[bus]}\n'
         text += f'device = "/dev/spidev{bus}.0"\n{extras[bus]}\n'
-    for protocol in list(SAMPLES)[: 4 + variant]:
+    for protocol in list(SAMPLES)[: 5 + variant]:
         text += entry(protocol, f'listen = "127.0.0.1:{ports[protocol]}"\ntarget = "limited"')
     return text + f'[zones.zone]\nspans = [{{ strip = "limited", count = {50 + variant}, reverse = true }}]\n'
 

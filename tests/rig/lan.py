@@ -84,3 +84,24 @@ def lan(make_daemon):
             daemons.append(stack.enter_context(make_daemon(config, prefix=["ip", "netns", "exec", name])))
         wait_for(lambda: _ip("-n", hub, "-d", "link").count("state forwarding") == len(names))
         yield Lan(stack.enter_context(_socket_in(hub)), daemons, names)
+
+
+@contextmanager
+def two_networks():
+    """Yield a Pi's command prefix, and two sockets on each of its networks, 10.98.0.0/24 and 10.98.1.0/24."""
+    pi, *others = (f"ledd-{os.getpid()}-two{number}" for number in range(3))
+    with ExitStack() as stack:
+        for name in (pi, *others):
+            _ip("netns", "add", name)
+            stack.callback(_ip, "netns", "delete", name)
+        sockets = []
+        for number, name in enumerate(others):
+            pair = ("type", "veth", "peer", "eth0", "netns", name)
+            _ip("-n", pi, "link", "add", f"eth{number}", "address", f"02:00:00:00:00:1{number}", *pair)
+            for namespace, link, host in ((pi, f"eth{number}", 2), (name, "eth0", 1)):
+                _ip("-n", namespace, "address", "add", f"10.98.{number}.{host}/24", "dev", link)
+                _ip("-n", namespace, "link", "set", link, "up")
+            _ip("-n", name, "route", "add", "default", "dev", "eth0")
+            sockets.append([stack.enter_context(_socket_in(name)) for _ in range(2)])
+            sockets[-1][0].setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        yield ["ip", "netns", "exec", pi], sockets

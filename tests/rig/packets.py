@@ -56,4 +56,5 @@ SAMPLES = {
         wled(4, b"\0\1abc"),
         wled(5, b"\0\1abcd"),
     ],
+    "udpraw": [b"abcdef", b"abc" * 490],
 }

@@ -30,6 +30,9 @@ class WireIn:
         if self._judged:
             self.frames.append(self.shown())
 
+    def holds(self, name, options):
+        return self.canvas.picture.holds(name, options)
+
     def prolong(self, name, options):
         self.canvas.picture.prolong(name, options, self.now)
 
@@ -42,14 +45,17 @@ class WireIn:
         self.canvas.picture.advance(self.now)
         return self
 
-    def send(self, *packets, host="127.0.0.2"):
-        return [
-            reply for p in packets for reply in self.receiver.receive(p, Arrival(host, self.now, "127.0.0.9"))
-        ]
+    def send(self, *packets, host="127.0.0.2", broadcast=False):
+        arrival = Arrival(host, self.now, "127.0.0.9", broadcast)
+        return [reply for packet in packets for reply in self.receiver.receive(packet, arrival)]
 
     def shown(self, name="desk"):
         """With a dot for each zero."""
         return b"".join(map(bytes, self.canvas.wire(self.now, name))).replace(b"\0", b".")
+
+    @property
+    def advice(self):
+        return self.feeds[0].report(self.now)["advice"]
 
     @property
     def drops(self):

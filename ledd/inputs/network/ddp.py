@@ -11,9 +11,11 @@ from ledd.inputs.network.receiver import Arrival, Receiver, payload
 
 _HEADER = struct.Struct(">BBBBIH")
 VERSION_1, TIMECODE, REPLY, QUERY, PUSH = 0x40, 0x10, 0x04, 0x02, 0x01
-DISPLAY, CONFIG, STATUS, ALL = 1, 250, 251, 255
-# Channels per pixel by the type byte, less its top bit. Senders use 0, 1 and 0x0D loosely for 8-bit RGB.
-_TYPES = {0x00: 3, 0x01: 3, 0x0B: 3, 0x0D: 3, 0x1B: 4}
+CONFIG, STATUS = 250, 251
+_DISPLAYS = (0, 1, 255)  # 1 is the display and 255 is all. Some senders leave it at 0.
+# Channels per pixel by the type byte, less its top bit. Senders are loose about how they mark 8 bits.
+_UNMARKED = (0x00, 0x01, 0x03)
+_TYPES = dict.fromkeys((*_UNMARKED, 0x0A, 0x0B, 0x0D), 3) | {0x1A: 4, 0x1B: 4}
 PUSH_LAPSE_S = 2.5
 
 
@@ -48,6 +50,14 @@ def discovery_reply(query: Packet, feeds: Sequence[Feed]) -> bytes:
     return _HEADER.pack(VERSION_1 | REPLY | PUSH, query.sequence, 0, query.id, 0, len(body)) + body
 
 
+def _looks_like_rgbw(packet: Packet, feed: Feed) -> bool:
+    """Return whether a frame that names no format ends where an RGBW one would."""
+    config, end = feed.setup.config, packet.offset + len(packet.data)
+    return (
+        packet.kind in _UNMARKED and not config.format and end == config.start_offset + 4 * feed.setup.count
+    )
+
+
 class DdpReceiver(Receiver):
     """Takes DDP data and pushes, and answers queries."""
 
@@ -56,12 +66,15 @@ class DdpReceiver(Receiver):
         # The hosts that push (from any port), and since when each has sent data without.
         self._pushers: dict[str, float | None] = {}
 
+    def is_for_others(self, packet: bytes) -> bool:
+        return len(packet) >= _HEADER.size and packet[0] & (0xC0 | REPLY) == VERSION_1 | REPLY
+
     def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> list[bytes] | None:
         parsed, host = parse(packet), arrival.host
-        if parsed.flags & (QUERY | REPLY) == QUERY and parsed.id in (CONFIG, STATUS):
+        if parsed.flags & QUERY and parsed.id in (CONFIG, STATUS):
             self.spend_reply(arrival.now)
             return [discovery_reply(parsed, feeds)]
-        if parsed.flags & (QUERY | REPLY) or parsed.id not in (DISPLAY, ALL):
+        if parsed.flags & QUERY or parsed.id not in _DISPLAYS:
             raise Drop("unknown")
         reached = self._write(parsed, feeds, arrival) if parsed.data else True
         # A push counts even when its own data is past the end of a target shorter than the frame.
@@ -69,8 +82,12 @@ class DdpReceiver(Receiver):
             for feed in feeds:
                 if feed.unshown_from == host:
                     feed.show()
+        rgbw = [feed for feed in feeds if _looks_like_rgbw(parsed, feed)]
+        for feed in rgbw:
+            sent = f"{host} sends 4 channels for each pixel of {feed.setup.target}, but does not say so"
+            self.advise(feed, "rgbw", f'{sent}. If they are RGBW, set format = "rgbw".')
         if not reached:
-            raise self.outside(parsed.offset, host)
+            raise Drop("outside_target") if rgbw else self.outside(parsed.offset, host)
         return None
 
     def _write(self, packet: Packet, feeds: Sequence[Feed], arrival: Arrival) -> bool:
@@ -79,8 +96,9 @@ class DdpReceiver(Receiver):
         for feed in feeds:
             channels = feed.setup.channels if feed.setup.config.format else _TYPES.get(packet.kind & 0x7F)
             if channels is None:
-                advice = f'{arrival.host} sends type {packet.kind:#04x}. If it is 8-bit, set format = "rgb".'
-                raise Drop("unknown_type", advice)
+                form = "rgbw" if packet.kind & 0x38 == 0x18 else "rgb"
+                sent = f"{arrival.host} sends type {packet.kind:#04x}"
+                raise Drop("unknown_type", f'{sent}. If it is 8-bit, set format = "{form}".')
             if feed.reaches(packet.offset, len(packet.data), channels):
                 feed.heard(arrival.host, arrival.now)
                 feed.write(arrival.host, packet.offset, packet.data, channels)

@@ -1,6 +1,7 @@
 """One [[inputs]] entry: the buffer that its packets fill, the layer that it shows on, and its counts."""
 
 import ipaddress
+import math
 from collections import Counter
 from typing import Any, Protocol, TypeVar
 
@@ -28,6 +29,7 @@ class Sink(Protocol):
     """What an input needs of the renderer."""
 
     def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> None: ...
+    def holds(self, name: str, options: LayerOptions) -> bool: ...
     def prolong(self, name: str, options: LayerOptions) -> None: ...
     def release(self, name: str, priority: int) -> None: ...
 
@@ -48,17 +50,38 @@ class Feed:
         self.setup = setup
         self.options = LayerOptions(config.protocol, config.priority, setup.timeout_s, None, config.gamma)
         self.gains: tuple[float, ...] | None = None
-        self.unshown_from: str | None = None
-        """The host whose data waits in the buffer."""
         self.packets = self.frames = 0
         self.drops: Counter[str] = Counter()
-        self._advice: str | None = None
+        self.advice: str | None = None
         self._sink = sink
         self._channels = setup.channels
-        self._buffer = bytearray(setup.count * self._channels)
-        self._first, self._end = setup.count, 0
         self._senders: dict[str, float] = {}
         self._verdicts: dict[str, bool] = {}
+        self.forget()
+
+    def forget(self) -> None:
+        """Start from an empty picture, so that a small frame does not bring back the rest of an old one."""
+        self._buffer = bytearray(self.setup.count * self._channels)
+        self._first, self._end = self.setup.count, 0
+        self._heard_at = math.inf
+        self.unshown_from: str | None = None
+        """The host whose data waits in the buffer."""
+
+    @property
+    def lapses_at(self) -> float:
+        return self._heard_at + (self.options.timeout_s or math.inf)
+
+    @property
+    def has_picture(self) -> bool:
+        return self._end > 0
+
+    @property
+    def is_black(self) -> bool:
+        return self._buffer.count(0) == len(self._buffer)
+
+    @property
+    def _holds_layer(self) -> bool:
+        return self._sink.holds(self.setup.target, self.options)
 
     def allows(self, host: str) -> bool:
         if self.setup.config.allow is None:
@@ -69,13 +92,20 @@ class Feed:
         return self._verdicts[host]
 
     def heard(self, host: str, now: float) -> None:
-        self.packets += 1
-        remember(self._senders, host, now)
+        """Note a packet that is about to be used."""
+        self._count(host, now)
+        if now >= self.lapses_at or (self.has_picture and not self.unshown_from and not self._holds_layer):
+            self.forget()
+        self._heard_at = now
 
     def dropped(self, drop: Drop, host: str, now: float) -> None:
-        self.heard(host, now)
+        self._count(host, now)
         self.drops[drop.reason] += 1
-        self._advice = drop.advice or self._advice
+        self.advice = drop.advice or self.advice
+
+    def _count(self, host: str, now: float) -> None:
+        self.packets += 1
+        remember(self._senders, host, now)
 
     def reaches(self, offset: int, size: int, channels: int) -> bool:
         start = offset - self.setup.config.start_offset
@@ -109,18 +139,19 @@ class Feed:
         self.frames += 1
 
     def show_again(self, host: str) -> None:
-        if self.frames:
+        if self.has_picture:
             self.unshown_from = host
 
     def prolong(self) -> None:
         self._sink.prolong(self.setup.target, self.options)
 
     def release(self) -> None:
-        self.unshown_from = None
-        if self.frames:
+        """Remove the layer, unless someone else has drawn on it since."""
+        self.forget()
+        if self.frames and self._holds_layer:
             self._sink.release(self.setup.target, self.options.priority)
 
     def report(self, now: float) -> dict[str, Any]:
         senders = [{"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()]
         counts = {"packets": self.packets, "frames": self.frames, "drops": dict(self.drops)}
-        return self.setup.report() | {"senders": senders, "advice": self._advice} | counts
+        return self.setup.report() | {"senders": senders, "advice": self.advice} | counts

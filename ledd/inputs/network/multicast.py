@@ -6,7 +6,8 @@ import logging
 import socket
 import struct
 from contextlib import suppress
-from pathlib import Path
+
+from ledd.inputs.network.interfaces import interface_names
 
 log = logging.getLogger(__name__)
 
@@ -15,10 +16,8 @@ RECHECK_S = 5
 
 
 def _interfaces() -> list[int]:
-    # socket.if_nameindex would need netlink, which the service is denied.
     try:
-        lines = Path("/proc/self/net/dev").read_text().splitlines()[2:]
-        return [socket.if_nametoindex(line.partition(":")[0].strip()) for line in lines]
+        return [socket.if_nametoindex(name) for name in interface_names()]
     except OSError:
         return []
 

@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, Field
 
+from ledd.config.inputs import DEFAULT_TIMEOUT_S
 from ledd.inputs.network.feed import Drop, Feed
 from ledd.inputs.network.receiver import Arrival, Receiver, payload
 from ledd.values.fields import Gamma
@@ -60,7 +61,7 @@ class OpcReceiver(Receiver):
         channel, command, data = parse(packet)
         takers = [feed for feed in feeds if channel in (0, feed.setup.config.channel)]
         if command == SYSTEM and data.startswith(_COLOR_CORRECTION):
-            _correct(data[len(_COLOR_CORRECTION) :], takers, arrival.host)
+            _correct(data[len(_COLOR_CORRECTION) :], takers)
         elif command != PIXELS:
             raise Drop("unknown")
         elif not takers:
@@ -76,10 +77,14 @@ class OpcReceiver(Receiver):
             feed.heard(arrival.host, arrival.now)
             if command == PIXELS:
                 feed.write(arrival.host, 0, data, feed.setup.channels)
+            else:
+                feed.show_again(arrival.host)
+            if feed.setup.config.timeout_s is None:  # a sender's parting black must not cover all for good
+                feed.options = feed.options._replace(timeout_s=DEFAULT_TIMEOUT_S if feed.is_black else None)
             feed.show()
 
 
-def _correct(text: bytes, feeds: Sequence[Feed], host: str) -> None:
+def _correct(text: bytes, feeds: Sequence[Feed]) -> None:
     """Sketches use the white point as their brightness. As on a Fadecandy, it comes before gamma."""
     try:
         correction = _Correction.model_validate_json(text)
@@ -88,4 +93,3 @@ def _correct(text: bytes, feeds: Sequence[Feed], host: str) -> None:
     for feed in feeds:
         feed.options = feed.options._replace(gamma=correction.gamma or feed.setup.config.gamma)
         feed.gains = (*map(partial(min, 1.0), correction.whitepoint), 1.0)
-        feed.show_again(host)

@@ -3,9 +3,12 @@
 import asyncio
 import math
 import socket
+import struct
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from ipaddress import IPv4Address
+from typing import Any
 
 from ledd.config.address import Address
 from ledd.inputs.accept import Acceptor, Connection
@@ -13,10 +16,12 @@ from ledd.inputs.bind import bind
 from ledd.inputs.network.artnet import ArtnetReceiver
 from ledd.inputs.network.ddp import DdpReceiver
 from ledd.inputs.network.feed import Drop, Feed
+from ledd.inputs.network.interfaces import find_interface
 from ledd.inputs.network.multicast import Groups
 from ledd.inputs.network.opc import OpcReceiver, Splitter
-from ledd.inputs.network.receiver import Arrival, Receiver
+from ledd.inputs.network.receiver import Arrival, Node, Receiver
 from ledd.inputs.network.sacn import SacnReceiver
+from ledd.inputs.network.udpraw import RawReceiver
 from ledd.inputs.network.wled import WledReceiver
 
 RECEIVERS: dict[str, type[Receiver]] = {
@@ -25,14 +30,21 @@ RECEIVERS: dict[str, type[Receiver]] = {
     "artnet": ArtnetReceiver,
     "opc": OpcReceiver,
     "wled": WledReceiver,
+    "udpraw": RawReceiver,
 }
 PACKETS_PER_TURN = 32
 MAX_OPC_CLIENTS = 32
 IP_PKTINFO = 8
+_PKTINFO = struct.Struct("i4s4s")
 
 
 def _host(address: tuple[str, int]) -> str:
     return address[0].removeprefix("::ffff:").partition("%")[0]
+
+
+def _node_at(local: str) -> Node:
+    interface = find_interface(local)
+    return Node(socket.gethostname().partition(".")[0], interface.mac if interface else bytes(6))
 
 
 class Port:
@@ -43,46 +55,74 @@ class Port:
         self._loop = asyncio.get_running_loop()
         self._scratch = bytearray(1 << 16)
         self._timer: asyncio.Handle | None = None
+        self._timer_at = math.inf
+        self._address = address
+        interface = find_interface(address.host)
+        self._network = interface.network if interface else None
         self._groups = Groups() if protocol == "sacn" and address.is_any else None
+        self._sockets: list[socket.socket] = []
         with ExitStack() as stack:
-            self._udp = stack.enter_context(bind(address, socket.SOCK_DGRAM, protocol))
-            self._udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
-            self._udp.setsockopt(socket.IPPROTO_IP, IP_PKTINFO, protocol == "artnet")
+            self._listen(bind(address, socket.SOCK_DGRAM, protocol), stack)
+            # A socket on one address hears no broadcasts, so those need sockets of their own.
+            for host in interface.broadcast_addresses if interface else ():
+                self._listen(
+                    bind(Address(host, address.port), socket.SOCK_DGRAM, protocol, shared=True), stack
+                )
             if protocol == "opc":
                 listener = bind(address, socket.SOCK_STREAM, protocol)
                 stack.callback(Acceptor(listener, self._admit, MAX_OPC_CLIENTS).close)
-            self._loop.add_reader(self._udp.fileno(), self._read)
-            stack.callback(self._loop.remove_reader, self._udp.fileno())
             self._undo = stack.pop_all()
         self.serve(feeds)
 
+    def _listen(self, udp: socket.socket, stack: ExitStack) -> None:
+        self._sockets.append(stack.enter_context(udp))
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+        udp.setsockopt(socket.IPPROTO_IP, IP_PKTINFO, True)
+        self._loop.add_reader(udp.fileno(), self._read, udp)
+        stack.callback(self._loop.remove_reader, udp.fileno())
+
     def serve(self, feeds: Sequence[Feed]) -> None:
         self.receiver = RECEIVERS[self._protocol](feeds)
-        if self._groups:
-            self._groups.want(self.receiver.multicast)
+        self.receiver.node_at = _node_at
+        self._follow_receiver()
 
-    def _read(self) -> None:
+    def _read(self, udp: socket.socket) -> None:
         """Take a few packets and give way, so that a flood cannot stall the rest."""
         for _ in range(PACKETS_PER_TURN):
             try:
-                size, extra, _, sender = self._udp.recvmsg_into([self._scratch], 64)
+                size, extra, _, sender = udp.recvmsg_into([self._scratch], 64)
             except OSError:
                 break
-            local = socket.inet_ntoa(extra[0][2][4:8]) if extra else "0.0.0.0"
-            arrival = Arrival(_host(sender), time.monotonic(), local)
-            for reply in self.receiver.receive(bytes(self._scratch[:size]), arrival):
+            _, local, sent_to = _PKTINFO.unpack(extra[0][2] if extra else bytes(_PKTINFO.size))
+            arrival = Arrival(_host(sender), time.monotonic(), socket.inet_ntoa(local), local != sent_to)
+            if udp is self._sockets[0]:
+                self._take(bytes(self._scratch[:size]), arrival, sender)
+            elif self._network and IPv4Address(local) in self._network:  # and not by another interface
+                self._take(bytes(self._scratch[:size]), arrival._replace(local=self._address.host), sender)
+        self._follow_receiver()
+
+    def _take(self, packet: bytes, arrival: Arrival, sender: tuple[Any, ...]) -> None:
+        for reply in self.receiver.receive(packet, arrival):
+            for port in {sender[1], self.receiver.reply_port or sender[1]}:
                 with suppress(OSError):
-                    self._udp.sendto(reply, sender)
-        if self._timer is None and (deadline := self.receiver.deadline) < math.inf:
+                    self._sockets[0].sendto(reply, (sender[0], port, *sender[2:]))
+
+    def _follow_receiver(self) -> None:
+        if (deadline := self.receiver.deadline) < self._timer_at:
+            if self._timer:
+                self._timer.cancel()
+            self._timer_at = deadline
             self._timer = self._loop.call_later(max(0, deadline - time.monotonic()) + 0.001, self._tick)
         if self._groups:
             self._groups.want(self.receiver.multicast)
 
     def _tick(self) -> None:
-        self._read()  # if the loop was held up, the rest of the frame may be waiting
+        self._timer_at = -math.inf
+        for udp in self._sockets:  # if the loop was held up, the rest of the frame may be waiting
+            self._read(udp)
         self.receiver.tick(time.monotonic())
-        self._timer = None
-        self._read()
+        self._timer_at = math.inf
+        self._follow_receiver()
 
     def _admit(self, acceptor: Acceptor, peer: socket.socket) -> Connection | None:
         try:

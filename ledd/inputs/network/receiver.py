@@ -21,6 +21,14 @@ class Arrival(NamedTuple):
     now: float
     local: str = "0.0.0.0"
     """Our own address, as the sender reaches it."""
+    broadcast: bool = False
+
+
+class Node(NamedTuple):
+    """What this machine tells a program that looks for it."""
+
+    name: str = "ledd"
+    mac: bytes = bytes(6)
 
 
 def payload(packet: bytes, start: int, stated: int) -> bytes:
@@ -35,8 +43,12 @@ def payload(packet: bytes, start: int, stated: int) -> bytes:
 class Receiver:
     """The base of each protocol's logic: it takes a port's packets and writes to its feeds."""
 
+    reply_port: int | None = None
+    """Where the protocol wants its replies, whichever port the query came from."""
+
     def __init__(self, feeds: Sequence[Feed]) -> None:
         self.feeds = feeds
+        self.node_at: Callable[[str], Node] = lambda local: Node()
         self.multicast: frozenset[int] = frozenset()
         """The sACN universes whose groups it needs."""
         self._logged = Throttle(math.inf, most=6)
@@ -47,16 +59,37 @@ class Receiver:
         """Use a packet for the feeds that allow its sender, and give any replies. Raises Drop."""
         raise NotImplementedError
 
+    def is_for_others(self, packet: bytes) -> bool:
+        """Return whether a packet is sound, but part of other devices' talk. It is then not even counted."""
+        return False
+
     @property
     def deadline(self) -> float:
         """When `tick` is next wanted."""
-        return math.inf
+        return min(feed.lapses_at for feed in self.feeds)
 
     def tick(self, now: float) -> None:
-        """Show what has waited long enough."""
+        """Do what has waited long enough."""
+        for feed in self.feeds:
+            if feed.lapses_at <= now:
+                self._lapsed(feed)
+                feed.forget()
+
+    def _lapsed(self, feed: Feed) -> None:
+        config = feed.setup.config
+        # A WLED sender names its own timeout.
+        if feed.frames and not feed.is_black and config.timeout_s is None and config.protocol != "wled":
+            self.advise(
+                feed,
+                "lapsed",
+                f"the picture on {feed.setup.target} ended after {feed.options.timeout_s:g} s without a "
+                "frame. If the sender sends only when something changes, set timeout_s = 0.",
+            )
 
     def receive(self, packet: bytes, arrival: Arrival) -> list[bytes]:
         """Take a packet, and return the replies to it. This never raises."""
+        if self.is_for_others(packet):
+            return []
         feeds = self.admitting(arrival)
         return (self.guarded(lambda: self.handle(packet, feeds, arrival), arrival) or []) if feeds else []
 
@@ -81,9 +114,18 @@ class Receiver:
         """Count a drop against every input on the port."""
         for feed in self.feeds:
             feed.dropped(drop, arrival.host, arrival.now)
-        if drop.advice and self._logged.allows((drop.reason, drop.about), 0):
+        if drop.advice:
+            self._log_once((drop.reason, drop.about), drop.advice)
+
+    def advise(self, feed: Feed, topic: str, advice: str) -> None:
+        """Name a setting that seems wrong, although the packets can be used."""
+        feed.advice = advice
+        self._log_once((topic, feed.setup.target), advice)
+
+    def _log_once(self, key: object, advice: str) -> None:
+        if self._logged.allows(key, 0):
             setup = self.feeds[0].setup
-            log.warning("%s on %s: %s", setup.config.protocol, setup.listen, drop.advice)
+            log.warning("%s on %s: %s", setup.config.protocol, setup.listen, advice)
 
     def spend_reply(self, now: float) -> None:
         """Use up one reply, or drop the query. Unlimited replies could be turned on a third party."""

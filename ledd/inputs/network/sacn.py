@@ -13,7 +13,7 @@ from ledd.inputs.network.universes import UniverseReceiver
 _ROOT = struct.Struct(">4x12s2xI16s2xI")
 _DATA = struct.Struct(">108xBHBBH2xB5xHB")
 _IDENTIFIER = b"ASC-E1.17\0\0\0"
-_DATA_VECTORS, _SYNC_VECTORS = (4, 2), (8, 1)
+_DATA_VECTORS, _SYNC_VECTORS, _DISCOVERY_VECTORS = (4, 2), (8, 1), (8, 2)
 _SYNC_BYTES, _MOST_BYTES = 49, 638
 PREVIEW, TERMINATED = 0x80, 0x40
 LAPSE_S = 2.5
@@ -72,13 +72,21 @@ class SacnReceiver(UniverseReceiver):
         # By universe, then by CID and host: some programs all have the same CID.
         self._sources: dict[int, dict[tuple[bytes, str], _Source]] = {}
 
+    def is_for_others(self, packet: bytes) -> bool:
+        if len(packet) < _ROOT.size:
+            return False
+        identifier, root_vector, _, framing_vector = _ROOT.unpack_from(packet)
+        return identifier == _IDENTIFIER and (root_vector, framing_vector) == _DISCOVERY_VECTORS
+
     def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> None:
-        parsed, (host, now, _) = parse(packet), arrival
+        parsed, host, now = parse(packet), arrival.host, arrival.now
         if isinstance(parsed, Sync):
             remember(self._synced_at, (host, parsed.address), now)
             self.latch((host, parsed.address))
             return
-        takers = self.takers(parsed.universe, feeds, host)
+        takers = self.takers(parsed.universe, feeds, arrival)
+        if not takers:
+            return
         if parsed.options & TERMINATED:
             if self._live(parsed.universe, now).pop((parsed.cid, host), None):
                 for taker in takers:
@@ -97,7 +105,7 @@ class SacnReceiver(UniverseReceiver):
         sync = (host, parsed.sync_address)
         in_use = parsed.sync_address and now - self._synced_at.get(sync, -math.inf) < LAPSE_S
         for taker in takers:
-            taker.add(parsed.universe, parsed.slots, arrival, sync if in_use else None)
+            self.add(taker, parsed.universe, parsed.slots, arrival, sync if in_use else None)
 
     def _live(self, universe: int, now: float) -> dict[tuple[bytes, str], _Source]:
         known = self._sources.get(universe, {})

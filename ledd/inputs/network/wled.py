@@ -23,7 +23,7 @@ def parse(packet: bytes) -> Packet:
     if len(packet) > ETHERNET_BYTES:
         raise Drop("oversized")
     mode, timeout_s, body = packet[0], packet[1], packet[2:]
-    if mode not in _CHANNELS:  # 0 is WLED's notifier, which carries no pixels
+    if mode not in _CHANNELS:
         raise Drop("unknown")
     channels, start = _CHANNELS[mode], 0
     if not body or timeout_s == RELEASE:
@@ -39,6 +39,9 @@ def parse(packet: bytes) -> Packet:
 
 class WledReceiver(Receiver):
     """Takes WLED's realtime modes."""
+
+    def is_for_others(self, packet: bytes) -> bool:
+        return len(packet) >= 2 and packet[0] == 0  # the notifier, by which WLED's nodes keep in step
 
     def handle(self, packet: bytes, feeds: Sequence[Feed], arrival: Arrival) -> None:
         timeout_s, channels, runs = parse(packet)

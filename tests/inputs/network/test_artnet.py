@@ -1,5 +1,6 @@
 import pytest
 
+from ledd.inputs.network.receiver import Node
 from tests.rig.packets import ART_POLL, ART_SYNC, artnet
 from tests.rig.wire_in import WireIn
 
@@ -56,3 +57,25 @@ def test_a_poll_gets_a_reply_for_each_universe():
     fields = [tuple(reply[at] for at in (18, 19, 173, 174, 190, 211)) for reply in replies]
     assert fields == [(0x12, 3, 1, 0x80, 15, 1), (0x12, 4, 1, 0x80, 0, 2)]
     assert len(port.send(*[ART_POLL] * 500)) == 2 * 5
+
+
+def test_a_still_picture_that_is_repeated_every_four_seconds_stays_lit(port):
+    for _ in range(3):
+        port.send(artnet(0, b"abc"), artnet(1, b"def"))
+        assert port.wait(4).shown() == b"abcdef"
+    assert (port.wait(5.9).shown(), port.wait(0.2).shown()) == (b"abcdef", b"......")
+
+
+def test_a_poll_reply_has_the_machines_name_its_mac_and_a_status(port):
+    port.receiver.node_at = {"127.0.0.9": Node("porch-pi-with-a-long-name", b"\xb8\x27\xeb123")}.get
+    idle, _, busy, _ = port.send(ART_POLL, artnet(0, b"abc"), ART_POLL)
+    assert (idle[26:44], idle[201:207]) == (b"porch-pi-with-a-l\0", b"\xb8\x27\xeb123")
+    assert idle[44:108].rstrip(b"\0") == b"ledd on porch-pi-with-a-long-name: desk"
+    assert (idle[23] >> 6, idle[108:113], idle[182], busy[182]) == (3, b"#0001", 0, 0x80)
+
+
+def test_a_broadcast_show_may_hold_universes_for_other_nodes(port):
+    port.send(artnet(0, b"abc"), artnet(1, b"def"), artnet(2, b"ghi"), broadcast=True)
+    assert (port.shown(), port.drops, port.advice) == (b"abcdef", {}, None)
+    port.send(artnet(1, b"abc"), artnet(2, b"def"), host="127.0.0.3", broadcast=True)
+    assert "set universe = 1" in port.advice

@@ -12,13 +12,13 @@ def port():
     return WireIn("ddp")
 
 
-@pytest.mark.parametrize("kind", [0x00, 0x01, 0x0B, 0x0D, 0x8B])
+@pytest.mark.parametrize("kind", [0x00, 0x01, 0x03, 0x0A, 0x0B, 0x0D, 0x8B])
 def test_every_rgb_type_byte_is_taken(port, kind):
     port.send(ddp(b"abcdef", kind=kind))
     assert port.shown() == b"abcdef......"
 
 
-@pytest.mark.parametrize(("kind", "more"), [(0x1B, ""), (0x9B, ""), (0x00, 'format = "rgbw"')])
+@pytest.mark.parametrize(("kind", "more"), [(0x1A, ""), (0x1B, ""), (0x9B, ""), (0x00, 'format = "rgbw"')])
 def test_rgbw_comes_by_type_or_by_format(kind, more):
     port = WireIn("ddp", more, count=2, chip="sk6812-rgbw")
     port.send(ddp(b"abcdefgh", kind=kind))
@@ -88,3 +88,23 @@ def test_the_picture_beneath_comes_back_after_the_timeout(port):
     port.canvas.fill(list(b"zzz"))
     port.send(ddp(b"abc"))
     assert (port.wait(2.4).shown(), port.wait(0.2).shown()) == (b"abc" + b"z" * 9, b"z" * 12)
+
+
+def test_id_0_is_taken_as_the_display(port):
+    port.send(ddp(b"abc", ident=0))
+    assert port.shown() == b"abc........."
+
+
+@pytest.mark.parametrize("count", [4, 3000])
+def test_rgbw_that_is_not_marked_is_told_of_format(count):
+    port, data = WireIn("ddp", count=count, judged=False), b"abcd" * count
+    port.send(ddp(data[:3], kind=0))
+    assert port.advice is None
+    port.send(*(ddp(data[at : at + 1440], at, kind=0, push=False) for at in range(0, len(data), 1440)))
+    assert 'set format = "rgbw"' in port.advice
+
+
+@pytest.mark.parametrize(("kind", "form"), [(0x0C, "rgb"), (0x1C, "rgbw")])
+def test_an_unknown_type_is_told_of_the_format_that_it_names(port, kind, form):
+    port.send(ddp(b"abcdef", kind=kind))
+    assert f'format = "{form}".' in port.advice

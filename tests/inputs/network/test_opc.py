@@ -1,5 +1,6 @@
 from itertools import pairwise
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -37,3 +38,13 @@ def test_any_split_of_a_stream_gives_its_messages(messages, cuts):
         splitter.feed(stream[start:end])
         found += iter(splitter.next, None)
     assert found == messages
+
+
+@pytest.mark.parametrize(("more", "later"), [("", b"own"), ("timeout_s = 0", b"...")])
+def test_a_parting_black_frame_gives_the_strip_back(more, later):
+    port = WireIn("opc", more, count=1)
+    port.send(opc(b"lit"), opc(bytes(3)))
+    port.canvas.fill(list(b"own"))
+    assert (port.wait(2.4).shown(), port.wait(0.2).shown(), port.advice) == (b"...", later, None)
+    port.send(opc(b"lit"))
+    assert port.wait(1000).shown() == b"lit"

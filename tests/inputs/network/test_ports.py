@@ -10,8 +10,8 @@ import pytest
 from ledd import LeddError
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, free_port, refusal, wait_for
 from tests.rig.datasheets import colors
-from tests.rig.lan import COUNT, lan
-from tests.rig.packets import ART_POLL, artnet, ddp, opc
+from tests.rig.lan import COUNT, lan, two_networks
+from tests.rig.packets import ART_POLL, artnet, ddp, opc, sacn
 from tests.rig.tools import missing, need
 from tests.rig.wire_in import entry
 
@@ -100,10 +100,56 @@ def test_a_reload_keeps_moves_and_drops_inputs_and_a_refused_one_changes_none(st
     daemon.wait_shown([BLACK] * 4)
 
 
-def test_three_daemons_take_multicast_past_20_universes_and_latch_on_one_sync(prepare):
+def test_editing_an_input_leaves_a_users_layer_of_the_same_priority(start, address, udp):
+    daemon = start(DESK + listening("ddp", address, "timeout_s = 0"))
+    udp.sendto(ddp(bytes(RED) * 4), address)
+    daemon.wait_shown([RED] * 4)
+    daemon.client.fill("blue", priority=150)
+    daemon.reload(DESK + listening("ddp", address))
+    daemon.client.fill("red")
+    assert daemon.shown() == [BLUE] * 4
+
+
+def test_a_lapse_is_logged_when_it_happens_and_a_lone_universe_does_not_wait_for_it(start, address, udp):
+    daemon = start(DESK + listening("sacn", address, "channels_per_universe = 6"))
+    for sequence, color in enumerate((RED, BLUE)):
+        udp.sendto(sacn(1, bytes(color) * 2, sequence), address)
+        daemon.wait_shown([color, color, BLACK, BLACK])
+        assert "timeout_s" not in daemon.log
+    wait_for(lambda: "set timeout_s = 0" in daemon.log)
+
+
+@pytest.fixture
+def namespaces():
     probe = subprocess.run([need("unshare"), "--net", need("ip"), "link"], capture_output=True, check=False)
     if os.geteuid() or probe.returncode:
         missing("network namespaces need root")
+
+
+@pytest.mark.parametrize("everyone", ["10.98.1.255", "255.255.255.255"])
+def test_an_input_on_one_address_hears_the_broadcasts_of_that_network_alone(prepare, namespaces, everyone):
+    config = DESK + entry("artnet", 'listen = "10.98.1.2"')
+    with (
+        two_networks() as (prefix, ((stranger, _), (sender, listener))),
+        prepare(config, prefix=prefix) as daemon,
+    ):
+        stranger.sendto(artnet(0, bytes(BLUE) * 4), ("255.255.255.255", 6454))
+        sender.sendto(artnet(0, bytes(RED) * 4), (everyone, 6454))
+        daemon.wait_shown([RED] * 4)
+        listener.bind(("10.98.1.1", 6454))
+        listener.settimeout(20)
+        sender.sendto(ART_POLL, (everyone, 6454))
+        reply, origin = listener.recvfrom(999)
+        assert (origin, reply[10:14], reply[201:207].hex()) == (
+            ("10.98.1.2", 6454),
+            bytes([10, 98, 1, 2]),
+            "020000000011",
+        )
+        assert reply[26:44].rstrip(b"\0").decode() == socket.gethostname().partition(".")[0][:17]
+        assert daemon.client.status()["inputs"][0]["frames"] == 1
+
+
+def test_three_daemons_take_multicast_past_20_universes_and_latch_on_one_sync(prepare, namespaces):
     with lan(prepare) as net:
         net.start_syncing()
         for seed in range(3):
