@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext, suppress
 from itertools import chain
 from operator import index
 from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 from ledd.base.errors import LeddError, quote
 from ledd.client.connection import Connection, check
+from ledd.client.shared import SharedConnection
 from ledd.protocol.messages import FORMATS, MAX_PAYLOAD_BYTES
 
 
@@ -35,14 +36,14 @@ class _Layer(TypedDict, total=False):
 
 
 class Client:
-    """A connection to the daemon, for one thread at a time. Every failure raises `LeddError`.
+    """A connection to the daemon, safe for threads and signal handlers. Every failure raises `LeddError`.
 
     `target` names a strip or a zone, and may be left out where there is one strip. The methods that draw
     take `priority` (0 to 255, default 100), `timeout` and `fade` in seconds, `gamma`, and a `source` label.
     """
 
     def __init__(self, socket: str | os.PathLike[str] | None = None, *, timeout: float | None = 10) -> None:
-        self._connection = Connection(socket, timeout)
+        self._connection = SharedConnection(socket, timeout)
         self._timeout = timeout
 
     def frame(
@@ -58,18 +59,18 @@ class Client:
         """Show raw bytes, an array of 8-bit levels, or a list of (r, g, b) or (r, g, b, w).
 
         It returns once the frame has left the wire, which paces a loop. With `wait=False` it returns at
-        once, and a refusal is raised by a later call.
+        once, and a refusal is raised by a later call or by `close`.
         """
         data, channels = _pack(pixels)
         if format is None:
             format = "rgbw" if channels == 4 else "rgb"
-        elif channels and FORMATS.get(format, channels) != channels:
+        elif channels and FORMATS.get(str(format).strip().lower(), channels) != channels:
             raise LeddError("bad_request", f"format is {format}, but the pixels have {channels} channels.")
         fields = {**layer, "target": target, "format": format, "offset": offset, "size": len(data)}
         if wait:
             self._request("frame", fields, data)
         else:
-            self._connection.post(_header("frame", fields), data)
+            self._connection.call(lambda connection: connection.post(_header("frame", fields), data))
 
     def fill(self, color: str | Sequence[int], target: str | None = None, **layer: Unpack[_Layer]) -> None:
         """Show one colour: a CSS name, "#rrggbb", "#rrggbbww", "2700K", or 3 or 4 levels."""
@@ -148,10 +149,11 @@ class Client:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.close()
+        with suppress(LeddError) if any(exception) else nullcontext():
+            self.close()
 
     def _request(self, op: str, fields: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
-        return self._connection.request(_header(op, fields), payload)
+        return self._connection.call(lambda connection: connection.request(_header(op, fields), payload))
 
 
 def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import json
 import os
 import select
 import socket
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from ledd.base.errors import LeddError
@@ -14,6 +15,7 @@ class Connection:
     """One connection to the daemon, which matches replies to requests."""
 
     def __init__(self, path: str | os.PathLike[str] | None, timeout_s: float | None = 10) -> None:
+        self._open = ExitStack()
         named = path or os.environ.get("LEDD_SOCKET")
         paths = [os.fspath(named)] if named else [user_socket(), SYSTEM_SOCKET]
         for self.path in paths:
@@ -26,26 +28,33 @@ class Connection:
                 self._socket.close()
                 if self.path == paths[-1]:
                     raise _unreachable(error, paths) from None
-        self._file = self._socket.makefile("rb")
+        self._file = self._open.enter_context(self._open.enter_context(self._socket).makefile("rb"))
         self._last_id = 0
+        self._unconfirmed = False
+        """Whether a request that wants no reply may yet be refused."""
 
     def request(self, header: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
-        """Send a request and wait for its reply."""
+        """Send a request and wait for its reply. Then raise the first refusal of what was posted before."""
         self._last_id += 1
         self.send(header | {"id": self._last_id}, payload)
-        while True:
-            reply, _ = self.receive()
-            # A reply to an older request is left over from a call that was interrupted.
-            if reply.pop("id", self._last_id) == self._last_id:
-                check(reply).pop("ok")
-                return reply
+        refusal: dict[str, Any] = {}
+        try:
+            while (reply := self.receive()[0]).pop("id", None) is None and self._unconfirmed:
+                refusal = refusal or reply
+        except LeddError:
+            check(refusal)  # the daemon may have said why it hung up
+            raise
+        self._unconfirmed = False
+        check(reply).pop("ok")
+        check(refusal)
+        return reply
 
     def post(self, header: dict[str, Any], payload: bytes = b"") -> None:
-        """Send a request that wants no reply, after raising any refusal of an earlier one."""
-        while self._readable():
-            if "id" not in (reply := self.receive()[0]):
-                check(reply)
+        """Send a request that wants no reply. If any was refused by now, raise once for all so far."""
+        refused, self._unconfirmed = self._wait(select.POLLIN, 0), True
         self.send(header, payload)
+        if refused:
+            self.request({"op": "status"})
 
     def send(self, header: dict[str, Any], payload: bytes = b"") -> None:
         if self._file.closed:
@@ -58,10 +67,6 @@ class Connection:
                 check(self.receive()[0])
         except OSError as error:
             raise self._broken(error) from None
-        except BaseException:
-            # After half a message the daemon would take the next request for pixels.
-            self.close()
-            raise
 
     def receive(self) -> tuple[dict[str, Any], bytes]:
         try:
@@ -74,19 +79,36 @@ class Connection:
             raise self._broken(error) from None
         return header, payload
 
-    def _readable(self) -> bool:
-        if self._file.closed:
+    def _wait(self, event: int, timeout_s: float | None) -> bool:
+        if self._socket.fileno() < 0:
             return False
         poll = select.poll()
-        poll.register(self._socket, select.POLLIN)
-        return bool(poll.poll(0))
+        poll.register(self._socket, event)
+        return bool(poll.poll(timeout_s and 1000 * timeout_s))
+
+    def finish(self) -> None:
+        """Send no more, and wait until the daemon has carried out the rest. Its replies stay to be read."""
+        with suppress(OSError):
+            self._socket.shutdown(socket.SHUT_WR)
+            self._wait(select.POLLHUP, self._socket.gettimeout())
+
+    def confirm_and_close(self) -> None:
+        """Close, and raise the first refusal of a posted request that has not been raised yet."""
+        refusal: dict[str, Any] = {}
+        if self._unconfirmed:
+            with suppress(LeddError, OSError):
+                self._socket.shutdown(socket.SHUT_WR)
+                refusal = self.receive()[0]
+        self.close()
+        check(refusal)
 
     def wait_forever(self) -> None:
         self._socket.settimeout(None)
 
     def close(self) -> None:
-        self._file.close()
-        self._socket.close()
+        self._open.close()
+
+    __del__ = close
 
     def _broken(self, error: Exception) -> LeddError:
         self.close()

@@ -1,4 +1,5 @@
 import array
+import signal
 import socket
 import subprocess
 import sys
@@ -90,3 +91,34 @@ def test_a_daemon_that_does_not_answer_in_time_is_a_timeout(tmp_path):
         with pytest.raises(LeddError) as raised:
             Client(tmp_path / "s", timeout=0.01).status()
     assert raised.value.code == "timeout"
+
+
+@pytest.mark.parametrize("wait", [True, False])
+def test_a_burst_of_refusals_is_raised_once(daemon, wait):
+    client, raised = daemon.connect(), 0
+    daemon.process.send_signal(signal.SIGSTOP)
+    for _ in range(70):
+        client.frame(PIXELS, "nowhere", wait=False)
+    daemon.process.send_signal(signal.SIGCONT)
+    for call in [lambda: client.frame(PIXELS, wait=wait)] * 100 + [client.close]:
+        try:
+            call()
+        except LeddError as error:
+            raised += error.code == "unknown_target"
+    assert raised == 1
+    daemon.wait_shown(PIXELS)
+
+
+def test_closing_raises_the_last_refusal_but_hides_no_other_error(daemon):
+    with pytest.raises(LeddError, match="nowhere"), Client(daemon.socket) as client:
+        client.frame(PIXELS, "nowhere", wait=False)
+    client.close()
+    with pytest.raises(KeyError), Client(daemon.socket) as client:
+        client.frame(PIXELS, "nowhere", wait=False)
+        raise KeyError
+
+
+@pytest.mark.parametrize("form", ["rgbw", "RGBW", " Rgbw"])
+def test_a_format_must_fit_the_pixels_however_it_is_spelt(daemon, form):
+    with pytest.raises(LeddError, match="3 channels"):
+        daemon.client.frame(PIXELS, format=form)
