@@ -164,7 +164,9 @@ def test_a_relay_switches_a_kernel_gpio_line_and_no_data_flows_while_it_is_off()
     configure(300, '[supplies.main]\ntargets = ["desk"]\ngpio = 17\nactive_low = true\noff_after_s = 1')
     forget()
     sh("systemctl reload ledd && ledd fill red && ledd off")
-    until(lambda: story() == [off, on, RED, BLACK, off])
+    until(lambda: story().count(off) == 2)
+    # Once there is power, the writer may refresh its old black before the new frame reaches it.
+    assert story() in ([off, on, RED, BLACK, off], [off, on, BLACK, RED, BLACK, off])
     switched_at = next(at for at, each in events() if each == on)
     lit_at = next(at for at, each in events() if isinstance(each, Transfer))
     assert lit_at - switched_at >= 0.199
@@ -172,7 +174,8 @@ def test_a_relay_switches_a_kernel_gpio_line_and_no_data_flows_while_it_is_off()
         sh("ledd fill red")
         forget()
         sh(ending)
-        until(lambda: story() == [BLACK, off])
+        until(lambda: off in story())
+        assert story() == [BLACK, off]
     configure(300)
     sh("systemctl restart ledd")
 
