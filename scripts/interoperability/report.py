@@ -1,6 +1,7 @@
 """Waiting for a value, and counting the checks."""
 
 import os
+import textwrap
 import time
 import traceback
 from contextlib import contextmanager
@@ -43,6 +44,8 @@ class Report:
             frames = traceback.extract_tb(error.__traceback__)
             frame = next((each for each in frames if each.name.startswith("check_")), frames[-1])
             print(f"FAIL  {title}: {error!r} ({Path(frame.filename).name}:{frame.lineno})", flush=True)
+            for note in getattr(error, "__notes__", ()):
+                print(textwrap.indent(note, "      "), flush=True)
         else:
             self.passed += 1
             print(f"ok    {title}", flush=True)

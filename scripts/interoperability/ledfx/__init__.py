@@ -1,0 +1,1 @@
+"""LedFx, sending to ledd over each protocol that they share."""

@@ -1,0 +1,1 @@
+"""The Open Lighting Architecture, sending Art-Net and sACN to ledd."""

@@ -1,0 +1,1 @@
+"""QLC+, playing a scene to ledd over Art-Net and sACN."""

@@ -1,0 +1,5 @@
+# shellcheck shell=bash
+
+install_qlcplus() {
+  debian_packages qlcplus
+}
