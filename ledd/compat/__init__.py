@@ -1,7 +1,4 @@
-"""Stand-ins for `rpi_ws281x` and `neopixel` that draw through the daemon. Standard library only.
-
-The strip's order in ledd's config is the truth, so a script's colour order only tells RGB from RGBW.
-"""
+"""Stand-ins for the libraries of LED scripts, which draw through the daemon. Standard library only."""
 
 from ledd.compat import neopixel, rpi_ws281x, ws
 from ledd.compat.neopixel import NeoPixel

@@ -3,39 +3,121 @@
 import os
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from typing import Any, ClassVar
+from weakref import WeakSet
 
 from ledd.base.errors import LeddError
 from ledd.client import Client
-from ledd.protocol.messages import pick_target
+from ledd.client.turns import Turns
+from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
 
 RESTART_S = 15
+SPI_PINS = {0: 10, 1: 20}
+"""The data pins of the buses that every Pi has."""
+
+
+def reorder(data: bytes, old: str, new: str) -> bytes:
+    """Return pixels with their channels in another order. A last pixel that is cut short is filled up."""
+    if old == new and not len(data) % len(old):
+        return data
+    data += bytes(-len(data) % len(old))
+    result = bytearray(len(data))
+    for place, letter in enumerate(new):
+        result[place :: len(new)] = data[old.index(letter) :: len(old)]
+    return bytes(result)
+
+
+def gpio_of(pin: Any) -> Any:
+    """Return the number of a pin from `board`, or of one that `digitalio` has wrapped."""
+    pin = getattr(pin, "_pin", pin)
+    number = getattr(pin, "id", pin)
+    return number[-1] if isinstance(number, tuple) else number  # on a Pi 5 the GPIO chip comes first
+
+
+def _warn(message: str) -> None:
+    print(f"ledd: {message}", file=sys.stderr)
 
 
 class Output:
     """Sends a script's frames to its target, and outlasts a restart of the daemon."""
 
-    def __init__(self, pin: object, count: int, target: str | None) -> None:
-        gpio = getattr(pin, "id", pin)
-        wanted = target or os.environ.get(f"LEDD_TARGET_{gpio}") or os.environ.get("LEDD_TARGET")
-        self._client = Client()
-        status = self._client.status()
-        if wanted is None and len(status["strips"]) > 1:
-            raise LeddError(
-                "target_required", f"pin {gpio} has no strip. Give `ledd exec` --pin {gpio}=NAME."
-            )
-        self._target = pick_target(wanted, status["strips"], status["targets"])
-        self._count = status["targets"][self._target]["count"]
-        if count > self._count:
-            sizes = f"the script has {count} pixels and {self._target} has {self._count}"
-            print(f"ledd: {sizes}; the rest are not shown.", file=sys.stderr)
+    _open: ClassVar[WeakSet["Output"]] = WeakSet()
 
-    def show(self, data: bytes, channels: int, gamma: float | None = None) -> None:
-        """Show a frame and wait until it has left the wire, so that a loop keeps the strip's pace."""
-        data, deadline = data[: self._count * channels], time.monotonic() + RESTART_S
+    def __init__(
+        self, pin: object, count: int, target: str | None, *, device: str | None = None, invert: bool = False
+    ) -> None:
+        self._gpio = gpio_of(pin)
+        device = device or next(
+            (f"/dev/spidev{bus}.0" for bus, at in SPI_PINS.items() if at == self._gpio), None
+        )
+        self._chosen = target or os.environ.get(f"LEDD_TARGET_{self._gpio}")
+        self._priority = int(os.environ.get("LEDD_PRIORITY") or DEFAULT_PRIORITY)
+        self._in_script_order = bool(os.environ.get("LEDD_SCRIPT_ORDER"))
+        self._client, self._turns, self._shows = Client(), Turns(), 0
+        status = self._client.status()
+        self._target = self._pick_target(status, device)
+        self._count = status["targets"][self._target]["count"]
+        strip = status["strips"][status["targets"][self._target].get("strips", [self._target])[0]]
+        # On a strip with other channels, a script's bytes are read as those of the commonest strip.
+        self._order = strip["order"] if sorted(strip["order"]) in (list("bgr"), list("bgrw")) else "grb"
+        if count > self._count:
+            _warn(
+                f"the script has {count} pixels and {self._target} has {self._count}; the rest are not shown."
+            )
+        if invert and not strip.get("invert"):
+            _warn(
+                "the script inverts its signal, but the config does not. If the level shifter inverts, "
+                f"set invert = true for {self._target}."
+            )
+        self._open.add(self)
+
+    def _pick_target(self, status: dict[str, Any], device: str | None) -> str:
+        strips, fix = status["strips"], f"Give `ledd exec` --pin {self._gpio}=NAME"
+        on_device = (name for name, strip in strips.items() if strip["device"] == device)
+        wanted = self._chosen or os.environ.get("LEDD_TARGET") or next(on_device, None)
+        if wanted is None and len(strips) > 1:
+            names = ", ".join(status["targets"])
+            raise LeddError("target_required", f"pin {self._gpio} has no strip. {fix}, with one of: {names}.")
+        target = pick_target(wanted, strips, status["targets"])
+        for other in list(self._open):
+            if other._target == target and other._gpio != self._gpio and not (self._chosen and other._chosen):
+                raise LeddError(
+                    "target_required",
+                    f"pins {other._gpio} and {self._gpio} would both draw on {target}. Give each its own "
+                    f"strip or zone, with `ledd exec --pin {other._gpio}=NAME --pin {self._gpio}=NAME`.",
+                )
+        return target
+
+    def show(self, render: Callable[[], bytes], order: str, gamma: float | None = None) -> None:
+        """Show RGB or RGBW levels. `order` is the one in which the script's library would send them."""
+        colors = "rgbw"[: len(order)]
+        if self._in_script_order:
+            self.show_wire(lambda: reorder(render(), colors, order), gamma)
+        else:
+            self._turns.take(partial(self._show, render, colors, gamma))
+
+    def show_wire(self, render: Callable[[], bytes], gamma: float | None = None) -> None:
+        """Show levels that are in the order of the strip's wire."""
+        colors = "rgbw"[: len(self._order)]
+        self._turns.take(partial(self._show, lambda: reorder(render(), self._order, colors), colors, gamma))
+
+    def _show(self, render: Callable[[], bytes], colors: str, gamma: float | None) -> None:
+        self._shows = mine = self._shows + 1
+        self._send(render(), colors, gamma)
+        if self._shows != mine:  # a signal handler has drawn, and the older frame may have followed its own
+            self._send(render(), colors, gamma)
+
+    def _send(self, data: bytes, colors: str, gamma: float | None) -> None:
+        """Wait until the frame has left the wire, so that a loop keeps the strip's pace."""
+        data, deadline = data[: self._count * len(colors)], time.monotonic() + RESTART_S
         while data:
             try:
-                self._client.frame(data, self._target, format="rgbw"[:channels], gamma=gamma, source="script")
+                self._client.frame(
+                    data, self._target, format=colors, gamma=gamma, priority=self._priority, source="script"
+                )
                 return
             except LeddError as error:
                 if error.code != "disconnected" or time.monotonic() > deadline:
@@ -45,4 +127,5 @@ class Output:
                 self._client = Client()
 
     def close(self) -> None:
+        self._open.discard(self)
         self._client.close()

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from ledd.compat._output import Output
 
+__all__ = ["BGR", "GRB", "GRBW", "RGB", "RGBW", "NeoPixel"]
 RGB, GRB, BGR, RGBW, GRBW = "RGB", "GRB", "BGR", "RGBW", "GRBW"
 
 
@@ -20,7 +21,7 @@ class _Levels(list[int]):
 
 
 class NeoPixel:
-    """A stand-in for Adafruit's class of this name."""
+    """A stand-in for Adafruit's class of this name. Its private names stay out of a subclass's way."""
 
     def __init__(
         self,
@@ -35,11 +36,14 @@ class NeoPixel:
     ) -> None:
         order = pixel_order or (GRB if bpp == 3 else GRBW)
         self.byteorder = order if isinstance(order, str) else "".join(RGBW[place] for place in order)
+        if sorted(self.byteorder) not in (sorted(RGB), sorted(RGBW)):
+            raise ValueError(f"pixel_order must be such as GRB or GRBW, not {self.byteorder!r}")
         self.bpp = len(self.byteorder)
         self.n = n
         self.pin = pin
-        self._pixels = [bytes(self.bpp)] * n
-        self._output = Output(pin, n, target)
+        self.__pixels = [bytes(self.bpp)] * n
+        self.__output = Output(pin, n, target)
+        self._brightness, self.__table = 1.0, bytes(range(256))
         self.auto_write = False
         self.brightness = brightness
         self.auto_write = auto_write
@@ -50,24 +54,25 @@ class NeoPixel:
 
     @brightness.setter
     def brightness(self, value: float) -> None:
-        self._brightness = min(1.0, max(0.0, value))
-        self._table = bytes(int(level * self._brightness) for level in range(256))
-        self._changed()
+        value = min(1.0, max(0.0, value))
+        if abs(value - self._brightness) >= 0.001:
+            self._brightness, self.__table = value, bytes(int(level * value) for level in range(256))
+            self.__changed()
 
     def show(self) -> None:
-        self._output.show(b"".join(self._pixels).translate(self._table), self.bpp)
+        self.__output.show(lambda: b"".join(self.__pixels).translate(self.__table), self.byteorder.lower())
 
     def write(self) -> None:
         self.show()
 
     def fill(self, color: Any) -> None:
-        self._pixels = [self._levels(color)] * self.n
-        self._changed()
+        self.__pixels = [self.__levels(color)] * self.n
+        self.__changed()
 
     def deinit(self) -> None:
-        self._pixels = [bytes(self.bpp)] * self.n
+        self.fill(0)
         self.show()
-        self._output.close()
+        self.__output.close()
 
     def __enter__(self) -> Self:
         return self
@@ -83,8 +88,8 @@ class NeoPixel:
 
     def __getitem__(self, where: int | slice) -> Any:
         if isinstance(where, slice):
-            return [_Levels(pixel) for pixel in self._pixels[where]]
-        return _Levels(self._pixels[where])
+            return [_Levels(pixel) for pixel in self.__pixels[where]]
+        return _Levels(self.__pixels[where])
 
     def __setitem__(self, where: int | slice, value: Any) -> None:
         if isinstance(where, slice):
@@ -92,21 +97,23 @@ class NeoPixel:
                 isinstance(value, tuple) and len(value) in (3, 4) and isinstance(value[0], Real)
             )
             for place, led in enumerate(range(self.n)[where]):
-                self._pixels[led] = self._levels(value if single else value[place])
+                self.__pixels[led] = self.__levels(value if single else value[place])
         else:
-            self._pixels[where] = self._levels(value)
-        self._changed()
+            self.__pixels[where] = self.__levels(value)
+        self.__changed()
 
-    def _changed(self) -> None:
+    def __changed(self) -> None:
         if self.auto_write:
             self.show()
 
-    def _levels(self, color: Any) -> bytes:
-        levels = (
-            (int(color) & 0xFFFFFF).to_bytes(3) if isinstance(color, Integral) else bytes(map(int, color))
-        )
+    def __levels(self, color: Any) -> bytes:
+        if isinstance(color, Integral):
+            color = (int(color) >> 16, int(color) >> 8 & 0xFF, int(color) & 0xFF)
+        levels = tuple(color)
         if len(levels) not in (3, 4):
             raise ValueError(f"a colour has 3 or 4 levels, not {len(levels)}")
-        if self.bpp == 4 and len(levels) == 3:  # a grey goes to the white LED
-            return bytes(3) + levels[:1] if len(set(levels)) == 1 else levels + b"\0"
-        return levels[: self.bpp]
+        if len(levels) > self.bpp:  # the original shows black
+            return bytes(self.bpp)
+        if len(levels) < self.bpp:  # a grey goes to the white LED
+            levels = (0, 0, 0, levels[0]) if len(set(levels)) == 1 else (*levels, 0)
+        return bytes(map(int, levels))

@@ -5,8 +5,10 @@ from operator import index
 from typing import Any, Self
 
 from ledd.compat import ws
-from ledd.compat._output import Output
 from ledd.compat.ws import *  # noqa: F403 (the original has them at the top too)
+
+__all__ = ["RGBW", "Adafruit_NeoPixel", "Color", "PixelStrip", "ws"]
+__all__ += ws.__all__
 
 
 def _byte(shift: int) -> property:
@@ -29,7 +31,7 @@ def Color(red: int, green: int, blue: int, white: int = 0) -> RGBW:
 
 
 class PixelStrip:
-    """The pin, frequency, DMA channel and inversion are the daemon's business, and are ignored."""
+    """The frequency and the DMA channel are the daemon's business, and are ignored."""
 
     def __init__(
         self,
@@ -48,42 +50,34 @@ class PixelStrip:
         if isinstance(strip_type, list):  # early releases had gamma in this place
             strip_type, gamma = None, strip_type
         self.size = num
-        self._where = (pin, num, target)
-        self._channels = 4 if (strip_type or 0) & ws.SK6812_SHIFT_WMASK else 3
-        self._colors = [0] * num
-        self._output: Output | None = None
-        self.setBrightness(brightness)
-        self.setGamma(gamma)
+        self._leds = ws.new_ws2811_t()
+        self._leds.freq, self._leds.dmanum = freq_hz, dma
+        self._channel = own = self._leds.channels[channel]
+        own.count, own.gpionum, own.invert, own.brightness = num, pin, int(invert), brightness
+        own.strip_type, own.target = ws.WS2811_STRIP_GRB if strip_type is None else strip_type, target
+        PixelStrip.setGamma(self, gamma)
 
     def begin(self) -> None:
-        self._output = self._output or Output(*self._where)
+        ws.ws2811_init(self._leds)
 
     def show(self) -> None:
-        if self._output is None:
-            raise RuntimeError("call begin() before show()")
-        table = bytes(
-            (self._gamma or range(256))[level * (self._brightness + 1) >> 8] for level in range(256)
-        )
-        packed = b"".join([color.to_bytes(4) for color in self._colors]).translate(table)
-        data = bytearray(self.size * self._channels)
-        for place, byte in enumerate((1, 2, 3, 0)[: self._channels]):
-            data[place :: self._channels] = packed[byte::4]
-        self._output.show(bytes(data), self._channels, 1 if self._gamma else None)
+        ws.ws2811_render(self._leds)
 
     def __len__(self) -> int:
-        return self.size
+        return self._channel.count
 
     def __iter__(self) -> Iterator[int]:
-        return iter(self._colors)
+        return iter(self._channel.leds)
 
     def __getitem__(self, pos: int | slice) -> Any:
-        return self._colors[pos]
+        if isinstance(pos, slice) or pos < 0:
+            return self._channel.leds[pos]
+        return self._channel.get(pos)
 
-    def __setitem__(self, pos: int | slice, color: int) -> None:
-        """Set a pixel, or a slice to one colour. Scripts rely on an index past the end being ignored."""
+    def __setitem__(self, pos: int | slice, value: int) -> None:
+        """Set a pixel, or a slice to one colour."""
         for led in range(self.size)[pos] if isinstance(pos, slice) else [pos]:
-            if 0 <= led < self.size:
-                self._colors[led] = index(color) & 0xFFFFFFFF
+            self._channel.set(led, value)
 
     def setPixelColor(self, n: int, color: int) -> None:
         self[n] = color
@@ -92,32 +86,29 @@ class PixelStrip:
         self[n] = Color(red, green, blue, white)
 
     def getPixelColor(self, n: int) -> RGBW:
-        return RGBW(self._colors[n] if 0 <= n < self.size else 0)
+        return RGBW(self._channel.get(n))
 
     getPixelColorRGB = getPixelColorRGBW = getPixelColor
 
     def getPixels(self) -> list[int]:
-        return list(self._colors)
+        return list(self._channel.leds)
 
     def numPixels(self) -> int:
-        return self.size
+        return len(self)
 
     def getBrightness(self) -> int:
-        return self._brightness
+        return self._channel.brightness
 
     def setBrightness(self, brightness: int) -> None:
-        if not 0 <= index(brightness) <= 255:
-            raise OverflowError(f"brightness must be from 0 to 255, not {brightness}")
-        self._brightness = index(brightness)
+        self._channel.brightness = brightness
 
     def setGamma(self, gamma: Sequence[int] | None) -> None:
         """Set a table of 256 levels, which takes the place of the strip's own gamma."""
-        self._gamma = list(gamma) if gamma is not None and len(gamma) == 256 else None
+        if gamma is not None and len(gamma) == 256:
+            self._channel.gamma = list(gamma)
 
     def _cleanup(self) -> None:
-        if self._output:
-            self._output.close()
-            self._output = None
+        ws.ws2811_fini(self._leds)
 
 
 class Adafruit_NeoPixel(PixelStrip):

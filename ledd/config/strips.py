@@ -168,6 +168,7 @@ class StripSetup:
             "data_pin": self.port and self.port.data_pin,
             "clock_pin": self.port.clock_pin if self.port and self.chip.clock_hz else None,
             "skip": self.config.skip,
+            "invert": self.config.invert,
             "sections": [section._asdict() for section in self.words.sections],
             "bits": self.words.bits,
             "max_ma": self.config.max_ma,

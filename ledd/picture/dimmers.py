@@ -44,7 +44,7 @@ class Dimmers:
         self._fades = {name: fade for name, fade in self._fades.items() if name in kept}
         self.configured, self._layout = configured, layout
 
-    def set(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> set[str]:
+    def change(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> set[str]:
         """Set a dimmer, and return the strips that this may change.
 
         Zones on it whose brightness was absolute follow it from now on, in the proportion that they had.

@@ -148,7 +148,7 @@ class Picture:
         return list({*shown, *self._showing(layer)})
 
     def dim(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> list[str]:
-        strips = self.dimmers.set(name, dimmer, fade_s, now)
+        strips = self.dimmers.change(name, dimmer, fade_s, now)
         for strip in strips:
             self.strips[strip].dimmed()
         return list(strips)

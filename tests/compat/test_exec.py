@@ -1,13 +1,17 @@
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from textwrap import dedent
 
 import pytest
 
 from ledd.compat import Color, NeoPixel, PixelStrip, ws
+from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, refusal
 from tests.rig.datasheets import colors
+from tests.rig.tools import need_module
 
 STILL = DESK + "refresh_s = 0\n"
 
@@ -52,7 +56,11 @@ def test_a_neopixel_script_runs_on_a_python_without_ledd_or_blinka(start, tmp_pa
     """
     result = run(daemon, source, "--python", tmp_path / "bin/python")
     assert "the script has 5 pixels and desk has 4" in refusal(result, 0)
-    assert frames(daemon) == [[RED, GREEN, BLUE, BLACK], [BLACK] * 4]
+    assert frames(daemon) == [
+        [RED, GREEN, BLUE, BLACK],
+        [BLACK] * 4,
+        [BLACK] * 4,
+    ]  # the original blanks twice too
     assert subprocess.call([tmp_path / "bin/python", "-c", "import neopixel"]) == 1
 
 
@@ -144,3 +152,179 @@ def test_show_waits_for_a_daemon_that_restarts(daemon, monkeypatch):
         daemon.start()
         filling.result()
     assert daemon.shown() == [RED] * 4
+
+
+@pytest.fixture(scope="module")
+def bare_python(tmp_path_factory):
+    """The options for a Python that has no package at all."""
+    folder = tmp_path_factory.mktemp("bare")
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
+    return "--python", folder / "bin/python"
+
+
+RED_THEN_BLUE = {
+    "c layer": """
+        import _rpi_ws281x as ws
+        leds = ws.new_ws2811_t()
+        channel = ws.ws2811_channel_get(leds, 0)
+        ws.ws2811_channel_t_count_set(channel, 2)
+        ws.ws2811_channel_t_gpionum_set(channel, 18)
+        ws.ws2811_channel_t_brightness_set(channel, 255)
+        ws.ws2811_t_freq_set(leds, ws.WS2811_TARGET_FREQ)
+        assert ws.ws2811_init(leds) == ws.WS2811_SUCCESS
+        ws.ws2811_led_set(channel, 0, 0xFF0000)
+        ws.ws2811_led_set(channel, 1, 0xFF)
+        assert ws.ws2811_render(leds) == ws.WS2811_SUCCESS
+        ws.ws2811_fini(leds)
+        ws.delete_ws2811_t(leds)
+    """,
+    "star import, subclass and _channel": """
+        index = Any = Sequence = Output = sys = "mine"
+        from rpi_ws281x import *
+        from rpi_ws281x import __version__
+        from rpi_ws281x.rpi_ws281x import PixelStrip
+        assert index == Any == Sequence == Output == sys == "mine"
+        class Lamp(PixelStrip):
+            def __init__(self):
+                super().__init__(2, 18)
+                self._colors = self._output = self._brightness = self._gamma = "mine"
+        lamp = Lamp()
+        lamp.begin()
+        lamp.setPixelColor(0, Color(255, 0, 0))
+        ws.ws2811_led_set(lamp._channel, 1, 255)
+        lamp.show()
+    """,
+    "board": """
+        from board import *
+        from neopixel import *
+        assert {D18: 1}[board.D18]
+        NeoPixel(D18, 2)[:] = [0xFF0000, 0xFF]
+    """,
+    "neopixel_spi": """
+        import board, neopixel_spi
+        neopixel_spi.NeoPixel_SPI(board.SPI(), 2, pixel_order=neopixel_spi.GRB)[:] = [0xFF0000, 0xFF]
+    """,
+    "neopixel_spi on busio": """
+        import board, busio, neopixel_spi
+        with busio.SPI(board.SCK, MOSI=board.MOSI) as spi:
+            neopixel_spi.NeoPixel_SPI(spi, 2)[:] = [0xFF0000, 0xFF]
+    """,
+    "pi5neo": """
+        from pi5neo import Pi5Neo
+        neo = Pi5Neo("/dev/spidev0.0", 2, 800)
+        neo.fill_strip(255, 0, 0)
+        neo.set_led_color(1, 0, 0, 255)
+        neo.update_strip()
+    """,
+    "rpi5_ws2812": """
+        from rpi5_ws2812.ws2812 import Color, WS2812SpiDriver
+        strip = WS2812SpiDriver(spi_bus=0, spi_device=0, led_count=2).get_strip()
+        strip.set_all_pixels(Color(255, 0, 0))
+        strip.set_pixel_color(1, Color(0, 0, 255))
+        strip.show()
+    """,
+    "pi 5 module": """
+        import board
+        from adafruit_raspberry_pi5_neopixel_write import neopixel_write
+        neopixel_write(board.D13, bytearray([0, 255, 0, 0, 0, 255]))
+    """,
+}
+
+
+@pytest.mark.parametrize("name", RED_THEN_BLUE)
+def test_a_script_draws_without_its_library_installed(daemon, bare_python, name):
+    assert refusal(run(daemon, RED_THEN_BLUE[name], *bare_python), 0) == ""
+    assert daemon.shown() == [RED, BLUE, BLACK, BLACK]
+
+
+def test_a_wrapper_that_lies_beside_the_script_draws_through_the_c_layer(daemon, bare_python):
+    shutil.copy(need_module("rpi_ws281x.rpi_ws281x").__file__, daemon.folder / "neopixel.py")
+    source = """
+        from neopixel import *
+        assert "atexit" in dir()
+        strip = Adafruit_NeoPixel(4, 18)
+        strip.begin()
+        strip[:] = Color(0, 255, 0)
+        strip.show()
+    """
+    assert refusal(run(daemon, source, *bare_python), 0) == ""
+    assert daemon.shown() == [GREEN] * 4
+
+
+def test_a_library_on_spi_finds_the_strip_on_its_bus(start, make_pi):
+    daemon = start(DESK + DESK.replace("desk", "shelf") + 'device = "/dev/spidev1.0"', make_pi(buses=(0, 1)))
+    refusal(run(daemon, RED_THEN_BLUE["pi5neo"].replace("0.0", "1.0")), 0)
+    assert (daemon.shown(0)[0], daemon.shown(1)[0]) == (BLACK, RED)
+    refusal(run(daemon, RED_THEN_BLUE["neopixel_spi"]), 0)
+    assert daemon.shown(0)[0] == RED
+
+
+def test_two_pins_do_not_overwrite_each_other(start):
+    daemon = start(DESK + zone("left", 0, 2) + zone("right", 2, 2))
+    source = """
+        import neopixel
+        one, two = neopixel.NeoPixel(18, 2), neopixel.NeoPixel(21, 2)
+        one.fill(0xFF0000), two.fill(0xFF)
+    """
+    assert "pins 18 and 21 would both draw on desk" in refusal(run(daemon, source))
+    refusal(run(daemon, source, "--pin", "18=left", "--pin", "21=right"), 0)
+    assert daemon.shown() == [RED, RED, BLUE, BLUE]
+
+
+@pytest.mark.parametrize("more", ["", "invert = true"])
+def test_a_script_that_inverts_is_told_of_the_config_key_if_it_is_missing(start, more):
+    source = "import rpi_ws281x; rpi_ws281x.PixelStrip(4, 18, invert=True).begin()"
+    assert ("set invert = true" in refusal(run(start(DESK + more), source), 0)) == (not more)
+
+
+def test_a_script_that_swaps_colours_by_hand_can_keep_its_order(daemon):
+    source = "import neopixel; neopixel.NeoPixel(18, 4, pixel_order='RGB').fill((0, 255, 0))"
+    refusal(run(daemon, source, "--script-order"), 0)
+    assert daemon.shown() == [RED] * 4
+
+
+@pytest.mark.parametrize(
+    "words", [["-m", "blink"], [sys.executable, "-u", "blink.py"], ["python3", "-m", "blink"]]
+)
+def test_exec_takes_a_module_a_python_and_a_priority(daemon, words):
+    source = "import sys, neopixel; neopixel.NeoPixel(18, 4).fill(255); print(sys.argv[1:])"
+    (daemon.folder / "blink.py").write_text(source)
+    daemon.env |= {"PATH": str(Path(sys.executable).parent), "VIRTUAL_ENV": ""}
+    result = daemon.ledd("exec", "--priority", 7, *words, "-m", "--pin", cwd=daemon.folder)
+    assert (result.stdout, daemon.shown()) == ("['-m', '--pin']\n", [BLUE] * 4)
+    assert daemon.client.status()["targets"]["desk"]["holder"]["priority"] == 7
+
+
+def test_a_missing_package_or_script_names_the_fix(daemon):
+    result = run(daemon, "import not_installed")
+    assert result.returncode == 1
+    assert "does not have not_installed. If another Python has it" in result.stderr
+    assert "--python" in result.stderr.splitlines()[-1]
+    assert "there is no file 'gone.py'" in refusal(daemon.ledd("exec", "gone.py"), 2)
+    assert "needs no root" in refusal(daemon.ledd("exec", "sudo", "python3", "a.py"), 2)
+
+
+@pytest.mark.parametrize("ending", ["sys.exit()", "running.clear()"])
+def test_two_threads_draw_and_a_signal_handlers_wipe_is_the_last_frame(start, ending):
+    daemon = start(STILL.replace("4", "300"))
+    source = f"""
+        import signal, sys, threading
+        from rpi_ws281x import PixelStrip
+        strip, running = PixelStrip(300, 18), [True]
+        strip.begin()
+        strip[:] = 0xFF0000
+        def draw():
+            while running:
+                strip.show()
+        def wipe(*_):
+            strip[:] = 0
+            strip.show()
+            {ending}
+        signal.signal(signal.SIGALRM, wipe)
+        signal.setitimer(signal.ITIMER_REAL, 0.5)
+        threading.Thread(target=draw, daemon=True).start()
+        draw()
+    """
+    assert refusal(run(daemon, source), 0) == ""
+    shown = frames(daemon)
+    assert (shown[0], shown[-1]) == ([RED] * 300, [BLACK] * 300)

@@ -1,32 +1,44 @@
 """Pins by name. Where Blinka's own `board` works, a script gets its pins, for buttons and sensors."""
 
 import re
-import sys
 from functools import cache
-from importlib.machinery import PathFinder
-from importlib.util import module_from_spec
-from pathlib import Path
-from types import ModuleType, SimpleNamespace
+from typing import Any, NamedTuple
 
-_NAMED = {"SDA": 2, "SCL": 3, "MISO": 9, "MOSI": 10, "SCLK": 11, "SCK": 11, "NEOPIXEL": 18}
+from _ledd_installed import installed
+
+_NAMED = {
+    "SDA": 2,
+    "SCL": 3,
+    "CE1": 7,
+    "CE0": 8,
+    "MISO": 9,
+    "MOSI": 10,
+    "SCLK": 11,
+    "SCK": 11,
+    "NEOPIXEL": 18,
+}
+_NAMED |= {"TX": 14, "TXD": 14, "RX": 15, "RXD": 15, "MISO_1": 19, "MOSI_1": 20, "SCLK_1": 21, "SCK_1": 21}
+
+
+class _Pin(NamedTuple):
+    id: int
 
 
 @cache
-def _installed() -> ModuleType | None:
-    spec = PathFinder.find_spec("board", [path for path in sys.path if Path(path) != Path(__file__).parent])
-    if not spec or not spec.loader:
-        return None
-    module = module_from_spec(spec)
-    try:
-        spec.loader.exec_module(module)
-    except Exception:  # it raises all kinds on a board that it does not know, or without root
-        return None
-    return module
+def SPI() -> Any:
+    import busio
+
+    return busio.SPI(*map(__getattr__, ("SCLK", "MOSI", "MISO")))
 
 
 def __getattr__(name: str) -> object:
-    if not name.startswith("__") and hasattr(_installed(), name):
-        return getattr(_installed(), name)
+    if name == "__all__":
+        theirs = [
+            each for each in dir(installed("board")) if each.isupper() and getattr(installed("board"), each)
+        ]
+        return list({*theirs, *_NAMED, "SPI", *(f"D{gpio}" for gpio in range(28))})
+    if not name.startswith("__") and getattr(installed("board"), name, None) is not None:
+        return getattr(installed("board"), name)
     if name in _NAMED or re.fullmatch(r"D[0-9]+", name):
-        return SimpleNamespace(id=_NAMED.get(name) or int(name[1:]))
+        return _Pin(_NAMED.get(name) or int(name[1:]))
     raise AttributeError(f"board has no {name} here: for more than pin names, install Adafruit-Blinka")

@@ -1,5 +1,6 @@
 from typing import TypeVar
 
+__all__ = ["const", "native", "viper"]
 T = TypeVar("T")
 
 

@@ -1,0 +1,98 @@
+"""What the structures of `rpi_ws281x`'s C library hold."""
+
+import struct
+from dataclasses import dataclass, field
+from operator import index
+
+from ledd.compat._output import Output
+
+_SHIFTS = {24: "w", 16: "r", 8: "g", 0: "b"}
+_ALL_BITS = 0xFFFFFFFF
+
+
+class Channel:
+    """One strip. Its colours are numbers, 0xWWRRGGBB."""
+
+    def __init__(self) -> None:
+        self.gpionum = self.invert = self.strip_type = self._brightness = 0
+        self.gamma: list[int] | None = None
+        self.target: str | None = None
+        self.leds: list[int] = []
+        self._output: Output | None = None
+        self._opened = False
+
+    @property
+    def count(self) -> int:
+        return len(self.leds)
+
+    @count.setter
+    def count(self, count: int) -> None:
+        self.leds = (self.leds + [0] * count)[:count]
+
+    @property
+    def brightness(self) -> int:
+        return self._brightness
+
+    @brightness.setter
+    def brightness(self, brightness: int) -> None:
+        if not 0 <= index(brightness) <= 255:
+            raise OverflowError(f"brightness must be from 0 to 255, not {brightness}")
+        self._brightness = index(brightness)
+
+    def get(self, led: int) -> int:
+        """Return a colour. Past the end, the C library returns -1 as an unsigned number."""
+        return _ALL_BITS if led >= self.count else self.leds[led] if led >= 0 else 0
+
+    def set(self, led: int, color: int) -> int:
+        """Set a colour. Scripts rely on an index past the end being ignored."""
+        if not 0 <= index(color) <= _ALL_BITS:
+            raise OverflowError(f"{color} is no colour. Each of its levels must be from 0 to 255")
+        if not 0 <= index(led) < self.count:
+            return -1
+        self.leds[led] = index(color)
+        return 0
+
+    def open(self) -> None:
+        """Connect, if the channel is in use. Doing so again starts from black, as in the C library."""
+        if self.count:
+            self.close()
+            self._output = Output(self.gpionum, self.count, self.target, invert=bool(self.invert))
+            if self._opened:
+                self.leds = [0] * self.count
+            self._opened = True
+
+    def show(self) -> None:
+        if self._output:
+            self._output.show(self._levels, self._order, 1 if self.gamma else None)
+        elif self.count:
+            raise RuntimeError("call begin() or ws2811_init() before showing anything")
+
+    @property
+    def _order(self) -> str:
+        white, *shifts = (self.strip_type & _ALL_BITS).to_bytes(4)
+        order = "".join(_SHIFTS.get(shift, "?") for shift in (*shifts, white)[: 4 if white else 3])
+        return order if sorted(order) == sorted("rgbw"[: len(order)]) else "rgbw"[: len(order)]
+
+    def _levels(self) -> bytes:
+        curve, channels = self.gamma or range(256), len(self._order)
+        table = bytes(curve[level * (self._brightness + 1) >> 8] for level in range(256))
+        packed = struct.pack(f">{self.count}I", *self.leds).translate(table)
+        data = bytearray(self.count * channels)
+        for place, byte in enumerate((1, 2, 3, 0)[:channels]):
+            data[place::channels] = packed[byte::4]
+        return bytes(data)
+
+    def close(self) -> None:
+        if self._output:
+            self._output.close()
+            self._output = None
+
+
+@dataclass
+class Controller:
+    """The two channels. The frequency and the DMA channel are the daemon's business, and are ignored."""
+
+    freq: int = 0
+    dmanum: int = 0
+    render_wait_time: int = 0
+    channels: tuple[Channel, Channel] = field(default_factory=lambda: (Channel(), Channel()))

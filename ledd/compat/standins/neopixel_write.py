@@ -1,0 +1,1 @@
+from ledd.compat.neopixel_write import *  # noqa: F403
