@@ -56,7 +56,12 @@ ws2811_channel_t_invert_get, ws2811_channel_t_invert_set = _field("invert")
 ws2811_channel_t_count_get, ws2811_channel_t_count_set = _field("count")
 ws2811_channel_t_strip_type_get, ws2811_channel_t_strip_type_set = _field("strip_type")
 ws2811_channel_t_brightness_get, ws2811_channel_t_brightness_set = _field("brightness")
-ws2811_led_get, ws2811_led_set = Channel.get, Channel.set
+ws2811_led_get = Channel.get
+
+
+def ws2811_led_set(channel: Channel | None, led: int, color: int) -> int:
+    """Set a colour. At its exit, luma.led_matrix draws once more on what it has freed and set to None."""
+    return channel.set(led, color) if channel else WS2811_ERROR_GENERIC
 
 
 def ws2811_channel_t_gamma_get(channel: Channel) -> list[int]:
@@ -92,8 +97,8 @@ def ws2811_init(controller: Controller) -> int:
     return WS2811_SUCCESS
 
 
-def ws2811_render(controller: Controller) -> int:
-    for channel in controller.channels:
+def ws2811_render(controller: Controller | None) -> int:
+    for channel in controller.channels if controller else ():
         channel.show()
     return WS2811_SUCCESS
 

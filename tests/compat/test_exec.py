@@ -177,6 +177,7 @@ RED_THEN_BLUE = {
         assert ws.ws2811_render(leds) == ws.WS2811_SUCCESS
         ws.ws2811_fini(leds)
         ws.delete_ws2811_t(leds)
+        ws.ws2811_led_set(None, 0, 0), ws.ws2811_render(None)
     """,
     "star import, subclass and _channel": """
         index = Any = Sequence = Output = sys = "mine"
