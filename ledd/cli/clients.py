@@ -4,8 +4,9 @@ import json
 import sys
 import time
 from contextlib import suppress
+from io import BufferedReader
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -23,6 +24,7 @@ from ledd.cli.options import (
 )
 from ledd.cli.targets import describe, for_each, say_why_unseen
 from ledd.client import Client
+from ledd.media.kinds import SIGNATURE_BYTES, file_kind
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 
 
@@ -49,12 +51,14 @@ def fill(
 @click.argument("name")
 @click.option("--color", help="Instead of the effect's own.")
 @click.option("--speed", type=float, help="1 is the usual pace.")
+@click.option("--palette", help="Instead of one colour. `ledd effects` lists the palettes.")
+@click.option("--intensity", type=float, help="From 0 to 1. 0.5 is the usual.")
 @targets_option
 @all_option
 @layer_options
 @socket_option
 def effect(name: str, targets: tuple[str, ...], everything: bool, socket: str | None, **fields: Any) -> None:
-    """Start an effect: rainbow, breathe, chase, twinkle or fire. `off` ends it."""
+    """Start an effect, such as rainbow, candle or aurora. `ledd effects` lists them, and `off` ends one."""
     with Client(socket) as client:
 
         def start(target: str) -> None:
@@ -105,19 +109,26 @@ def release(
 
 
 @click.command()
+@click.argument("file", required=False, metavar="")
 @target_option
 @click.option("--format", "form", type=click.Choice(list(FORMATS), False), default="rgb", show_default=True)
 @click.option("--fps", type=Positive(), help="Play at this rate. Without it, every frame is shown in turn.")
 @layer_options
 @socket_option
-def stream(target: str | None, form: str, fps: float | None, socket: str | None, **layer: Any) -> None:
+def stream(
+    file: str | None, target: str | None, form: str, fps: float | None, socket: str | None, **layer: Any
+) -> None:
     """Show raw frames from standard input, as `ffmpeg -f rawvideo -pix_fmt rgb24` writes them."""
+    if file not in (None, "-"):
+        raise click.UsageError("this command reads standard input. For a picture or a show, use `ledd play`.")
     with Client(socket) as client, suppress(KeyboardInterrupt):
         name, about = describe(client, target)
         size = about["count"] * FORMATS[form]
         shape = f"{about['count']} pixels of {FORMATS[form]} bytes"
         if sys.stdin.isatty():
             raise LeddError("no_input", f"pipe frames into this command: {size} bytes each ({shape}).")
+        if kind := file_kind(cast(BufferedReader, sys.stdin.buffer).peek(SIGNATURE_BYTES)):
+            raise LeddError("bad_file", f"the input is a {kind} file, not raw frames. Use `ledd play FILE`.")
         say_why_unseen(client, name, layer["priority"])
         due, first = 0.0, True
         while len(data := sys.stdin.buffer.read(size)) == size:

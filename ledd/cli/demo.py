@@ -12,7 +12,7 @@ from ledd.cli.reports import find_chip
 @click.option("--web", is_flag=True, help="Also serve the page, with six simulated lights.")
 @click.option("--port", type=click.IntRange(1, 65535), default=8080, show_default=True, help="The page's.")
 def demo(chip: str, seconds: float | None, web: bool, port: int) -> None:
-    """Run a daemon, a simulated strip and a client, and draw what the chips decode."""
+    """Run a daemon, a simulated strip and matrix, and clients, and draw what the chips decode."""
     from ledd.cli.demo_loop import run_demo
     from ledd.daemon.run import run_loop
 

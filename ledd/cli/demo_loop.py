@@ -3,6 +3,7 @@
 import asyncio
 import colorsys
 import math
+import shutil
 import tempfile
 import threading
 import time
@@ -10,8 +11,9 @@ from typing import Any
 
 from ledd.base.errors import LeddError
 from ledd.base.pixels import as_pixels
+from ledd.cli.demo_tour import HEIGHT, WIDTH, tour
 from ledd.cli.describe import plan_text
-from ledd.cli.screen import FPS, Screen
+from ledd.cli.screen import FPS, Screen, pixel_lines
 from ledd.client import Client
 from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
@@ -56,19 +58,19 @@ def _tables(folder: str, chip: str, port: int | None) -> dict[str, Any]:
     """Return the demo's config. With the page it is a small household, which saves nothing for good."""
     strip = {"chip": chip, "device": "sim"}
     tables = {"socket": f"{folder}/ledd.sock", "state_file": f"{folder}/state.json"}
-    if port is None:
-        return tables | {"strips": {"demo": strip | {"count": COUNT}}}
-    strips = {
+    strips: dict[str, Any] = {
         "demo": strip | {"count": COUNT},
-        "panel": strip | {"count": 192, "max_ma": 4000},
-        "kitchen": strip | {"count": 90, "on_start": "2700K", "brightness": 0.8},
-        "living room": strip | {"count": 120, "hidden": True},
+        "panel": strip | {"count": WIDTH * HEIGHT, "max_ma": 8000},
     }
-    matrix = {"width": 24, "height": 8, "serpentine": True}
-    zones = {
-        "sign": {"spans": [{"strip": "panel"}], "matrix": matrix, "on_start": "fire"},
-        "shelf": {"spans": [{"strip": "living room", "count": 40}], "on_start": "twinkle"},
-        "television": {"spans": [{"strip": "living room", "start": 40, "count": 50}], "on_start": "#2040ff"},
+    matrix = {"width": WIDTH, "height": HEIGHT, "serpentine": True}
+    zones: dict[str, Any] = {"sign": {"spans": [{"strip": "panel"}], "matrix": matrix}}
+    if port is None:
+        return tables | {"strips": strips, "zones": zones}
+    strips["kitchen"] = strip | {"count": 90, "on_start": "2700K", "brightness": 0.8}
+    strips["living room"] = strip | {"count": 120, "hidden": True}
+    zones |= {
+        "shelf": {"spans": [{"strip": "living room", "count": 40}], "on_start": "candle"},
+        "television": {"spans": [{"strip": "living room", "start": 40, "count": 50}], "on_start": "aurora"},
         "window": {"spans": [{"strip": "living room", "start": 90}]},
     }
     return tables | {"strips": strips, "zones": zones, "web": {"listen": port}}
@@ -84,9 +86,12 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
         )
         with running(lambda: setup) as daemon:
             output = daemon.renderer.outputs["demo"]
-            bus = output.link.bus
-            assert isinstance(bus, SimBus)
-            client = asyncio.create_task(asyncio.to_thread(_animate, socket, stop_client))
+            bus, panel = output.link.bus, daemon.renderer.outputs["panel"].link.bus
+            assert isinstance(bus, SimBus) and isinstance(panel, SimBus)
+            client = asyncio.gather(
+                asyncio.to_thread(_animate, socket, stop_client),
+                asyncio.to_thread(tour, socket, "sign", stop_client),
+            )
             end = time.monotonic() + (seconds or (math.inf if screen.live or port else UNATTENDED_S))
             if port:
                 print(f"The page is at http://127.0.0.1:{port}/", flush=True)
@@ -94,7 +99,14 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
                 while time.monotonic() < end and not stop.is_set() and not client.done():
                     if screen.live:
                         hint = "This is what the chips decoded from the SPI bytes. Ctrl-C ends."
-                        screen.draw([*_caption(output), hint, ""], as_pixels(bus.chain.colors()).tolist())
+                        decoded = daemon.renderer.target("sign").gather(
+                            {"panel": as_pixels(panel.chain.colors())}
+                        )
+                        sign = pixel_lines(
+                            decoded.tolist(), max(1, shutil.get_terminal_size().columns - 1), WIDTH
+                        )
+                        strip = as_pixels(bus.chain.colors()).tolist()
+                        screen.draw([*_caption(output), hint, ""], strip, below=["", *sign])
                     await asyncio.sleep(1 / FPS)
             finally:
                 stop_client.set()
@@ -102,5 +114,5 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
             if not screen.live:
                 first = " ".join(bytes(led).hex() for led in as_pixels(bus.chain.colors()[:6]))
                 print("\n".join([*_caption(output), f"the first LEDs hold {first}"]))
-    if bus.violations:
+    if bus.violations or panel.violations:
         raise LeddError("out_of_spec", "the simulated chips saw pulses out of spec. Please report this.")

@@ -8,7 +8,7 @@ import click
 
 from ledd import __version__
 from ledd.base.errors import EX_CONFIG, LeddError
-from ledd.cli import clients, demo, first_steps, lights, link, reports, script, service, verify
+from ledd.cli import clients, demo, effects, first_steps, lights, link, play, reports, script, service, verify
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -20,7 +20,7 @@ def ledd(context: click.Context, socket: str | None) -> None:
     context.obj = socket
 
 
-for module in (clients, demo, lights, link, reports, script, service, first_steps, verify):
+for module in (clients, demo, effects, lights, link, play, reports, script, service, first_steps, verify):
     for name, command in vars(module).items():
         if isinstance(command, click.Command) and not name.startswith("_"):
             ledd.add_command(command)

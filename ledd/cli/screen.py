@@ -39,10 +39,16 @@ class Screen:
         self.live = sys.stdout.isatty()
         self._height = 0
 
-    def draw(self, caption: Sequence[str], pixels: Sequence[Sequence[int]], width: int | None = None) -> None:
+    def draw(
+        self,
+        caption: Sequence[str],
+        pixels: Sequence[Sequence[int]],
+        width: int | None = None,
+        below: Sequence[str] = (),
+    ) -> None:
         columns, rows = shutil.get_terminal_size()
         lines = [line[: columns - 1] for line in caption] + pixel_lines(pixels, max(1, columns - 1), width)
-        lines = lines[: max(1, rows - 1)]
+        lines = [*lines, *below][: max(1, rows - 1)]
         home = f"\x1b[{self._height}F" if self._height else "\x1b[?25l"
         sys.stdout.write(home + "".join(f"{line}\x1b[K\n" for line in lines) + "\x1b[J")
         sys.stdout.flush()

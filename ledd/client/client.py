@@ -87,10 +87,13 @@ class Client:
         *,
         color: str | Sequence[int] | None = None,
         speed: float | None = None,
+        palette: str | None = None,
+        intensity: float | None = None,
         **layer: Unpack[_Layer],
     ) -> None:
         """Start an effect, which the daemon then runs by itself."""
-        self._request("effect", {**layer, "target": target, "name": name, "color": color, "speed": speed})
+        look = {"color": color, "speed": speed, "palette": palette, "intensity": intensity}
+        self._request("effect", {**layer, **look, "target": target, "name": name})
 
     def release(
         self, target: str | None = None, *, priority: int | None = None, fade: float | None = None
@@ -114,9 +117,12 @@ class Client:
         fade: float | str | None = None,
         force: bool | None = None,
         off_after: float | str | None = None,
+        palette: str | None = None,
+        intensity: float | None = None,
     ) -> None:
         """Treat the target as a lamp, and change only what is given."""
         fields = {"on": on, "color": color, "effect": effect, "speed": speed, "brightness": brightness}
+        fields |= {"palette": palette, "intensity": intensity}
         self._request(
             "light", fields | {"target": target, "fade": fade, "force": force, "off_after": off_after}
         )

@@ -9,8 +9,9 @@ from pydantic import AfterValidator, Field, PlainValidator, ValidationError, mod
 
 from ledd.base.errors import quote
 from ledd.effects.builtin import EFFECTS
-from ledd.effects.pattern import EffectName, Pattern
-from ledd.values.colors import parse_color
+from ledd.effects.palettes import NO_PALETTE
+from ledd.effects.pattern import USUAL_INTENSITY, EffectName, PaletteName, Pattern
+from ledd.values.colors import Color, parse_color
 from ledd.values.fields import AnyColor, Gamma, Share, Speed
 from ledd.values.temperature import kelvin_of
 from ledd.values.validation import LENIENT, Model, choice, explain, number, seconds, whole
@@ -22,6 +23,7 @@ FORMAT_VERSION = 1
 SIM = "sim"
 MAX_LEDS = 100_000
 MAX_PULSE_NS = 10_000
+MAX_PALETTE_COLORS = 256
 
 
 def _order(value: Any) -> str:
@@ -144,9 +146,11 @@ class ChipConfig(_AnyChip):
 
 
 class _StartEffect(Model):
-    effect: EffectName = Field(description=f"one of {', '.join(EFFECTS)}")
+    effect: EffectName = Field(description="an effect's name; `ledd effects` lists them")
     color: AnyColor | None = None
     speed: Speed = 1
+    palette: PaletteName | None = None
+    intensity: Share = USUAL_INTENSITY
 
 
 def _pattern(value: Any) -> Pattern:
@@ -155,7 +159,8 @@ def _pattern(value: Any) -> Pattern:
             start = _StartEffect.model_validate(value, context=LENIENT)
         except ValidationError as error:
             raise ValueError(" ".join(explain(error, _StartEffect))) from None
-        return Pattern(start.color, start.effect, start.speed)
+        palette = None if start.palette == NO_PALETTE else start.palette
+        return Pattern(start.color, start.effect, start.speed, palette, start.intensity)
     if (name := str(value).strip().lower()) in EFFECTS:
         return Pattern(effect=name)
     try:
@@ -199,6 +204,20 @@ def _pwm_rate(hz: int) -> int:
     if hz not in PWM_RATES_HZ:
         raise ValueError(f"must be one of {', '.join(map(str, PWM_RATES_HZ))}, not {hz}")
     return hz
+
+
+def _palette_colors(colors: tuple[Color, ...]) -> tuple[Color, ...]:
+    if not 1 <= len(colors) <= MAX_PALETTE_COLORS:
+        raise ValueError(f"must have from 1 to {MAX_PALETTE_COLORS} colours, not {len(colors)}")
+    return colors
+
+
+class PaletteConfig(Model):
+    """The keys of a [palettes.NAME] table."""
+
+    colors: Annotated[tuple[AnyColor, ...], AfterValidator(_palette_colors)] = Field(
+        description='a list of colours, such as ["red", "#ff8800", "2700K"]'
+    )
 
 
 class SectionConfig(Model):
@@ -264,6 +283,7 @@ class TopConfig(Model):
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)
     zones: dict[str, Any] = Field(default_factory=dict)
+    palettes: dict[str, Any] = Field(default_factory=dict)
     supplies: dict[str, Any] = Field(default_factory=dict)
     inputs: list[Any] = Field(default_factory=list)
     web: dict[str, Any] | None = None

@@ -16,10 +16,19 @@ from ledd.config.host_facts import HostFacts
 from ledd.config.inputs import InputConfig, InputSetup
 from ledd.config.ledmap import Ledmap, read_ledmap
 from ledd.config.remote import MqttConfig, WebConfig
-from ledd.config.schema import SIM, ChipConfig, ClockedChipConfig, StripConfig, TopConfig, bus_number
+from ledd.config.schema import (
+    SIM,
+    ChipConfig,
+    ClockedChipConfig,
+    PaletteConfig,
+    StripConfig,
+    TopConfig,
+    bus_number,
+)
 from ledd.config.strips import StripSetup
 from ledd.config.supplies import SupplyConfig, SupplySetup
 from ledd.config.zones import Zone, ZoneConfig
+from ledd.effects.palettes import NO_PALETTE, PALETTES, Palettes, check_palette
 from ledd.effects.pattern import Pattern
 from ledd.protocol.messages import pick_target
 from ledd.values.validation import LENIENT, Model, explain, plain
@@ -34,6 +43,7 @@ MAX_ZONES = 128
 MAX_INPUTS = 64
 MAX_CHIPS = 128
 MAX_SUPPLIES = 32
+MAX_PALETTES = 128
 _HOMES = {
     key: home
     for model, home in (
@@ -61,6 +71,7 @@ class Setup:
     mqtt: MqttConfig | None
     state_file: str | None
     supplies: Mapping[str, SupplySetup]
+    palettes: Palettes
 
     @cached_property
     def largest_payload(self) -> int:
@@ -91,12 +102,23 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     strips = check.strips(top, chips, host)
     zones = check.zones(top, Path(str(file)).parent)
     supplies = check.supplies(top, strips, zones)
+    palettes = check.palettes(top, strips, zones)
     inputs = check.inputs(top)
     web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
     if check.problems:
         raise ConfigError(file, check.problems)
     return Setup(
-        str(file), top.socket, host.board, strips, zones, inputs, web, mqtt, top.state_file, supplies
+        str(file),
+        top.socket,
+        host.board,
+        strips,
+        zones,
+        inputs,
+        web,
+        mqtt,
+        top.state_file,
+        supplies,
+        palettes,
     )
 
 
@@ -224,6 +246,21 @@ class _Checker:
                 self.problems += (f"{key}.{mistake}" for mistake in supply.mistakes(strips, zones, supplies))
                 supplies[name] = supply
         return supplies
+
+    def palettes(
+        self, top: TopConfig, strips: Mapping[str, StripSetup], zones: Mapping[str, Zone]
+    ) -> Palettes:
+        palettes = dict(PALETTES)
+        for name, key, table in self._named("palettes", top.palettes, MAX_PALETTES):
+            if name.strip().lower() == NO_PALETTE:
+                self.problems.append(f"{key}: that name stands for an effect's own colours. Choose another.")
+            config = self._parse(PaletteConfig, table, key)
+            palettes[name.strip().lower()] = config.colors if config else ()
+        starts = {f"strips.{name}": strip.config.on_start for name, strip in strips.items()}
+        for key, start in (starts | {f"zones.{name}": zone.on_start for name, zone in zones.items()}).items():
+            with self._at(f"{key}.on_start"):
+                check_palette(start.palette if start else None, palettes)
+        return palettes
 
     def inputs(self, top: TopConfig) -> list[InputSetup]:
         inputs: list[InputSetup] = []

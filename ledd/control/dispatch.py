@@ -13,6 +13,7 @@ from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
 from ledd.control.scenes import Scenes
 from ledd.effects.builtin import EFFECTS
+from ledd.effects.palettes import check_palette
 from ledd.output.strip import Done
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layout import Target
@@ -85,6 +86,7 @@ class Control:
                     renderer.set_pixels(target.name, pixels, request.offset, options, done)
                 return
             case requests.Fill() | requests.Effect():
+                self._check_palette(request.pattern.palette)
                 self.lights.set_pattern(
                     renderer.target(request.target).name,
                     request.pattern,
@@ -100,6 +102,7 @@ class Control:
                     renderer.target(request.target).name, Dimmer(request.value), request.fade or 0, done
                 )
             case requests.Light():
+                self._check_palette(request.palette)
                 self.lights.change(renderer.target(request.target).name, request, caller.source, done)
             case requests.Scene():
                 self._scene(request, caller.source, answer, done)
@@ -139,6 +142,12 @@ class Control:
         if isinstance(request, requests.FadingRequest):
             self.lights.on_change()
 
+    def _check_palette(self, name: str | None) -> None:
+        try:
+            check_palette(name, self.renderer.setup.palettes)
+        except ValueError as error:
+            raise LeddError("bad_request", f"palette: {error}") from None
+
     def _scene(self, request: requests.Scene, source: str, answer: Reply, done: Done | None) -> None:
         if request.action != "list":
             if request.name is None:
@@ -159,6 +168,7 @@ class Control:
             "version": __version__,
             "board": self.renderer.setup.board.name,
             "effects": list(EFFECTS),
+            "palettes": list(self.renderer.setup.palettes),
             "scenes": list(self.scenes.saved),
             "supplies": {
                 name: self.renderer.supplies.report(name) | {"relay": self.renderer.relays.state(name)}

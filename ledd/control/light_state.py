@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from ledd.control.requests import NO_EFFECT, Light
 from ledd.effects.builtin import EFFECTS
+from ledd.effects.palettes import NO_PALETTE
 from ledd.effects.pattern import Pattern
 from ledd.values.colors import Color
 
 BLACK = Pattern((0, 0, 0, 0))
 WHITE = (255, 255, 255, 0)
-# These have colours of their own, so they do not take the light's when they start.
-_OWN_COLORS = ("rainbow", "fire")
 
 
 @dataclass(frozen=True)
@@ -21,12 +20,14 @@ class LightState:
     pattern: Pattern = Pattern(WHITE)  # noqa: RUF009 (it is frozen)
     color: Color = WHITE
     """The colour that it returns to when its effect is turned off."""
-    speeds: Mapping[str, float] = field(default_factory=dict)
-    """The speed at which it last ran each effect. Home Assistant's scenes name the effect alone."""
+    effects: Mapping[str, Pattern] = field(default_factory=dict)
+    """Each effect's last speed, palette and intensity. Home Assistant's scenes name the effect alone."""
 
     def showing(self, pattern: Pattern) -> "LightState":
-        speeds = {**self.speeds, pattern.effect: pattern.speed} if pattern.effect else self.speeds
-        return LightState(pattern, pattern.color or self.color, speeds)
+        effects = (
+            {**self.effects, pattern.effect: replace(pattern, color=None)} if pattern.effect else self.effects
+        )
+        return LightState(pattern, pattern.color or self.color, effects)
 
     def merged(self, request: Light) -> Pattern:
         """Return the pattern after a request. What the request leaves out stays as it is."""
@@ -34,13 +35,24 @@ class LightState:
         # A colour that is chosen during a rainbow is meant to replace it, not to tint it.
         if effect == NO_EFFECT or (not effect and color and pattern.effect in (None, "rainbow")):
             return Pattern(color or self.color)
+        if not (effect or pattern.effect) and request.palette not in (None, NO_PALETTE):
+            effect = "gradient"  # the plainest way to show a palette
         if effect and effect != pattern.effect:
-            pattern = Pattern(
-                None if effect in _OWN_COLORS else self.color, effect, self.speeds.get(effect, 1)
-            )
+            pattern = self._started(effect)
         if not pattern.effect:
             return pattern
-        if color:  # Home Assistant sends an effect's own colour back when it restores a scene
-            own = effect and color == EFFECTS[pattern.effect][1]
-            pattern = replace(pattern, color=None if own else color)
-        return replace(pattern, speed=request.speed or pattern.speed)
+        # Home Assistant sends an effect's own colour back when it restores a scene.
+        if color and effect and color == EFFECTS[pattern.effect].color:
+            pattern = replace(pattern, color=None)
+        elif color:
+            pattern = replace(pattern, color=color, palette=None)
+        if request.palette:
+            pattern = replace(
+                pattern, color=None, palette=None if request.palette == NO_PALETTE else request.palette
+            )
+        intensity = pattern.intensity if request.intensity is None else request.intensity
+        return replace(pattern, speed=request.speed or pattern.speed, intensity=intensity)
+
+    def _started(self, effect: str) -> Pattern:
+        last = self.effects.get(effect, Pattern(None, effect))
+        return last if last.palette or EFFECTS[effect].has_own_colors else replace(last, color=self.color)

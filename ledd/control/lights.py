@@ -15,7 +15,6 @@ from ledd.output.strip import Done
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import Layer, LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY
-from ledd.values.temperature import kelvin_of
 
 # Home Assistant sends a scene or an area as one command for each light, all at once and in any order.
 TOGETHER_S = 0.25
@@ -126,10 +125,13 @@ class Lights:
         return {
             "on": bool(lit) and level > 0,
             "color": list(state.color),
-            "kelvin": kelvin_of(pattern.color),
+            "kelvin": pattern.kelvin,
             "effect": pattern.effect,
-            "effect_color": pattern.effect and list(pattern.color or EFFECTS[pattern.effect][1]),
+            "effect_color": pattern.effect
+            and list((not pattern.palette and pattern.color) or EFFECTS[pattern.effect].color),
             "speed": pattern.speed,
+            "palette": pattern.palette,
+            "intensity": pattern.intensity,
             "brightness": level,
             "frames": bool(lit and not lit.pattern),
             "off_after": timer and round(max(0, timer[0] - time.monotonic()), 1),
@@ -140,7 +142,7 @@ class Lights:
         now, layout = time.monotonic(), self._picture.layout
         self._recent = {each: cmd for each, cmd in self._recent.items() if now - cmd.at <= TOGETHER_S}
         with_outer = any(each in self._recent for each in layout.around(name))
-        restyled = bool(request.color or request.effect or (request.speed and self.is_on(name)))
+        restyled = bool(request.color or request.effect or (request.tunes and self.is_on(name)))
         state = self._remembered(name) if with_outer else self.own_state(name)
         pattern = BLACK if request.on is False else state.merged(request) if restyled or request.on else None
         layer = self.own_layer(name)
@@ -149,7 +151,7 @@ class Lights:
         options = LayerOptions(source, fade_s=request.fade, keep_lit=True)
         command = _Command(now, pattern, request.brightness, options)
         self._apply(name, command._replace(pattern=None) if unchanged else command, with_outer)
-        if pattern is None and request.speed:
+        if pattern is None and request.tunes:
             self.states[name] = state.showing(state.merged(request))
 
         earlier = self._recent.get(name, command)

@@ -6,7 +6,8 @@ from pydantic import AfterValidator, Field, PlainValidator, StrictBool, Validati
 
 from ledd.base.errors import LeddError, quote, suggest
 from ledd.effects.builtin import EFFECTS
-from ledd.effects.pattern import EffectName, Pattern
+from ledd.effects.palettes import NO_PALETTE
+from ledd.effects.pattern import USUAL_INTENSITY, EffectName, PaletteName, Pattern
 from ledd.picture.layer import LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
 from ledd.values.fields import MAX_SECONDS, AnyColor, Gamma, Priority, Share, Speed
@@ -90,10 +91,13 @@ class Effect(LayerRequest):
     name: EffectName = Field(description=f"one of {', '.join(EFFECTS)}")
     color: AnyColor | None = None
     speed: Speed = 1
+    palette: PaletteName | None = None
+    intensity: Share = USUAL_INTENSITY
 
     @property
     def pattern(self) -> Pattern:
-        return Pattern(self.color, self.name, self.speed)
+        palette = None if self.palette == NO_PALETTE else self.palette
+        return Pattern(self.color, self.name, self.speed, palette, self.intensity)
 
 
 class Brightness(FadingRequest):
@@ -108,6 +112,13 @@ class Light(FadingRequest):
     speed: Speed | None = None
     force: StrictBool = False
     off_after: Seconds | None = None
+    palette: PaletteName | None = None
+    intensity: Share | None = None
+
+    @property
+    def tunes(self) -> bool:
+        """Whether it changes how an effect runs."""
+        return bool(self.speed or self.palette) or self.intensity is not None
 
 
 class Scene(Request):

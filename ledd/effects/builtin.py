@@ -1,70 +1,115 @@
-"""Effects. Each is a function of time alone, so one that was hidden comes back where it would be by now."""
+"""The effects. Each is a function of time alone, so one that was hidden comes back where it would be."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ledd.effects import ambient, moving, sparks
+from ledd.effects.grid import Drawing, Grid, Shades
+from ledd.effects.palettes import PALETTES, blend
 from ledd.values.colors import Color
 
-Shades = NDArray[np.floating[Any]]
-"""From 0 to 1: a row for each pixel, with one column or one for each channel."""
-
-_RANDOM = np.modf(np.abs(np.sin(np.arange(1, 4097)) * 98765.4321))[0]
+WHITE, WARM, BLUE = (255, 255, 255, 0), (255, 140, 40, 0), (0, 140, 255, 0)
 
 
-def _random(keys: NDArray[np.intp]) -> Shades:
-    return _RANDOM.take(keys & 4095)
+def _even(places: Shades, levels: Shades) -> Shades:
+    return levels[:, None]
 
 
-def _noise(across: NDArray[np.intp], along: Shades) -> Shades:
-    """Random, but smooth in `along`."""
-    step = np.floor(along)
-    keys = across * 397 + step.astype(np.intp)
-    return _random(keys) + (_random(keys + 1) - _random(keys)) * (along - step)
+def _waves(places: Shades, levels: Shades) -> Shades:
+    return np.asarray(levels * (0.55 + 0.45 * np.cos(2 * np.pi * places)))[:, None]
 
 
-def rainbow(t: float, x: NDArray[np.intp], y: NDArray[np.intp]) -> Shades:
-    hue = (x + y) / (x[-1] + y[-1] + 1) - t / 5
-    shades = np.zeros((x.size, 4))
-    for channel, centre in enumerate((0, 1 / 3, 2 / 3)):
-        turn = hue - centre
-        shades[:, channel] = 2 - 6 * np.abs(turn - np.rint(turn))
-    return shades.clip(0, 1)
+def _ramp(places: Shades, levels: Shades) -> Shades:
+    return (1 - 0.9 * places)[:, None]
 
 
-def breathe(t: float, x: NDArray[np.intp], y: NDArray[np.intp]) -> Shades:
-    return np.full((1, 1), (0.6 + 0.4 * np.cos(t * np.pi / 2)) ** 2)
+def _hues(places: Shades, levels: Shades) -> Shades:
+    return blend(PALETTES["rainbow"], places, wraps=True) / 255
 
 
-def chase(t: float, x: NDArray[np.intp], y: NDArray[np.intp]) -> Shades:
-    lap = min(x[-1] + 1, 30)
-    behind = (t * lap / 2 - x) % lap
-    head = (behind - lap + 1).clip(0)  # the LED that it is moving on to
-    return np.asarray(head + (1 - behind / max(1, lap / 3)).clip(0) ** 2)[:, None]
+def _embers(places: Shades, levels: Shades) -> Shades:
+    """Cooler flames lose their green and blue first, so they redden as they dim."""
+    return np.asarray(places[:, None] ** np.array([1.2, 2.6, 4, 4]))
 
 
-def twinkle(t: float, x: NDArray[np.intp], y: NDArray[np.intp]) -> Shades:
-    star = np.arange(x.size)
-    phase = t * (0.3 + 0.4 * _random(star)) + _random(star + 1500)
-    lit = _random(star * 61 + phase.astype(np.intp) * 997) < 0.4
-    return np.asarray(lit * np.sin(np.pi * phase) ** 4)[:, None]
+class Effect(NamedTuple):
+    """How to draw an effect, and what users are told about it."""
+
+    draw: Callable[[float, Grid, float], Drawing]
+    summary: str
+    intensity: str
+    """What a higher intensity gives."""
+    palette: str | None = None
+    """Its own palette. Without one, it is drawn in `color`."""
+    color: Color = WHITE
+    shade: Callable[[Shades, Shades], Shades] = _even
+    """Turns a drawing into shares of one colour."""
+    wraps: bool = False
+    still: bool = False
+    ends: bool = False
+    """Whether it arrives at a picture that it then keeps."""
+
+    @property
+    def has_own_colors(self) -> bool:
+        """Whether it starts in its own colours, and not in the light's."""
+        return self.palette is not None or self.shade is not _even
 
 
-def fire(t: float, x: NDArray[np.intp], y: NDArray[np.intp]) -> Shades:
-    """Draw flames that rise from a matrix's bottom row, or from a strip's first LED."""
-    column, height = (x, 1 - y / y[-1]) if y[-1] else (y, x / max(1, x[-1]))
-    flames = 0.65 * _noise(column, 4 * height - 5 * t) + 0.35 * _noise(column + 5, 11 * height - 9 * t)
-    heat = (0.45 + 0.8 * flames - 0.95 * height).clip(0, 1)[:, None]
-    # Cooler flames lose their green and blue first, so they redden as they dim.
-    return np.asarray(heat ** np.array([1.2, 2.6, 4, 4]))
-
-
-EFFECTS: dict[str, tuple[Callable[[float, NDArray[np.intp], NDArray[np.intp]], Shades], Color]] = {
-    "rainbow": (rainbow, (255, 255, 255, 0)),
-    "breathe": (breathe, (255, 140, 40, 0)),
-    "chase": (chase, (0, 140, 255, 0)),
-    "twinkle": (twinkle, (255, 210, 140, 0)),
-    "fire": (fire, (255, 170, 30, 0)),
+EFFECTS = {
+    "rainbow": Effect(ambient.rainbow, "All hues, drifting along", "more rainbows", shade=_hues, wraps=True),
+    "breathe": Effect(ambient.breathe, "One colour, swelling and ebbing", "a deeper ebb", color=WARM),
+    "chase": Effect(moving.chase, "A row of comets", "longer tails", color=BLUE),
+    "twinkle": Effect(sparks.twinkle, "Stars that come and go", "more stars", color=(255, 210, 140, 0)),
+    "fire": Effect(
+        ambient.fire, "Flames from the start or the bottom", "taller flames", None, (255, 170, 30, 0), _embers
+    ),
+    "gradient": Effect(
+        ambient.gradient,
+        "The palette from end to end, still",
+        "more of the last colours",
+        "sunset",
+        shade=_ramp,
+        still=True,
+    ),
+    "colorloop": Effect(
+        ambient.colorloop,
+        "One colour slowly becoming the next",
+        "more colours at once",
+        "rainbow",
+        shade=_waves,
+        wraps=True,
+    ),
+    "candle": Effect(ambient.candle, "Candlelight in a draught", "more flicker", "flame", WARM),
+    "sunrise": Effect(
+        ambient.sunrise, "From dark red to daylight in a minute", "a smaller sun", "dawn", WARM, ends=True
+    ),
+    "aurora": Effect(
+        ambient.aurora, "Swaying curtains of northern light", "wider curtains", "aurora", (0, 255, 48, 0)
+    ),
+    "ocean": Effect(ambient.ocean, "Waves that cross, with pale crests", "higher waves", "ocean", BLUE),
+    "plasma": Effect(
+        ambient.plasma, "Colours that fold into each other", "tighter folds", "neon", shade=_waves, wraps=True
+    ),
+    "lava": Effect(ambient.lava, "Slow, glowing blobs", "larger blobs", "lava", (255, 64, 0, 0)),
+    "meteor": Effect(
+        moving.meteor, "Shooting stars with crumbling tails", "longer tails", color=(170, 210, 255, 0)
+    ),
+    "scanner": Effect(
+        moving.scanner, "An eye that sweeps to and fro", "a longer trail", color=(255, 0, 0, 0)
+    ),
+    "wipe": Effect(moving.wipe, "Each colour sweeps over the last", "a wider dark seam", "party"),
+    "theatre": Effect(
+        moving.theatre, "The running bulbs of a marquee", "closer bulbs", color=(255, 170, 60, 0)
+    ),
+    "stripes": Effect(
+        moving.stripes, "A turning candy cane", "narrower stripes", "candy", shade=_waves, wraps=True
+    ),
+    "rain": Effect(moving.rain, "Falling drops", "more drops", "ice", BLUE),
+    "bounce": Effect(moving.bounce, "Bouncing balls", "more balls", "party"),
+    "sparkle": Effect(sparks.sparkle, "Glints on a dim glow", "more glints", color=(255, 200, 120, 0)),
+    "fairy": Effect(sparks.fairy, "Fairy lights, each at its own pace", "a deeper fade", "party"),
+    "ripple": Effect(sparks.ripple, "Rings that spread from drops", "broader rings", "neon"),
+    "fireworks": Effect(sparks.fireworks, "Bursts that die away in embers", "longer embers", "party"),
 }

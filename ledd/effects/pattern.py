@@ -4,32 +4,51 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 import numpy as np
+from pydantic import AfterValidator
 
-from ledd.effects.builtin import EFFECTS, Shades
+from ledd.effects.builtin import EFFECTS
+from ledd.effects.grid import Shades, grid_of
+from ledd.effects.palettes import PALETTES, Palettes, blend
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of
 from ledd.values.validation import choice
 
 EffectName = Annotated[str, choice("effect", EFFECTS)]
+PaletteName = Annotated[str, AfterValidator(lambda name: name.strip().lower())]
+USUAL_INTENSITY = 0.5
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """A colour, or an effect in a colour."""
+    """A colour, or an effect. An effect is drawn in the palette, or else the colour, or else its own."""
 
     color: Color | None = None
     effect: str | None = None
     speed: float = 1
+    palette: str | None = None
+    intensity: float = USUAL_INTENSITY
 
-    def draw(self, t: float, count: int, width: int) -> Shades:
-        """Return levels from 0 to 255 at time `t`, in a shape that broadcasts to (count, 4)."""
+    @property
+    def moves(self) -> bool:
+        return self.effect is not None and not EFFECTS[self.effect].still
+
+    @property
+    def kelvin(self) -> int | None:
+        return None if self.palette else kelvin_of(self.color)
+
+    def draw(self, t: float, count: int, width: int, palettes: Palettes = PALETTES) -> Shades:
+        """Return unrounded levels from 0 to 255 at time `t`, in a shape that broadcasts to (count, 4)."""
         if self.effect is None:
             return np.array(self.color, float)
-        shade, usual = EFFECTS[self.effect]
-        y, x = np.divmod(np.arange(count), width)
+        effect = EFFECTS[self.effect]
         # After a day the time starts again, before its figures outgrow a 32-bit index.
-        levels: Shades = shade(t * self.speed % 86_400, x, y) * np.array(self.color or usual)
-        return levels.round()
+        time = t * self.speed if effect.ends else t * self.speed % 86_400
+        places, levels = effect.draw(time, grid_of(count, width), self.intensity)
+        # A palette that a reload has removed gives way to the effect's own colours.
+        name = self.palette if self.palette in palettes else None if self.color else effect.palette
+        if name:
+            return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
+        return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
 
     def report(self) -> dict[str, Any]:
-        return vars(self) | {"color": self.color and list(self.color), "kelvin": kelvin_of(self.color)}
+        return vars(self) | {"color": self.color and list(self.color), "kelvin": self.kelvin}

@@ -1,17 +1,19 @@
 """A layer: what one priority shows on one target."""
 
 import math
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Index, Pixels, black
+from ledd.effects.builtin import EFFECTS
+from ledd.effects.palettes import Palettes
 from ledd.effects.pattern import Pattern
 from ledd.picture.fade import Floats, PixelFades, Where
 from ledd.picture.layout import Target
 from ledd.protocol.messages import DEFAULT_PRIORITY
-from ledd.values.temperature import kelvin_of
 
 WHOLE = slice(None)
 
@@ -56,12 +58,15 @@ class Layer:
     Each pixel has its own gamma, timeout and fade, so that a frame for some pixels leaves the others alone.
     """
 
-    def __init__(self, target: Target, options: LayerOptions) -> None:
+    def __init__(self, target: Target, options: LayerOptions, palettes: Palettes) -> None:
         self.target = target
+        self._palettes = palettes
         self.options = options
         """Those of the latest drawing."""
         self.pixels = black(target.count)
         self.pattern: Pattern | None = None
+        self._exact: Floats = np.zeros(4)
+        """The pattern as it was last drawn, before rounding."""
         self.covered = np.zeros(target.count, bool)
         """The pixels that are drawn. What lies beneath shows through the rest."""
         self.has_white = False
@@ -79,7 +84,7 @@ class Layer:
 
     @property
     def moving(self) -> bool:
-        return self.fades is not None or bool(self.pattern and self.pattern.effect)
+        return self.fades is not None or (self.pattern is not None and self.pattern.moves)
 
     @property
     def leaving(self) -> bool:
@@ -121,17 +126,30 @@ class Layer:
             self._pattern_since = now - (now - self._pattern_since) * old.speed / pattern.speed
         else:
             self._pattern_since = now
-        self.pattern, self.has_white = pattern, bool(pattern.color and pattern.color[3])
-        self._drawn_at = math.nan
-        self.pixels[:] = self.draw_pattern(pattern, now)
+        self._take(pattern)
+        self.animate(now)
+
+    def _take(self, pattern: Pattern) -> None:
+        effect = EFFECTS.get(pattern.effect or "")
+        palettes = (
+            self._palettes.get(name or "", ()) for name in (pattern.palette, effect and effect.palette)
+        )
+        self.has_white = any(color and color[3] for color in chain([pattern.color], *palettes))
+        self.pattern, self._drawn_at = pattern, math.nan
 
     def draw_pattern(self, pattern: Pattern, now: float) -> Floats:
         count, matrix = self.target.count, self.target.matrix
-        return pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count)
+        levels = pattern.draw(
+            now - self._pattern_since, count, matrix.width if matrix else count, self._palettes
+        )
+        return np.broadcast_to(levels, (count, 4))
 
-    def animate(self, now: float) -> None:
-        if self.pattern and self.pattern.effect and now != self._drawn_at:
-            self.pixels[:], self._drawn_at = self.draw_pattern(self.pattern, now), now
+    def animate(self, now: float) -> Floats:
+        """Bring the pattern up to this time, and return its levels before rounding."""
+        if self.pattern and now != self._drawn_at and (self.pattern.moves or math.isnan(self._drawn_at)):
+            self._exact, self._drawn_at = self.draw_pattern(self.pattern, now), now
+            self.pixels[:] = self._exact.round()
+        return self._exact
 
     def cover(self, where: Where, options: LayerOptions, now: float) -> bool:
         """Give pixels that have just been drawn their options. Return whether the layer now covers more."""
@@ -160,17 +178,20 @@ class Layer:
         self._all_covered = self.covered[where] = False
         self._expires_at.set(where, math.inf)
 
-    def moved_to(self, target: Target) -> "Layer":
+    def moved_to(self, target: Target, palettes: Palettes) -> "Layer":
         """Return a layer with the same picture, timeouts and fades on a target whose LEDs have changed."""
-        moved, source = Layer(target, self.options), np.arange(target.count).clip(max=self.target.count - 1)
+        moved = Layer(target, self.options, palettes)
+        source = np.arange(target.count).clip(max=self.target.count - 1)
         moved.pixels, moved.covered = self.pixels[source], self.covered[source]
         moved.fades = self.fades and self.fades.resized(source)
         moved.has_white, moved.hidden_on = self.has_white, self.hidden_on
         moved.gammas.copy_from(self.gammas, source)
         moved.fade_out_s.copy_from(self.fade_out_s, source)
         moved._expires_at.copy_from(self._expires_at, source)
-        moved.pattern, moved._pattern_since = self.pattern, self._pattern_since
-        if not self.pattern:  # a pattern spreads over new pixels, but a frame says nothing of them
+        moved._pattern_since = self._pattern_since
+        if self.pattern:
+            moved._take(self.pattern)
+        else:  # a pattern spreads over new pixels, but a frame says nothing of them
             moved.covered[self.target.count :] = False
             if moved.fades:
                 moved.fades.stop(slice(self.target.count, None))
@@ -189,4 +210,4 @@ class Layer:
 
     @property
     def kelvin(self) -> int | None:
-        return kelvin_of(self.pattern and self.pattern.color)
+        return self.pattern.kelvin if self.pattern else None

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ledd.base.pixels import Pixels, black
+from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.effects.pattern import Pattern
-from ledd.picture.fade import Blend
+from ledd.picture.fade import Blend, Floats
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
 from ledd.picture.levels import FULL, Levels, apply_gamma
@@ -53,31 +53,45 @@ class LayerSlice:
         gamma = self.layer.gammas.value
         return None if isinstance(gamma, np.ndarray) else gamma or self.strip.config.gamma
 
+    @property
+    def is_effect(self) -> bool:
+        """Whether its levels lie between the 8-bit ones."""
+        return bool(self.layer.pattern and self.layer.pattern.effect)
+
     def pixels(self, now: float) -> Pixels:
         """Return the pixels in the strip's order and columns. This may be the layer's own array."""
+        return self._exact(now).astype(np.uint8) if self.layer.kelvin else self._arranged(self.layer.pixels)
+
+    def _arranged(self, per_pixel: NDArray[Any]) -> NDArray[Any]:
+        leds = self.to_leds(per_pixel)
+        # A white level goes to the warm and the cool LED alike.
+        return leds if self.strip.words.width == 4 else leds[:, [0, 1, 2, 3, 3]]
+
+    def _exact(self, now: float) -> Floats:
+        """Return the pattern's levels from 0 to 255, unrounded."""
         layer = self.layer
         if layer.pattern and (kelvin := layer.kelvin):
             return self._temperature(layer.pattern, kelvin, now)
-        layer.animate(now)
-        pixels = self.to_leds(layer.pixels)
-        # A white level goes to the warm and the cool LED alike.
-        return pixels if self.strip.words.width == 4 else pixels[:, [0, 1, 2, 3, 3]]
+        return self._arranged(layer.animate(now))
 
-    def _temperature(self, pattern: Pattern, kelvin: int, now: float) -> Pixels:
+    def _temperature(self, pattern: Pattern, kelvin: int, now: float) -> Floats:
         """Draw a pattern whose colour is a temperature, mixed for each section's own LEDs."""
         strip, layer, reach = self.strip, self.layer, self.segment.reach
-        pixels, drawn = black(strip.count, strip.words.width), black(layer.target.count)
+        pixels = np.zeros((strip.count, strip.words.width))
         for leds, _, order in strip.words.runs():
             red, green, blue, *whites = mix(kelvin, strip.white_kelvins(order), self.gamma or 1, "r" in order)
             inside = slice(max(0, leds.start - reach.start), max(0, leds.stop - reach.start))
             for column, white in enumerate(whites, 3):
-                drawn[:] = layer.draw_pattern(replace(pattern, color=(red, green, blue, white)), now)
+                drawn = layer.draw_pattern(replace(pattern, color=(red, green, blue, white)), now)
                 pixels[reach][inside, :3] = self.to_leds(drawn)[inside, :3]
                 pixels[reach][inside, column] = self.to_leds(drawn)[inside, 3]
         return pixels[reach]
 
     def levels(self, now: float) -> Levels:
-        if gamma := self.gamma:
+        if (gamma := self.gamma) and self.is_effect:
+            exact = self._exact(now)
+            return (256 * exact if gamma == 1 else FULL * (exact / 255) ** gamma).astype(np.uint16, order="C")
+        if gamma:
             return apply_gamma(self.pixels(now), gamma)
         gammas = self.to_leds(np.asarray(self.layer.gammas.value))[:, None]
         levels = FULL * (self.pixels(now) / 255) ** np.where(gammas, gammas, self.strip.config.gamma)

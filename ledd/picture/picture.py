@@ -35,7 +35,7 @@ class Picture:
     def configure(self, setup: Setup, now: float) -> None:
         """Take up a config. Layers stay on the targets that stay."""
         self.layout = Layout(setup)
-        self.targets = self.layout.targets
+        self.targets, self._palettes = self.layout.targets, setup.palettes
         self.dimmers.configure(self.layout, setup.strips)
         self.strips = {
             name: StripPicture(
@@ -55,11 +55,11 @@ class Picture:
             kept.pop((name, 0), None)
             if pattern == self._on_start.get(name):
                 if layer:
-                    self._place(layer.moved_to(target))
+                    self._place(layer.moved_to(target, setup.palettes))
             elif pattern and len(kept) + len(self.layers) < MAX_LAYERS:
                 self.set_pattern(name, pattern, ON_START, now)
         for (name, _), layer in kept.items():
-            self._place(layer.moved_to(self.targets[name]))
+            self._place(layer.moved_to(self.targets[name], setup.palettes))
         self._on_start = setup.on_start
 
     def set_pixels(
@@ -85,7 +85,7 @@ class Picture:
         layer = self.layers.get((name, options.priority))
         if layer is None:
             self.check_room([(name, options.priority)])
-        return layer or Layer(self.targets[name], options)
+        return layer or Layer(self.targets[name], options, self._palettes)
 
     def check_room(self, keys: Iterable[tuple[str, int]]) -> None:
         """Raise LeddError if layers for these targets and priorities would be too many."""

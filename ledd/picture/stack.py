@@ -87,8 +87,10 @@ class Stack:
         return found
 
     def flatten(self, now: float) -> tuple[Pixels, float] | None:
-        """Return the frame in 8 bits with its gamma, or None if a layer fades or the gammas differ."""
-        gammas = {None if each.layer.fades else each.gamma for each in self.visible} or {1.0}
+        """Return the frame in 8 bits with its gamma, or None if that would lose anything."""
+        gammas = {None if each.layer.fades or each.is_effect else each.gamma for each in self.visible} or {
+            1.0
+        }
         gamma = gammas.pop()
         if gammas or gamma is None:
             return None

@@ -114,7 +114,9 @@ class StripPicture:
             return None
         wanted = np.zeros(self.strip.count, bool)
         for each in self.stack.visible:
-            wanted[each.segment.reach][each.mask] = each.layer.options.keep_lit and not each.layer.moving
+            wanted[each.segment.reach][each.mask] = each.layer.options.keep_lit and not (
+                each.layer.fades or each.is_effect
+            )
         light = levels * gain
         leds = np.flatnonzero(wanted & light.any(axis=1))
         return leds, light[leds].argmax(axis=1)

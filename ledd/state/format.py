@@ -1,6 +1,7 @@
 """The state file's content, to and from the running lights. No I/O.
 
-Format 1 is a subset of format 2, which adds scenes, `absolute`, `speeds`, temperatures and a null `look`.
+Format 1 is a subset of format 2, which adds scenes, `absolute`, each effect's settings, temperatures
+and a null `look`.
 """
 
 from collections.abc import Collection, Mapping
@@ -14,7 +15,7 @@ from ledd.control.light_state import BLACK, LightState
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
 from ledd.control.scenes import Scene
-from ledd.effects.pattern import EffectName, Pattern
+from ledd.effects.pattern import USUAL_INTENSITY, EffectName, Pattern
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import ON_START
@@ -29,6 +30,8 @@ class SavedPattern(Model):
     color: AnyColor | None
     effect: EffectName | None
     speed: Speed
+    palette: str | None = None
+    intensity: Share = USUAL_INTENSITY
 
     def pattern(self) -> Pattern:
         fields = {name: getattr(self, name) for name in SavedPattern.model_fields}
@@ -56,6 +59,16 @@ class SavedTarget(SavedDimmer):
     """None for a light that has never been set."""
     color: AnyColor
     speeds: dict[EffectName, Speed] = Field(default_factory=dict)
+    palettes: dict[EffectName, str | None] = Field(default_factory=dict)
+    intensities: dict[EffectName, Share] = Field(default_factory=dict)
+
+    def effects(self) -> dict[str, Pattern]:
+        return {
+            name: Pattern(
+                None, name, speed, self.palettes.get(name), self.intensities.get(name, USUAL_INTENSITY)
+            )
+            for name, speed in self.speeds.items()
+        }
 
 
 class SavedScene(Model):
@@ -100,7 +113,9 @@ def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, Scene]) -> 
             "configured_brightness": dimmers.configured[name],
             "look": vars(state.pattern) if name in lights.states else None,
             "color": state.color,
-            "speeds": state.speeds,
+            "speeds": {effect: last.speed for effect, last in state.effects.items()},
+            "palettes": {effect: last.palette for effect, last in state.effects.items()},
+            "intensities": {effect: last.intensity for effect, last in state.effects.items()},
         }
     layers = [_layer(*key, *value) for key, value in lights.untimed.items() if key[0] in targets]
     saved_scenes = {
@@ -137,6 +152,6 @@ def restore(state: State, names: Collection[str], renderer: Renderer, lights: Li
     for name in (name for name in picture.targets if name in names and name in state.targets):
         saved, configured = state.targets[name], picture.dimmers.configured[name]
         if name in unused and saved.look:
-            lights.states[name] = LightState(saved.look.pattern(), saved.color, saved.speeds)
+            lights.states[name] = LightState(saved.look.pattern(), saved.color, saved.effects())
         if saved.configured_brightness == configured and picture.dimmers.settings[name] == Dimmer(configured):
             renderer.dim(name, saved.dimmer())

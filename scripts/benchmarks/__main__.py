@@ -3,12 +3,14 @@ import platform
 import sys
 import tempfile
 
-from scripts.benchmarks import daemon, encode, peers, picture, sync
+from scripts.benchmarks import daemon, encode, peers, picture, shows, sync
 from scripts.benchmarks.bench import Bench, cpu_ticks
 
 SECTIONS = {
     "encode": encode.run,
     "picture": picture.run,
+    "effects": shows.effects,
+    "play": shows.play,
     "peers": peers.run,
     "busy": daemon.busy,
     "pages": daemon.pages,

@@ -8,6 +8,7 @@ import subprocess
 import sys
 from contextlib import nullcontext, suppress
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import atheris
@@ -32,6 +33,8 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.inputs.mqtt import commands
     from ledd.inputs.network.opc import Splitter
     from ledd.inputs.web import access
+    from ledd.media.fseq import Show
+    from ledd.media.text import draw
     from ledd.picture.picture import Picture
     from ledd.protocol.framing import Parser
     from ledd.protocol.messages import encode
@@ -40,6 +43,7 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.wire.boards import BOARDS
     from ledd.wire.chips import builtin_chips
     from tests.capture.analyser import seeds as capture_seeds
+    from tests.media.files import fseq
     from tests.rig.packets import SAMPLES
     from tests.rig.wire_in import WireIn
 
@@ -86,6 +90,17 @@ def config(data):
 def ledmap(data):
     with suppress(ValueError):
         assert min(parse_ledmap(data).leds) >= -1
+
+
+def show(data):
+    with suppress(LeddError):
+        assert all(len(frame.data) == 9 for frame in islice(Show(io.BytesIO(data)).frames(2, 9), 50))
+
+
+def text(data):
+    with suppress(LeddError):
+        rows = 7 + len(data) % 11
+        assert len(draw(data.decode(errors="surrogateescape"), rows)[0]) == rows
 
 
 def mqtt(data):
@@ -144,8 +159,19 @@ TARGETS = {
     "opc-stream": (partial(opc_stream, WireIn("opc", judged=False)), [b"".join(SAMPLES["opc"])]),
     "config": (config, CONFIGS),
     "ledmap": (ledmap, [Path("config/ledmap.json").read_bytes(), b"[0, /* a */ 1, // b\n]"]),
+    "fseq": (
+        show,
+        [
+            fseq([b"abcdef"] * 3, version=1),
+            *(
+                fseq([b"abcdef"] * 3, packing=each, ranges=[(1, 2), (7, 4)])
+                for each in (None, "zlib", "zstd")
+            ),
+        ],
+    ),
+    "text": (text, ["Çà, ï 21°C e\u0301".encode()]),
     "mqtt": (mqtt, [COMMAND]),
-    "state": (state, [Path("tests/formats/state-1.json").read_bytes()]),
+    "state": (state, [path.read_bytes() for path in Path("tests/formats").glob("state-*.json")]),
     "capture": (partial(capture, builtin_chips()["sk6812"]), capture_seeds()),
     "headers": (headers, [b"pi:80\nhttp://pi:80\nBearer secret\nledd, token.73"]),
     "boot": (

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ledd.effects.builtin import EFFECTS
+from ledd.effects.pattern import Pattern
 
 DRAWN = json.loads(Path(__file__).with_name("released.json").read_text())
 
@@ -17,6 +17,7 @@ def test_a_released_effect_keeps_its_look(name):
     assert len(cases) == 12
     for key, levels in cases.items():
         _, width, height, t = key.split()
-        y, x = np.divmod(np.arange(int(width) * int(height)), int(width))
-        shades = EFFECTS[name][0](float(t), x, y)
-        assert (255 * shades).ravel().tolist() == pytest.approx(list(bytes.fromhex(levels)), abs=0.51), key
+        count = int(width) * int(height)
+        drawn = Pattern((255, 255, 255, 255), name).draw(float(t), count, int(width))
+        released = np.array(list(bytes.fromhex(levels))).reshape(1 if name == "breathe" else count, -1)
+        assert np.abs(drawn - released).max() <= 0.51, key

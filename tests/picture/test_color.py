@@ -144,7 +144,7 @@ def test_an_effect_moves_keeps_to_its_colour_and_follows_its_speed(name, width, 
     double.fill([200, 0, 100], "m", effect=name, speed=2)
     frames = [usual.wire(step / 4) for step in range(60)]
     assert [double.wire(step / 8) for step in range(60)] == frames
-    assert len(set(map(tuple, frames))) > 1
+    assert (len(set(map(tuple, frames))) > 1) == (name != "gradient")
     assert (np.array(frames) <= [200, 0, 100]).all()
 
 

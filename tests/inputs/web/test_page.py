@@ -147,3 +147,12 @@ def test_a_problem_surfaces_by_itself_and_goes_again(serve, page):
     page.get_by_role("alert").filter(has_text="desk has failed").wait_for()
     daemon.pi.bus.knobs.write_errno = 0
     page.get_by_role("alert").wait_for(state="hidden")
+
+
+def test_a_palette_and_an_intensity_can_be_chosen(serve, page):
+    daemon = serve(DESK + '[palettes."<b>flag"]\ncolors = ["red", "blue"]\n')
+    page.goto(daemon.url)
+    page.get_by_label("Palette").select_option(label="<b>flag")
+    daemon.wait_shown([RED, (170, 0, 85), (85, 0, 170), BLUE])
+    page.get_by_label("Intensity").fill("0")
+    wait_for(lambda: daemon.shown()[1] == (252, 0, 3))

@@ -75,7 +75,7 @@ function show(news) {
   if (!news) return;
   status = news;
   const lights = Object.entries(status.targets).filter(([, target]) => !target.hidden && !target.shown_as);
-  const shapes = JSON.stringify([status.effects, lights.map(([name, target]) => [name, target.count, target.matrix])]);
+  const shapes = JSON.stringify([status.effects, status.palettes, lights.map(([name, target]) => [name, target.count, target.matrix])]);
   if (shapes !== layout) {
     cards = new Map(lights.map(([name]) => [name, new Card(name, status, daemon, lights.length === 1)]));
     $("#lights").replaceChildren(...Array.from(cards.values(), (card) => card.element));

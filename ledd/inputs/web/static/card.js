@@ -33,6 +33,9 @@ export class Card {
     this.#slide(".brightness", (value) => ({ on: true, brightness: value / 100 }));
     this.#slide(".kelvin", (value) => ({ on: true, color: `${value}K`, effect: "off" }));
     this.#slide(".speed", (value) => ({ speed: 2 ** value }));
+    this.#slide(".intensity", (value) => ({ intensity: value / 100 }));
+    this.find(".palette").append(...status.palettes.map((name) => new Option(capital(name), name)));
+    this.#slide(".palette", (palette) => ({ on: true, palette }));
     this.#slide("[type=color]", (color) => ({ on: true, color }));
     for (const [label, color] of Object.entries(SWATCHES)) {
       const swatch = button({ title: label, ariaLabel: label, value: color, onclick: () => this.#set({ on: true, color }) });
@@ -91,11 +94,13 @@ export class Card {
     if (!this.#settling) {
       this.find(".brightness").value = 100 * light.brightness;
       this.find(".speed").value = Math.log2(light.speed);
+      this.find(".intensity").value = 100 * light.intensity;
+      this.find(".palette").value = light.palette ?? "default";
       this.find("[type=color]").value = hex(light.color);
       if (light.kelvin) this.find(".kelvin").value = light.kelvin;
     }
     this.#showSliders();
-    this.find(".speed").parentElement.hidden = !light.effect;
+    for (const row of this.element.querySelectorAll(".tuning")) row.hidden = !light.effect;
     this.find(".timer").hidden = !light.on;
     this.find(".timer [value='0']").disabled = !light.off_after;
     const chosen = light.on && !light.frames ? [light.effect ?? "off", hex(light.effect_color ?? light.color)] : [];
@@ -108,6 +113,7 @@ export class Card {
     const brightness = this.find(".brightness");
     brightness.style.setProperty("--filled", `${brightness.value}%`);
     this.find(".kelvin + output").textContent = `${this.find(".kelvin").value} K`;
+    this.find(".intensity + output").textContent = `${this.find(".intensity").value}%`;
     this.find(".speed + output").textContent = `${Number((2 ** this.find(".speed").value).toPrecision(2))}×`;
   }
 }

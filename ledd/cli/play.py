@@ -1,0 +1,159 @@
+"""The commands that show a file or a text. They are clients: the daemon opens no such file."""
+
+import signal
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import chain, count
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from ledd.base.errors import LeddError, quote
+from ledd.base.optional import import_extra
+from ledd.cli.options import Positive, priority_option, socket_option, target_option
+from ledd.cli.targets import describe, say_why_unseen
+from ledd.client import Client
+from ledd.media import playback
+from ledd.media.kinds import SIGNATURE_BYTES, file_kind
+from ledd.media.playback import Timed
+from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
+
+Frames = Callable[[], Iterable[Timed]]
+_loop_option = click.option("--loop", is_flag=True, help="Start again at the end, until Ctrl-C.")
+_gamma_option = click.option("--gamma", type=float, help="Instead of the strip's. Try 2.2 for a photo.")
+
+
+def _show(client: Client, name: str, frames: Frames, loop: bool, **layer: Any) -> None:
+    """Play once or for ever. Above the light's own layer, the strip is then given back."""
+    say_why_unseen(client, name, layer["priority"])
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    drawn = False
+
+    def show(data: bytes) -> None:
+        nonlocal drawn
+        drawn = True
+        client.frame(data, name, **layer)
+
+    try:
+        with suppress(KeyboardInterrupt):
+            playback.play(chain.from_iterable(frames() for _ in (count() if loop else [0])), show)
+    finally:
+        if drawn and layer["priority"] > DEFAULT_PRIORITY:
+            with suppress(LeddError):
+                client.release(name, priority=layer["priority"])
+
+
+def _open(path: Path) -> tuple[IO[bytes], str]:
+    if path.exists() and not path.is_file():
+        raise LeddError(
+            "bad_file", f"{path} is not a plain file. For raw frames from a pipe, use `ledd stream`."
+        )
+    try:
+        file = click.get_current_context().with_resource(path.open("rb"))
+        kind = file_kind(file.read(SIGNATURE_BYTES))
+    except OSError as error:
+        raise LeddError("bad_file", f"cannot read {path}: {error.strerror}.") from None
+    if kind is None:
+        fix = (
+            "Render it in xLights, and play the .fseq file"
+            if path.suffix == ".xsq"
+            else "For a video, use ffmpeg and `ledd stream`"
+        )
+        raise LeddError("bad_file", f"{path} is not a GIF, PNG, WebP, JPEG or FSEQ file. {fix}.")
+    return file, kind
+
+
+@click.command()
+@click.argument("path", metavar="FILE", type=click.Path(path_type=Path, readable=False))
+@_loop_option
+@click.option(
+    "--start-channel",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The show's channel for the first LED.  [default: 1]",
+)
+@click.option(
+    "--format", "form", type=click.Choice(list(FORMATS), False), help="A show's pixels.  [default: rgb]"
+)
+@click.option("--stretch", is_flag=True, help="Fill the matrix, whatever the picture's shape.")
+@target_option
+@priority_option
+@_gamma_option
+@socket_option
+def play(
+    path: Path,
+    loop: bool,
+    start_channel: int | None,
+    form: str | None,
+    stretch: bool,
+    target: str | None,
+    socket: str | None,
+    **layer: Any,
+) -> None:
+    """Show a picture, an animated GIF, PNG or WebP, or an xLights show (FSEQ)."""
+    file, kind = _open(path)
+    if kind != "FSEQ" and (start_channel or form):
+        raise click.UsageError(f"--start-channel and --format are for shows, and this is a {kind} file.")
+    layer |= {"source": "ledd play", "format": form or "rgb"}
+    with Client(socket) as client:
+        name, about = describe(client, target or (None if kind == "FSEQ" else _only_matrix(client)))
+        if kind == "FSEQ":
+            from ledd.media.fseq import Show
+
+            show, size = Show(file), about["count"] * FORMATS[layer["format"]]
+            _show(client, name, lambda: show.frames((start_channel or 1) - 1, size), loop, **layer)
+            return
+        matrix = about["matrix"] or {"width": about["count"], "height": 1}
+        images = import_extra("ledd.media.images", "media", "Showing a picture")
+        frames = images.read_frames(
+            file, kind, (matrix["width"], matrix["height"]), stretch or not about["matrix"]
+        )
+        if len(frames) > 1:
+            _show(client, name, lambda: frames, loop, **layer)
+        else:
+            client.frame(frames[0].data, name, **layer)
+            say_why_unseen(client, name, layer["priority"])
+
+
+@click.command()
+@click.argument("words", metavar="TEXT", nargs=-1, required=True)
+@click.option("--color", default="white", show_default=True)
+@click.option("--speed", type=Positive(), default=1.0, help="1 is the usual pace.")
+@_loop_option
+@target_option
+@priority_option
+@socket_option
+def text(
+    words: tuple[str, ...],
+    color: str,
+    speed: float,
+    loop: bool,
+    target: str | None,
+    socket: str | None,
+    priority: int,
+) -> None:
+    """Scroll a line of text across a matrix. Put -- before a text that starts with a minus."""
+    from ledd.media.text import draw, scroll
+    from ledd.values.colors import parse_color
+
+    try:
+        levels = bytes(parse_color(color))
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="--color") from None
+    with Client(socket) as client:
+        name, about = describe(client, target or _only_matrix(client))
+        if not (matrix := about["matrix"]):
+            raise LeddError(
+                "bad_request", f"{name} is no matrix. Name a zone that has `matrix` with --target."
+            )
+        drawn, missing = draw(" ".join(words), matrix["height"])
+        if missing:
+            click.echo(f"The font lacks {quote(missing)}, so a question mark stands in.", err=True)
+        layer = {"priority": priority, "source": "ledd text", "format": "rgbw"}
+        _show(client, name, lambda: scroll(drawn, matrix["width"], levels, max(0.01, speed)), loop, **layer)
+
+
+def _only_matrix(client: Client) -> str | None:
+    matrices = [name for name, about in client.status()["targets"].items() if about["matrix"]]
+    return matrices[0] if len(matrices) == 1 else None

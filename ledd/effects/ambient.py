@@ -1,0 +1,80 @@
+"""Effects that fill the whole target with slowly changing light."""
+
+import numpy as np
+
+from ledd.effects.grid import Drawing, Grid
+from ledd.effects.noise import linear_noise, noise, smooth
+
+TURN = 2 * np.pi
+FULL = np.ones(1)
+SUNRISE_S = 60
+
+
+def gradient(t: float, grid: Grid, intensity: float) -> Drawing:
+    return grid.along**4 ** (1 - 2 * intensity), FULL
+
+
+def rainbow(t: float, grid: Grid, intensity: float) -> Drawing:
+    return (grid.x + grid.y) / (grid.x[-1] + grid.y[-1] + 1) * 8 ** (2 * intensity - 1) - t / 5, FULL
+
+
+def colorloop(t: float, grid: Grid, intensity: float) -> Drawing:
+    return t / 30 + grid.along * 0.4 * intensity**2, FULL
+
+
+def breathe(t: float, grid: Grid, intensity: float) -> Drawing:
+    depth = min(0.5, 0.8 * intensity)
+    return grid.along, np.full(1, (1 - depth + depth * np.cos(t * np.pi / 2)) ** 2)
+
+
+def sunrise(t: float, grid: Grid, intensity: float) -> Drawing:
+    aside = np.abs(2 * (grid.column + 0.5) / grid.length - 1)
+    from_sun = np.hypot(aside, grid.up) / 2**0.5 if grid.is_matrix else aside
+    risen = min(1, t / SUNRISE_S)
+    height = (0.08 + 0.92 * risen * (1 + intensity) - intensity * from_sun * risen**0.25).clip(0, 1)
+    return height**1.5, height * (0.3 + 0.7 * height)
+
+
+def candle(t: float, grid: Grid, intensity: float) -> Drawing:
+    draught = 0.4 + 0.6 * noise(grid.u / 3, 0.35 * t + 70)
+    flicker = 0.6 * noise(1.5 * grid.u, 2 * t - grid.v) + 0.4 * noise(grid.u + 40, 4.5 * t)
+    flame = (1 - 2.2 * intensity * draught * flicker).clip(0.1, 1)
+    return flame, flame
+
+
+def fire(t: float, grid: Grid, intensity: float) -> Drawing:
+    x, y = grid.x, grid.y
+    column, height = (x, 1 - y / y[-1]) if y[-1] else (y, x / max(1, x[-1]))
+    flames = 0.65 * linear_noise(column, 4 * height - 5 * t)
+    flames += 0.35 * linear_noise(column + 5, 11 * height - 9 * t)
+    heat = (0.45 + 0.8 * flames - 0.95 * height * 2 ** (1 - 2 * intensity)).clip(0, 1)
+    return heat, heat**1.2
+
+
+def aurora(t: float, grid: Grid, intensity: float) -> Drawing:
+    sway = grid.u + 1.2 * noise(grid.u / 2 + 20, 0.25 * t)
+    curtain = smooth(1.6 * noise(1.6 * sway, 0.22 * t) + intensity - 0.55)
+    above_hem = grid.up - 0.4 * noise(0.8 * grid.u + 60, 0.3 * t)
+    glow = smooth(1 + 5 * above_hem) * (1 - 0.8 * above_hem.clip(0) ** 2)
+    return 0.75 * above_hem + 0.9 * noise(grid.u / 2 + 90, 0.15 * t) - 0.35, 0.03 + 0.97 * curtain * glow
+
+
+def ocean(t: float, grid: Grid, intensity: float) -> Drawing:
+    u, v = grid.u + 0.7 * noise(grid.u / 2 + grid.v, 0.2 * t), grid.v
+    swell = np.sin(3.1 * u + 2 * v - 1.1 * t) + 0.6 * np.sin(5.3 * u - 3 * v + 0.7 * t)
+    height = (0.45 + (0.1 + 0.3 * intensity) * (swell + 0.35 * np.sin(9.7 * u + 5 * v - 1.9 * t))).clip(0, 1)
+    return height, 0.45 + 0.55 * height
+
+
+def plasma(t: float, grid: Grid, intensity: float) -> Drawing:
+    u, v = grid.u, grid.v
+    rings = np.sin(2.2 * np.hypot(2 * np.sin(u / 2 + 0.21 * t), v - 1 - np.cos(0.33 * t)) - t)
+    waves = np.sin(1.7 * u + 0.6 * t) + np.sin(1.1 * u + 2.1 * v - 0.45 * t) + rings
+    return waves * (0.05 + 0.26 * intensity) + t / 40, FULL
+
+
+def lava(t: float, grid: Grid, intensity: float) -> Drawing:
+    field = 0.65 * noise(grid.u + 0.07 * t, grid.v + 0.22 * t)
+    field += 0.35 * noise(1.9 * grid.u - 0.13 * t + 30, 1.9 * grid.v + 0.1 * t)
+    heat = smooth(2 * field + 0.8 * intensity - 0.9)
+    return heat, 0.15 + 0.85 * heat

@@ -1,0 +1,54 @@
+"""Palettes: rows of colours, between which an effect blends."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from ledd.base.errors import quote, suggest
+from ledd.effects.grid import Shades
+from ledd.values.colors import Color, parse_color
+
+Palette = tuple[Color, ...]
+Palettes = Mapping[str, Palette]
+NO_PALETTE = "default"
+"""The name that asks for the effect's own colours."""
+
+PALETTES: Palettes = {
+    name: tuple(map(parse_color, colors.split()))
+    for name, colors in {
+        "rainbow": "ff0000 ffff00 00ff00 00ffff 0000ff ff00ff",
+        "sunset": "ffa000 ff3800 e00048 6000c0 1000a0",
+        "dawn": "ff0400 ff2800 ff6008 ff9630 ffc880",
+        "flame": "c00800 ff3000 ff6a08 ff9628",
+        "lava": "800000 ff0800 ff4000 ffb010",
+        "ocean": "000880 0030ff 0090e0 00e0b0 b0fff0",
+        "aurora": "00ff30 00e080 0070ff 9000ff ff0090",
+        "forest": "004808 10a000 70d000 00a048 c0b010",
+        "ice": "0020ff 2090ff 90e0ff ffffff",
+        "party": "ff0060 ff7000 ffd000 00d060 0070ff 9000ff",
+        "neon": "ff00a0 7000ff 00c0ff 00ffa0",
+        "pastel": "ff7090 ffc060 80ff90 60c0ff c080ff",
+        "candy": "ff0000 ffe0c0",
+        "christmas": "ff0000 00c010",
+        "halloween": "ff4800 7000e0",
+    }.items()
+}
+
+
+def check_palette(name: str | None, palettes: Palettes) -> None:
+    if name not in (None, NO_PALETTE, *palettes):
+        raise ValueError(f"unknown palette {quote(name)}. {suggest(str(name), palettes)}")
+
+
+@lru_cache(maxsize=256)
+def _stops(palette: Palette, wraps: bool) -> Shades:
+    return np.array([*palette, palette[0]] if wraps else palette, float).T
+
+
+def blend(palette: Palette, places: Shades, wraps: bool) -> Shades:
+    """Return a colour for each place from 0 to 1. If it wraps, the first colour follows the last."""
+    stops = _stops(palette, wraps)
+    steps = np.arange(stops.shape[1])
+    at = (places % 1 if wraps else places) * steps[-1]
+    return np.stack([np.interp(at, steps, channel) for channel in stops], axis=1)

@@ -1,0 +1,65 @@
+"""Effects in which lights come and go."""
+
+import numpy as np
+
+from ledd.effects.grid import Drawing, Grid, Shades
+from ledd.effects.moving import GOLDEN
+from ledd.effects.noise import random, smooth, split
+
+_AT_ONCE = np.arange(3)[:, None]
+
+
+def twinkle(t: float, grid: Grid, intensity: float) -> Drawing:
+    star = grid.index
+    phase = t * (0.3 + 0.4 * random(star)) + random(star + 1500)
+    keys = star * 61 + phase.astype(np.intp) * 997
+    return random(keys + 7), (random(keys) < 0.04 + 0.72 * intensity) * np.sin(np.pi * phase) ** 4
+
+
+def sparkle(t: float, grid: Grid, intensity: float) -> Drawing:
+    number, age = split(t * (0.7 + 0.6 * random(grid.index)) + random(grid.index + 900))
+    glints = random(grid.index * 61 + number * 997) < 0.04 + 0.5 * intensity
+    return grid.along, 0.1 + 0.9 * glints * smooth(age / 0.05) * (1 - age / 0.45).clip(0) ** 2
+
+
+def fairy(t: float, grid: Grid, intensity: float) -> Drawing:
+    glow = np.sin(t * (0.5 + 0.9 * random(grid.index)) + 7 * random(grid.index + 300))
+    bulb = (grid.column + grid.row) % 2 == 0
+    return grid.index // 2 * GOLDEN % 1, bulb * (1 - (0.2 + 0.8 * intensity) * (0.5 + 0.5 * glow)) ** 2
+
+
+def _bursts(t: float, grid: Grid, life_s: float) -> tuple[Shades, Shades, Shades]:
+    """Return each pixel's distance from three bursts, with 1 at their rim, and their ages and colours."""
+    stretch = grid.length / max(1, grid.length // 60)  # a long strip has bursts of its own in each stretch
+    part, column = split(grid.column / stretch)
+    part = part + 17 * _AT_ONCE
+    number, age = split(t / life_s + _AT_ONCE / 3 + random(part % 17))
+    keys = number * 211 + part * 29
+    across = (column - 0.2 - 0.6 * random(keys)) * stretch
+    if grid.is_matrix:
+        away = np.hypot(across, grid.row - (0.15 + 0.7 * random(keys + 1)) * (grid.rows - 1)) / (
+            1.6 * grid.unit
+        )
+    else:
+        away = np.abs(across) / max(3, 0.25 * stretch)
+    return away, age, random(keys + 2)
+
+
+def _brightest(places: Shades, levels: Shades) -> Drawing:
+    return np.take_along_axis(places, levels.argmax(axis=0)[None], 0)[0], levels.max(axis=0)
+
+
+def ripple(t: float, grid: Grid, intensity: float) -> Drawing:
+    away, age, color = _bursts(t, grid, 3.6)
+    ring = smooth(1 - np.abs(away - age) / (0.12 + 0.3 * intensity))
+    return _brightest(color, 0.03 + 0.97 * ring * smooth(10 * age) * (1 - age**2))
+
+
+def fireworks(t: float, grid: Grid, intensity: float) -> Drawing:
+    away, age, color = _bursts(t, grid, 3)
+    rim = 1 - (1 - age) ** 4
+    ember = random(grid.index * 13 + (color * 4096).astype(np.intp))
+    burning = (1 - age / (0.3 + 0.35 * intensity + 0.35 * ember**2)).clip(0)
+    shell = smooth((rim - away) * 6 + 1) * (0.25 + 0.75 * smooth(1.5 * away - rim + 0.6))
+    scattered = 1 - smooth(5 * age) * (ember < 0.55)  # the flash breaks up into single sparks
+    return _brightest(color, shell * scattered * smooth(25 * age) * burning**0.7)

@@ -1,0 +1,93 @@
+"""`ledd play`, `ledd text` and `ledd effects`, against a running daemon."""
+
+import json
+import re
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.cli.test_commands import in_terminal
+from tests.media.files import fseq, picture
+from tests.rig.canvas import zone
+from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, LEDD, RED, refusal, wait_for
+from tests.rig.datasheets import colors
+
+GIF = picture("GIF", [[RED, BLUE], [GREEN, BLACK]], [[BLUE, BLUE], [BLUE, RED]], duration=300)
+
+
+@pytest.fixture
+def sign(start):
+    return start(
+        DESK + "refresh_s = 0\n" + zone("sign", 0, 4, "matrix = { width = 2, height = 2, serpentine = true }")
+    )
+
+
+def play(daemon, data, *options):
+    (daemon.folder / "file").write_bytes(data)
+    return daemon.ledd("play", daemon.folder / "file", *options)
+
+
+def frames(daemon):
+    return [colors(transfer) for transfer in daemon.pi.bus.transfers()[1:]]
+
+
+def test_an_animation_plays_on_the_only_matrix_and_the_daemon_loads_no_pillow(sign):
+    assert refusal(play(sign, GIF), 0) == ""
+    assert frames(sign) == [[RED, BLUE, BLACK, GREEN], [BLUE, BLUE, RED, BLUE]]
+    assert not re.search("PIL|zstandard", Path(f"/proc/{sign.process.pid}/maps").read_text())
+
+
+def test_a_show_starts_at_its_channel_counted_from_one(sign):
+    show = fseq([b"..." + bytes(color) * 4 for color in (RED, GREEN)], packing="zstd", step_ms=250)
+    refusal(play(sign, show, "--start-channel", 4), 0)
+    assert frames(sign) == [[RED] * 4, [GREEN] * 4]
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_a_loop_above_the_light_gives_the_strip_back(sign, ending):
+    sign.client.fill("lime")
+    (sign.folder / "a.gif").write_bytes(GIF)
+    with subprocess.Popen(
+        [LEDD, "play", sign.folder / "a.gif", "--loop", "-p", "200"], env=sign.env
+    ) as player:
+        wait_for(lambda: frames(sign).count([RED, BLUE, BLACK, GREEN]) > 1, 60)
+        player.send_signal(ending)
+    assert (player.returncode, sign.shown()) == (0, [GREEN] * 4)
+
+
+def test_a_bad_file_is_refused_before_anything_is_drawn(sign):
+    assert "cut short" in refusal(play(sign, GIF[:-9]))
+    assert "cut short" in refusal(play(sign, fseq([bytes(12)] * 9)[:-1]))
+    assert "not a GIF, PNG, WebP, JPEG or FSEQ" in refusal(play(sign, b"hello"))
+    assert "not a plain file" in refusal(sign.ledd("play", sign.folder))
+    assert "No such file" in refusal(sign.ledd("play", sign.folder / "gone"))
+    assert "ledd play FILE" in refusal(sign.ledd("stream", input=GIF.decode("latin-1"), encoding="latin-1"))
+    assert "7 rows or more" in refusal(sign.ledd("text", "hi"))
+    assert "no matrix" in refusal(sign.ledd("text", "hi", "-t", "desk"))
+    assert frames(sign) == []
+
+
+def test_text_scrolls_crisply_and_ends_dark(start):
+    daemon = start(
+        DESK.replace("4", "21")
+        + "refresh_s = 0\n"
+        + zone("sign", 0, 21, "matrix = { width = 3, height = 7 }")
+    )
+    refusal(daemon.ledd("text", "|", "--color", "red", "--speed", 0.15), 0)
+    rows = [[BLACK, BLACK, RED], [BLACK, RED, BLACK], [RED, BLACK, BLACK], [BLACK] * 3]
+    assert frames(daemon) == [row * 7 for row in rows]
+
+
+def test_effects_are_listed_previewed_and_started_with_a_palette(start):
+    daemon = start(DESK + '[palettes.flag]\ncolors = ["red", "blue"]')
+    listed = json.loads(daemon.ledd("effects", "--json").stdout)
+    assert (list(listed["effects"]), listed["palettes"][-1]) == (daemon.client.status()["effects"], "flag")
+    plain, drawn = daemon.ledd("effects").stdout, in_terminal("effects")
+    assert ("\x1b" in plain, "flag" in plain, drawn.count("\x1b[0m") > 30) == (False, True, True)
+    assert max(map(len, re.sub(r"\x1b\[[\d;]+m", "", drawn).splitlines())) <= 80
+    assert len(set(re.findall(r"38;2;[\d;]+m", in_terminal("effects", "plasma", "--seconds", "0.2")))) > 50
+    assert "Did you mean 'aurora'" in refusal(daemon.ledd("effects", "arora"))
+    refusal(daemon.ledd("effect", "gradient", "--palette", "flag", "--intensity", 1), 0)
+    assert daemon.shown()[::3] == [RED, BLUE]
