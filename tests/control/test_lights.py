@@ -7,7 +7,8 @@ import pytest
 
 from ledd.inputs.mqtt import commands, discovery
 from ledd.inputs.mqtt.topics import Topics
-from tests.rig.canvas import zone
+from ledd.values.colors import parse_color
+from tests.rig.canvas import Canvas, strip, zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, WHITE
 from tests.rig.virtual import Peer
 
@@ -422,3 +423,36 @@ def test_home_assistant_is_offered_only_what_the_leds_can_show(make_world, order
     assert config["supported_color_modes"] == modes
     message = discovery.light_state(state(world), discovery.color_mode(layout.targets["desk"]))
     assert message == {"state": "ON", "brightness": 255, "effect": "off"} | reported
+
+
+def test_turning_off_by_force_and_on_again_fade_a_stream_out_and_in(world):
+    world.frame([(200, 0, 0)] * 4, priority=200)
+    world.wait(1).do("light", on=False, force=True, fade=2)
+    assert [reds(world.wait(step))[0] for step in (0.5, 1, 1)] == pytest.approx([150, 50, 0], abs=3)
+    world.do("light", on=True, color="blue", fade=2)
+    assert [reds(world.wait(step))[0] for step in (0.5, 1, 1)] == pytest.approx([50, 150, 200], abs=3)
+
+
+def test_a_brightness_with_a_shorter_fade_hurries_the_colours_fade_too(world):
+    light(world, on=True, color=[200, 0, 0], fade=100)
+    light(world, pause=50, brightness=1, fade=2)
+    assert [reds(world.wait(step))[0] for step in (0, 1, 1.1)] == pytest.approx([100, 150, 200], abs=3)
+
+
+@pytest.mark.parametrize("dimmed", ["left", "desk"])
+def test_a_zone_that_is_dimmed_to_nothing_comes_on_at_the_configured_brightness(make_world, dimmed):
+    world = make_world(DESK + "brightness = 0.5\n" + ZONES).start()
+    world.do("brightness", target=dimmed, value=0)
+    light(world, "left", on=True, color=[200, 0, 0])
+    assert reds(world) == [100, 100, 0, 0]
+
+
+def test_a_temperature_is_mixed_for_each_section_under_a_zone():
+    sections = (
+        'sections = [{ count = 3, order = "grb" }, { count = 3, order = "grbw" }]\nwhite_kelvin = 3000\n'
+    )
+    canvas = Canvas(strip(6, sections) + zone("middle", 2, 2) + zone("end", 4, 1))
+    canvas.fill("3000K", "middle")
+    canvas.fill("3000K", "end")
+    dark, white = (0, 0, 0, 0), (0, 0, 0, 255)
+    assert canvas.wire() == [dark, dark, parse_color("3000K"), white, white, dark]

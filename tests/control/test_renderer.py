@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from ledd import LeddError
+from ledd.picture.layer import LayerOptions
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, WHITE, refusal, wait_for
 from tests.rig.datasheets import colors
@@ -132,3 +133,21 @@ def test_a_strip_is_off_after_a_black_frame_or_with_only_a_zone_lit_and_comes_ba
     assert daemon.client.status()["targets"]["desk"]["light"]["on"] is False
     assert daemon.raw().ask(op="light", on=True, id=1)["ok"]
     daemon.wait_shown([RED] * 4)
+
+
+def test_only_the_source_that_holds_a_layer_can_prolong_it(world):
+    renderer, options = world.daemon.renderer, LayerOptions("mine", timeout_s=2)
+    world.frame([RED] * 4, source="mine", timeout=2)
+    world.wait(1.5).call(renderer.prolong, "desk", options)
+    world.wait(1.5).call(renderer.prolong, "desk", options._replace(source="other"))
+    assert (world.shown, renderer.holds("desk", options)) == ([RED] * 4, True)
+    assert (world.wait(0.6).bus.dark, renderer.holds("desk", options)) == (True, False)
+
+
+def test_raw_levels_can_reach_past_the_strip_until_their_client_leaves(world):
+    reached = [world.daemon.renderer.channels_reached("desk")]
+    for size in (3, 30):
+        world.do("identify", bytes(size))
+        reached.append(world.daemon.renderer.channels_reached("desk"))
+    world.peer.leave()
+    assert [*reached, world.daemon.renderer.channels_reached("desk")] == [12, 12, 30, 12]

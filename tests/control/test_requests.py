@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import pytest
 
-from ledd import __version__
+from ledd import LeddError, __version__
+from ledd.control.dispatch import OneShotCaller
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, WHITE
 from tests.rig.datasheets import colors
@@ -201,3 +202,13 @@ def test_each_number_is_taken_up_to_its_documented_limits(world, op, field, leas
 
 def test_a_source_has_up_to_64_characters(world):
     assert [world.ask("fill", color="red", source="s" * size)["ok"] for size in (64, 65)] == [True, False]
+
+
+@pytest.mark.parametrize("header", [{"op": "watch"}, {"op": "watch_status"}, {"op": "identify", "size": 1}])
+def test_a_caller_without_a_connection_is_told_what_needs_one(world, header):
+    with pytest.raises(LeddError) as raised:
+        world.call(world.daemon.control.execute, header, b"x", OneShotCaller("http"), None)
+    assert raised.value.args == (
+        "bad_request",
+        "that needs a lasting connection: use the socket or /api/socket.",
+    )

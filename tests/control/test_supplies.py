@@ -1,6 +1,7 @@
 """One limit over several strips, and the relay."""
 
 import errno
+from unittest.mock import Mock
 
 import pytest
 from hypothesis import given, settings
@@ -212,3 +213,23 @@ def test_a_reload_that_drops_the_relay_frees_its_pin_and_one_with_a_busy_pin_is_
 def test_without_a_gpio_chip_the_daemon_says_so(make_world):
     with pytest.raises(LeddError, match="cannot use GPIO17"):
         make_world(DESK + '[supplies.main]\ntargets = ["desk"]\ngpio = 17\ngpio_chip = "/dev/null"').start()
+
+
+def test_light_that_comes_while_the_relay_is_about_to_open_keeps_it_closed(relay):
+    world = relay(BOTH + "gpio = 17\nsettle_ms = 0\noff_after_s = 1", chains=CHAINS)
+    world.peer.send(op="fill", color="red", target="desk")
+    world.wait(0.1).fill("black", "desk")
+    world.now += 1.1
+    world.run_loop()
+    world.threads[0].step()  # one writer has stopped, and the other may still be writing
+    world.run_loop()
+    world.fill("red", "desk")
+    assert (world.story.count("low"), world.wait(5).shown) == (1, [RED] * 4)
+
+
+def test_a_pin_that_fails_is_logged(relay, caplog, monkeypatch):
+    world = relay(DESK + '[supplies.main]\ntargets = ["desk"]\ngpio = 17')
+    monkeypatch.setattr("ledd.output.gpio.GpioLine.set", Mock(side_effect=OSError(errno.EIO, "I/O error")))
+    world.peer.send(op="fill", color="red")
+    world.wait(1)
+    assert "supplies.main: cannot switch the relay: I/O error" in caplog.messages

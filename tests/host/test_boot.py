@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ledd.host.cmdline import booted_bufsiz, raise_bufsiz
+from ledd.host.cmdline import booted_bufsiz, other_words, raise_bufsiz
 from ledd.host.config_txt import BootConfig, append_settings, read_settings
 from ledd.host.models import find_model
 
@@ -120,3 +120,31 @@ def test_every_other_word_survives_unchanged_and_in_order(pieces, end):
     found.remove("spidev.bufsiz=65536")
     assert found == [word for _, word in pieces if word not in OURS]
     assert (booted_bufsiz(new), new.count("\n"), raise_bufsiz(new)) == (65536, end.count("\n"), new)
+
+
+@pytest.mark.parametrize(
+    ("text", "on"),
+    [
+        ("[pi5]\n[board-type=0x11]\ndtparam=spi=on", True),
+        ("[board-type=0x14]\n[pi4]\ndtparam=spi=on", True),
+        ("[none]\n[gpio4=1]\n[pi4]\ndtparam=spi=on", False),
+    ],
+)
+def test_a_filter_replaces_only_one_of_its_own_kind(text, on):
+    assert spi_on(text) == on
+
+
+@pytest.mark.parametrize("section", ["none", "tryboot"])
+def test_some_sections_surely_do_not_apply(section):
+    assert read_settings(lambda _: f"[{section}]\nx=1", None) == []
+
+
+@pytest.mark.parametrize(("old", "kept"), [("", ""), ("x=1", "x=1\n"), ("x=1\n", "x=1\n")])
+def test_new_lines_follow_after_one_empty_line(old, kept):
+    assert append_settings(old, ["y=2"], None) == kept + "\n# For ledd\n[all]\ny=2\n"
+
+
+def test_later_lines_of_cmdline_txt_stay_lines_of_their_own():
+    old = "Xa  b\tcX\r\nspidev.bufsiz=1 X d\n\n"
+    assert other_words(old) == [["Xa", "b", "cX"], ["X", "d"]]
+    assert raise_bufsiz(old) == "Xa  b\tcX spidev.bufsiz=65536\r\nX d\n\n"

@@ -12,7 +12,7 @@ from ledd.wire.chips import builtin_chips
 from ledd.wire.decoder import Chain
 from ledd.wire.encoder import Encoder
 from ledd.wire.solver import solve
-from ledd.wire.words import WordFormat
+from ledd.wire.words import WordFormat, check_order
 from tests.rig.tools import need
 
 CHIPS = builtin_chips()
@@ -71,3 +71,22 @@ def test_sigrok_decodes_the_colours(chip, one, tmp_path):
         text=True,
     )
     assert re.findall("#([0-9a-f]{6})", decoded) == [pixel[:3].tobytes().hex() for pixel in pixels]
+
+
+@pytest.mark.parametrize("chip", ["sk6812", "apa102", "ws2801"])
+@pytest.mark.parametrize("limit", [0, 4096, 4097, 65_536])
+def test_the_most_channels_are_those_that_just_fit(chip, limit):
+    plan = solve(builtin_chips()[chip], ())
+    most = plan.most_channels(limit)
+    assert plan.frame_bytes(most + 1) > limit
+    assert plan.frame_bytes(most) <= limit if limit else most == 0
+
+
+@pytest.mark.parametrize("order", ["w", "wc", "wcx", "xgrb", "grbw", "rgbwc", "rgbcwx"])
+def test_an_order_has_all_three_colours_or_only_whites(order):
+    assert check_order(order)
+
+
+@pytest.mark.parametrize("order", ["", "x", "rg", "rgw", "rrgb", "c", "rgbc", "wcc", "rgbq", "rgbwcxxxx"])
+def test_any_other_order_is_refused(order):
+    assert not check_order(order)
