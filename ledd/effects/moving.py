@@ -24,8 +24,10 @@ def meteor(t: float, grid: Grid, intensity: float) -> Drawing:
         t * pace / 4.5 + 0.3 + random(grid.row) * grid.is_matrix - grid.column / (1.8 * span)
     )
     tail = (0.1 + 0.7 * intensity) * (0.35 + 0.65 * random(grid.index * 7 + number * 131))
-    head = (1 - (1 - behind) * 1.8 * span).clip(0)
-    return random(number * 53 + grid.row), head + (1 - behind / tail).clip(0) ** 3
+    head = behind * 1.8 * span  # it rises over the LED that the meteor is moving on to
+    return random(number * 53 + grid.row), np.minimum(
+        head, (1 - (behind - 1 / (1.8 * span)) / tail).clip(0) ** 3
+    )
 
 
 def scanner(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -62,13 +64,12 @@ def rain(t: float, grid: Grid, intensity: float) -> Drawing:
     else:  # up to three streams share the strip, so that drops overtake each other
         streams = np.arange(min(3, 1 + grid.length // 20))
         lane, down, gap = streams[:, None], grid.length - grid.column, 4 * grid.unit
-    pace = (0.45 + 0.5 * random(lane + 77)) * (1 if grid.is_matrix else 0.15 + 0.18 * len(lane))
+    pace = (0.45 + 0.5 * random(lane + 77)) * (1 if grid.is_matrix else 0.25 + 0.12 * len(lane))
     drop, behind = split(t * pace + random(lane) - down / gap)
     falls = random(drop * 89 + lane * 31) < (0.15 + 0.85 * intensity) ** (min(3, len(lane)) / 3)
-    tail = (1 - behind / (0.55 if grid.is_matrix else 0.3)).clip(0) ** 2
-    head = (1 - (1 - behind) * gap).clip(0)  # the LED that it is moving on to
-    places, levels = (np.atleast_2d(falls * each).max(axis=0) for each in (tail + (head > 0), tail + head))
-    return places, levels
+    tail = falls * (1 - behind / (0.6 if grid.is_matrix else 0.3)).clip(0) ** 2
+    places, levels = (np.atleast_2d(each).max(axis=0) for each in (tail, tail * (behind * gap).clip(max=1)))
+    return places * 1.2, levels * 1.5
 
 
 def bounce(t: float, grid: Grid, intensity: float) -> Drawing:
