@@ -1,7 +1,7 @@
 """The commands that set a Pi and its strip up."""
 
 import sys
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,14 +9,13 @@ import click
 
 from ledd.base.errors import LeddError
 from ledd.cli.options import (
-    DEFAULT_CONFIG,
     config_option,
     json_option,
     print_json,
+    running_config,
     socket_option,
     target_option,
 )
-from ledd.client import Client
 
 if TYPE_CHECKING:
     from ledd.doctor.findings import Finding
@@ -60,9 +59,7 @@ def doctor(config: Path, fix: bool, yes: bool, root: Path, as_json: bool, socket
     from ledd.doctor.examine import examine
     from ledd.host.machine import Machine
 
-    if config == DEFAULT_CONFIG and not config.exists():  # a daemon that was started by hand knows its own
-        with suppress(LeddError), Client(socket) as client:
-            config = Path(client.status()["config"])
+    config = running_config(config, socket)
     findings, repair = examine(Machine(root), config, socket)
     if as_json:
         print_json([finding.report() for finding in findings])

@@ -3,11 +3,14 @@
 import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ledd.base.errors import LeddError
+from ledd.client import Client
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.values.durations import parse_duration
 
@@ -54,6 +57,7 @@ config_option = click.option(
     show_default=True,
     help="The config file.",
 )
+config_argument = click.argument("file", required=False, type=click.Path(path_type=Path, readable=False))
 socket_option = click.option(
     "--socket",
     metavar="PATH",
@@ -92,3 +96,18 @@ def layer_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def print_json(report: object) -> None:
     click.echo(json.dumps(report, indent=2, allow_nan=False))
+
+
+def chosen_config(file: Path | None, config: Path) -> Path:
+    """Return the config file, which may be given with or without --config."""
+    if file and config not in (DEFAULT_CONFIG, file):
+        raise click.UsageError("give the config file once.")
+    return file or config
+
+
+def running_config(config: Path, socket: str | None) -> Path:
+    """Without the service's config file, return that of a daemon that was started by hand."""
+    if config == DEFAULT_CONFIG and not config.exists():
+        with suppress(LeddError), Client(socket) as client:
+            return Path(client.status()["config"])
+    return config

@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledd.base.errors import ConfigError, LeddError, quote, suggest
-from ledd.cli.options import config_option, json_option, print_json
+from ledd.cli.options import (
+    chosen_config,
+    config_argument,
+    config_option,
+    json_option,
+    print_json,
+    running_config,
+    socket_option,
+)
 
 if TYPE_CHECKING:
     from ledd.wire.chips import Chip
@@ -54,16 +62,18 @@ def _jsonable(value: Any) -> Any:
 
 
 @click.command()
+@config_argument
 @config_option
 @json_option
-def check(config: Path, as_json: bool) -> None:
+@socket_option
+def check(file: Path | None, config: Path, as_json: bool, socket: str | None) -> None:
     """Check a config file against this host, without touching a bus."""
     from ledd.cli.describe import check_lines
     from ledd.config.load import load_setup
     from ledd.daemon import preflight
     from ledd.host.machine import Machine
 
-    machine = Machine()
+    machine, config = Machine(), running_config(chosen_config(file, config), socket)
     setup = load_setup(config, machine)
     refusals, notes = preflight.check(setup, machine)
     if refusals:

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import click
 
-from ledd.cli.options import config_option, socket_option
+from ledd.cli.options import chosen_config, config_argument, config_option, socket_option
 
 
 @click.command()
+@config_argument
 @config_option
 @socket_option
-def run(config: Path, socket: str | None) -> None:
+def run(file: Path | None, config: Path, socket: str | None) -> None:
     """Run the daemon. SIGHUP reloads the config."""
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a daemon to reload
     from ledd.config.load import Loader
@@ -22,6 +23,7 @@ def run(config: Path, socket: str | None) -> None:
     from ledd.daemon.systemd import log_to_journal
     from ledd.host.machine import Machine
 
+    config = chosen_config(file, config)
     loader = Loader(config, Machine())
 
     def load() -> Setup:

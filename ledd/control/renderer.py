@@ -26,6 +26,9 @@ from ledd.picture.picture import Picture
 from ledd.picture.strip_picture import Composed, Rendered
 from ledd.protocol.messages import pick_target
 
+EARLY_S = 0.001
+"""How much sooner than asked the loop's timers may fire."""
+
 
 class Devices(NamedTuple):
     """What a config adds to the running one, opened."""
@@ -201,7 +204,7 @@ class Renderer:
                 continue
             pixels, output.limited, again_s = self._quantize(name, picture)
             output.send(pixels)
-            self._again_at[name] = now + max(again_s or math.inf, output.transmitter.wire_s)
+            self._again_at[name] = _next_frame_at(now, again_s, output.transmitter.wire_s)
             self._wake_by(self._again_at[name])
 
     def _compose(self, name: str, now: float) -> Composed:
@@ -230,11 +233,10 @@ class Renderer:
     def _tick(self) -> None:
         self._timer_at, now = math.inf, self._now()
         for name, due in self._again_at.items():
-            if due <= now + 0.001:
-                if self.outputs[
-                    name
-                ].writer.buffers.pending:  # the wire is behind, so this frame would be wasted
-                    self._again_at[name] = now + self.outputs[name].transmitter.wire_s / 4
+            if due <= now + EARLY_S:
+                output = self.outputs[name]
+                if output.writer.buffers.pending:  # the wire is behind, so this frame would be wasted
+                    self._again_at[name] = now + output.transmitter.wire_s / 4
                 else:
                     self._again_at[name] = math.inf
                     self._mark([name])
@@ -278,3 +280,10 @@ def _after(count: int, done: Done) -> Done:
     if not count:
         done(None)
     return collect
+
+
+def _next_frame_at(now: float, period_s: float | None, wire_s: float) -> float:
+    """Return the next time on a fixed grid, so that a late frame does not delay those after it."""
+    if period_s is None:
+        return math.inf
+    return now + wire_s if wire_s >= period_s else ((now + EARLY_S) // period_s + 1) * period_s

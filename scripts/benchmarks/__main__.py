@@ -3,7 +3,7 @@ import platform
 import sys
 import tempfile
 
-from scripts.benchmarks import daemon, encode, peers, picture, shows, sync
+from scripts.benchmarks import cost, daemon, encode, peers, picture, shows, sync
 from scripts.benchmarks.bench import Bench, cpu_ticks
 
 SECTIONS = {
@@ -17,6 +17,9 @@ SECTIONS = {
     "latency": daemon.latency,
     "memory": daemon.memory,
     "scaling": daemon.scaling,
+    "frame": cost.frame_cost,
+    "status": cost.status_cost,
+    "mqtt": cost.effect_cost,
     "short": daemon.short_frames,
     "sync": sync.run,
 }

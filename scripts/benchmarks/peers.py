@@ -19,7 +19,7 @@ class Result(NamedTuple):
     writes: float
 
 
-def _peer(bench, name, count, seconds, keep_data=False):
+def peer_result(bench, name, count, seconds, keep_data=False):
     pi = bench.pi()
     pi.bus.knobs.keep_data = keep_data
     command = [sys.executable, "-m", "scripts.benchmarks.peer", name, str(count), str(seconds)]
@@ -43,7 +43,7 @@ def _our_transfer(bench, goal, chip):
 def _margins(bench):
     margins = {}
     for name in (*OURS, *PEERS):
-        fixed = None if name in OURS else _peer(bench, name, 60, 0, keep_data=True)[1]
+        fixed = None if name in OURS else peer_result(bench, name, 60, 0, keep_data=True)[1]
         sent = {chip: fixed or _our_transfer(bench, OURS[name], chip) for chip in SHEETS}
         margins[name] = [margin_ns(sent[chip].data, sent[chip].clock_hz, SHEETS[chip]) for chip in SHEETS]
     return margins
@@ -57,7 +57,9 @@ def _table(title, columns, rows, form):
 
 def run(bench):
     results = {name: [_ours(bench, goal, count) for count in COUNTS] for name, goal in OURS.items()}
-    results |= {name: [_peer(bench, name, count, bench.seconds)[0] for count in COUNTS] for name in PEERS}
+    results |= {
+        name: [peer_result(bench, name, count, bench.seconds)[0] for count in COUNTS] for name in PEERS
+    }
     margins, counts = _margins(bench), [f"{count:,}" for count in COUNTS]
     _table("frames a second, by LEDs", counts, {k: [r.fps for r in v] for k, v in results.items()}, ".1f")
     _table("CPU per frame in us", counts, {k: [1e6 * r.cpu_s for r in v] for k, v in results.items()}, ".0f")

@@ -5,6 +5,7 @@ import pty
 import re
 import subprocess
 from contextlib import suppress
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -179,3 +180,11 @@ def test_check_status_and_doctor_cover_clocked_chips_and_supplies(start, make_pi
             words in text for words in ("clocked at", "GPIO11 (header pin 23)", "The supply main feeds desk")
         )
     assert daemon.ledd("doctor", "--root", pi.root, "--config", daemon.config).returncode == 0
+
+
+def test_check_and_run_take_a_plain_file_and_check_finds_a_running_daemons(daemon):
+    assert f"{daemon.config} is valid" in daemon.ledd("check", daemon.config).stdout
+    assert "gone.toml" in refusal(daemon.ledd("run", "gone.toml"), 78)
+    assert "once" in refusal(daemon.ledd("check", "a.toml", "--config", "b.toml"), 2)
+    if not Path("/etc/ledd/ledd.toml").exists():
+        assert f"{daemon.config} is valid" in daemon.ledd("check").stdout

@@ -151,3 +151,11 @@ def test_raw_levels_can_reach_past_the_strip_until_their_client_leaves(world):
         reached.append(world.daemon.renderer.channels_reached("desk"))
     world.peer.leave()
     assert [*reached, world.daemon.renderer.channels_reached("desk")] == [12, 12, 30, 12]
+
+
+def test_an_effect_keeps_to_sixty_frames_a_second_although_each_is_late(world):
+    world.do("effect", name="rainbow")
+    start = len(world.wait(1).bus.frames)
+    starts = [frame.start_s for frame in world.wait(5).bus.frames[start:]]
+    assert len(starts) == 300
+    assert all(abs(at - starts[0] - number / 60) < 0.002 for number, at in enumerate(starts))
