@@ -15,7 +15,7 @@ def _without_figures(status: dict[str, Any]) -> object:
     strips = {
         name: (strip["health"], strip["problem"], strip["plan"]) for name, strip in status["strips"].items()
     }
-    return strips, status["targets"], status["scenes"], status["reload_error"], status["under_voltage"]
+    return strips, [status[key] for key in ("targets", "scenes", "palettes", "reload_error", "under_voltage")]
 
 
 class StatusWatcher:
