@@ -17,6 +17,7 @@ from ledd.cli.options import (
     fade_option,
     json_option,
     layer_options,
+    parse_share,
     print_json,
     socket_option,
     target_option,
@@ -52,7 +53,12 @@ def fill(
 @click.option("--color", help="Instead of the effect's own.")
 @click.option("--speed", type=float, help="1 is the usual pace.")
 @click.option("--palette", help="Instead of one colour. `ledd effects` lists the palettes.")
-@click.option("--intensity", type=float, help="From 0 to 1. 0.5 is the usual.")
+@click.option(
+    "--intensity",
+    metavar="LEVEL",
+    callback=lambda _, __, text: text and parse_share(text, "intensity"),
+    help="Such as 0.8 or 80%. 0.5 is the usual.",
+)
 @targets_option
 @all_option
 @layer_options

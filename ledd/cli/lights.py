@@ -4,22 +4,18 @@ from typing import Any
 
 import click
 
-from ledd.base.errors import LeddError
-from ledd.cli.options import Duration, all_option, fade_option, layer_options, socket_option, targets_option
+from ledd.cli.options import (
+    Duration,
+    all_option,
+    fade_option,
+    layer_options,
+    parse_share,
+    socket_option,
+    targets_option,
+)
 from ledd.cli.targets import for_each, say_why_unseen
 from ledd.client import Client
 from ledd.protocol.messages import DEFAULT_PRIORITY
-
-
-def _share(text: str) -> float:
-    """Parse 0.4 or 40%, with or without a sign."""
-    try:
-        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        share = 2
-    if not -1 <= share <= 1:
-        raise LeddError("bad_request", f"brightness must be from 0 to 1, or from 0% to 100%, not {text!r}.")
-    return share
 
 
 @click.command()
@@ -39,7 +35,7 @@ def on(
     **fields: Any,
 ) -> None:
     """Turn on in the last colour or effect, or in COLOR. Without a target, every strip."""
-    level = None if brightness is None else _share(brightness)
+    level = None if brightness is None else parse_share(brightness)
     with Client(socket) as client:
 
         def turn_on(name: str) -> None:
@@ -81,7 +77,7 @@ def brightness(
     value: str | None, targets: tuple[str, ...], everything: bool, fade: float | None, socket: str | None
 ) -> None:
     """Dim to 40%, or by +10% or -10%. Without a target, every strip. Without a value, print it."""
-    share = 0 if value is None else _share(value)
+    share = 0 if value is None else parse_share(value)
     with Client(socket) as client:
         known = client.status()["targets"]
 

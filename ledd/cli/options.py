@@ -20,8 +20,8 @@ DEFAULT_CONFIG = Path("/etc/ledd/ledd.toml")
 class Positive(click.FloatRange):
     name = "number"
 
-    def __init__(self) -> None:
-        super().__init__(min=0, min_open=True)
+    def __init__(self, least: float = 0, most: float | None = None) -> None:
+        super().__init__(least, most, min_open=not least)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         number = super().convert(value, param, ctx)
@@ -111,3 +111,14 @@ def running_config(config: Path, socket: str | None) -> Path:
         with suppress(LeddError), Client(socket) as client:
             return Path(client.status()["config"])
     return config
+
+
+def parse_share(text: str, what: str = "brightness") -> float:
+    """Parse 0.4 or 40%, with or without a sign."""
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = 2
+    if not -1 <= share <= 1:
+        raise LeddError("bad_request", f"{what} must be from 0 to 1, or from 0% to 100%, not {text!r}.")
+    return share

@@ -20,14 +20,16 @@ from ledd.media.playback import Timed
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 
 Frames = Callable[[], Iterable[Timed]]
-_loop_option = click.option("--loop", is_flag=True, help="Start again at the end, until Ctrl-C.")
+_loop_option = click.option("--loop", is_flag=True, help="Start what moves again at its end, until Ctrl-C.")
 _gamma_option = click.option("--gamma", type=float, help="Instead of the strip's. Try 2.2 for a photo.")
 
 
 def _show(client: Client, name: str, frames: Frames, loop: bool, **layer: Any) -> None:
     """Play once or for ever. Above the light's own layer, the strip is then given back."""
     say_why_unseen(client, name, layer["priority"])
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
+            signal.signal(ending, signal.default_int_handler)
     drawn = False
 
     def show(data: bytes) -> None:
@@ -95,6 +97,8 @@ def play(
     file, kind = _open(path)
     if kind != "FSEQ" and (start_channel or form):
         raise click.UsageError(f"--start-channel and --format are for shows, and this is a {kind} file.")
+    if kind == "FSEQ" and stretch:
+        raise click.UsageError("--stretch is for pictures. A show's channels go to the LEDs in order.")
     layer |= {"source": "ledd play", "format": form or "rgb"}
     with Client(socket) as client:
         name, about = describe(client, target or (None if kind == "FSEQ" else _only_matrix(client)))
@@ -102,7 +106,12 @@ def play(
             from ledd.media.fseq import Show
 
             show, size = Show(file), about["count"] * FORMATS[layer["format"]]
-            _show(client, name, lambda: show.frames((start_channel or 1) - 1, size), loop, **layer)
+            first = (start_channel or 1) - 1
+            if 0 < (held := show.channels_within(first, size)) < size:
+                click.echo(
+                    f"The show has {held} of the {size} channels of {name}. The rest stay dark.", err=True
+                )
+            _show(client, name, lambda: show.frames(first, size), loop, **layer)
             return
         matrix = about["matrix"] or {"width": about["count"], "height": 1}
         images = import_extra("ledd.media.images", "media", "Showing a picture")
@@ -119,7 +128,7 @@ def play(
 @click.command()
 @click.argument("words", metavar="TEXT", nargs=-1, required=True)
 @click.option("--color", default="white", show_default=True)
-@click.option("--speed", type=Positive(), default=1.0, help="1 is the usual pace.")
+@click.option("--speed", type=Positive(0.01, 100), default=1.0, help="1 is the usual pace.")
 @_loop_option
 @target_option
 @priority_option
@@ -151,7 +160,7 @@ def text(
         if missing:
             click.echo(f"The font lacks {quote(missing)}, so a question mark stands in.", err=True)
         layer = {"priority": priority, "source": "ledd text", "format": "rgbw"}
-        _show(client, name, lambda: scroll(drawn, matrix["width"], levels, max(0.01, speed)), loop, **layer)
+        _show(client, name, lambda: scroll(drawn, matrix["width"], levels, speed), loop, **layer)
 
 
 def _only_matrix(client: Client) -> str | None:

@@ -32,6 +32,10 @@ def _command(words: list[str], module: bool, python: str | None) -> list[str]:
         return [python or first, *rest]
     if first == "sudo":
         raise click.UsageError("leave out sudo. Through ledd, a script needs no root.")
+    if first in ("sh", "bash", "env") or first.endswith(
+        ".sh"
+    ):  # any Python that it starts gets the stand-ins
+        return ["bash", *words] if first.endswith(".sh") else words
     if not Path(first).is_file():
         raise click.BadParameter(f"there is no file {first!r}.", param_hint="SCRIPT")
     return [python or _default_python(), *words]

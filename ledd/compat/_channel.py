@@ -56,7 +56,7 @@ class Channel:
         """Connect, if the channel is in use. Doing so again starts from black, as in the C library."""
         if self.count:
             self.close()
-            self._output = Output(self.gpionum, self.count, self.target, invert=bool(self.invert))
+            self._output = Output(self.gpionum, self.target, invert=bool(self.invert))
             if self._opened:
                 self.leds = [0] * self.count
             self._opened = True

@@ -37,17 +37,13 @@ def gpio_of(pin: Any) -> Any:
     return number[-1] if isinstance(number, tuple) else number  # on a Pi 5 the GPIO chip comes first
 
 
-def _warn(message: str) -> None:
-    print(f"ledd: {message}", file=sys.stderr)
-
-
 class Output:
     """Sends a script's frames to its target, and outlasts a restart of the daemon."""
 
     _open: ClassVar[WeakSet["Output"]] = WeakSet()
 
     def __init__(
-        self, pin: object, count: int, target: str | None, *, device: str | None = None, invert: bool = False
+        self, pin: object, target: str | None, *, device: str | None = None, invert: bool = False
     ) -> None:
         self._gpio = gpio_of(pin)
         device = device or next(
@@ -61,26 +57,31 @@ class Output:
         self._target = self._pick_target(status, device)
         self._count = status["targets"][self._target]["count"]
         strip = status["strips"][status["targets"][self._target].get("strips", [self._target])[0]]
-        # On a strip with other channels, a script's bytes are read as those of the commonest strip.
-        self._order = strip["order"] if sorted(strip["order"]) in (list("bgr"), list("bgrw")) else "grb"
-        if count > self._count:
-            _warn(
-                f"the script has {count} pixels and {self._target} has {self._count}; the rest are not shown."
-            )
+        self._order: str = strip["order"]
+        self._warned: set[str] = set()
         if invert and not strip.get("invert"):
-            _warn(
+            self._warn(
                 "the script inverts its signal, but the config does not. If the level shifter inverts, "
                 f"set invert = true for {self._target}."
             )
         self._open.add(self)
 
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            print(f"ledd: {message}", file=sys.stderr)
+
     def _pick_target(self, status: dict[str, Any], device: str | None) -> str:
-        strips, fix = status["strips"], f"Give `ledd exec` --pin {self._gpio}=NAME"
+        strips = status["strips"]
         on_device = (name for name, strip in strips.items() if strip["device"] == device)
         wanted = self._chosen or os.environ.get("LEDD_TARGET") or next(on_device, None)
         if wanted is None and len(strips) > 1:
             names = ", ".join(status["targets"])
-            raise LeddError("target_required", f"pin {self._gpio} has no strip. {fix}, with one of: {names}.")
+            raise LeddError(
+                "target_required",
+                f"there are several strips. Before the script's name, give `ledd exec` --target NAME or "
+                f"--pin {self._gpio}=NAME, with one of: {names}.",
+            )
         target = pick_target(wanted, strips, status["targets"])
         for other in list(self._open):
             if other._target == target and other._gpio != self._gpio and not (self._chosen and other._chosen):
@@ -101,8 +102,18 @@ class Output:
 
     def show_wire(self, render: Callable[[], bytes], gamma: float | None = None) -> None:
         """Show levels that are in the order of the strip's wire."""
-        colors = "rgbw"[: len(self._order)]
-        self._turns.take(partial(self._show, lambda: reorder(render(), self._order, colors), colors, gamma))
+        order = self._order
+        if order != "w" and sorted(order) not in (list("bgr"), list("bgrw")):
+            self._warn(f"{self._target} has the order {order}, but the script's bytes are read as grb.")
+            order = "grb"
+        colors = "rgbw" if len(order) == 4 else "rgb"
+
+        def levels() -> bytes:
+            if order == "w":  # each byte is an LED, which shows its pixel's brightest channel
+                return bytes(level for level in render() for _ in colors)
+            return reorder(render(), order, colors)
+
+        self._turns.take(partial(self._show, levels, colors, gamma))
 
     def _show(self, render: Callable[[], bytes], colors: str, gamma: float | None) -> None:
         self._shows = mine = self._shows + 1
@@ -112,6 +123,9 @@ class Output:
 
     def _send(self, data: bytes, colors: str, gamma: float | None) -> None:
         """Wait until the frame has left the wire, so that a loop keeps the strip's pace."""
+        if (count := len(data) // len(colors)) > self._count:
+            sizes = f"the script has {count} pixels and {self._target} has {self._count}"
+            self._warn(f"{sizes}; the rest are not shown.")
         data, deadline = data[: self._count * len(colors)], time.monotonic() + RESTART_S
         while data:
             try:

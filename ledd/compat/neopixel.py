@@ -42,7 +42,7 @@ class NeoPixel:
         self.n = n
         self.pin = pin
         self.__pixels = [bytes(self.bpp)] * n
-        self.__output = Output(pin, n, target)
+        self.__output = Output(pin, target)
         self._brightness, self.__table = 1.0, bytes(range(256))
         self.auto_write = False
         self.brightness = brightness

@@ -10,7 +10,7 @@ def neopixel_write(gpio: object, buf: bytes | bytearray) -> None:
     """Show bytes that are in the order of the strip's wire."""
     number = gpio_of(gpio)
     if number not in _outputs:
-        _outputs[number] = Output(number, len(buf) // 4, None)  # it cannot have fewer pixels than this
+        _outputs[number] = Output(number, None)
     _outputs[number].show_wire(lambda: bytes(buf))
 
 

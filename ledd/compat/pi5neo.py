@@ -44,7 +44,7 @@ class Pi5Neo:
     def open_spi_device(self, device_path: str) -> bool:
         bus = re.search(r"spidev([0-9]+)", device_path)
         pin = SPI_PINS.get(int(bus[1]) if bus else 0, device_path)
-        self.__output = Output(pin, self.num_leds, None, device=device_path)
+        self.__output = Output(pin, None, device=device_path)
         return True
 
     def fill_strip(self, red: int = 0, green: int = 0, blue: int = 0, white: int = 0) -> None:

@@ -37,7 +37,7 @@ class WS2812SpiDriver(WS2812StripDriver):
     def __init__(self, spi_bus: int, spi_device: int, led_count: int) -> None:
         device = f"/dev/spidev{spi_bus}.{spi_device}"
         self._led_count = led_count
-        self.__output = Output(SPI_PINS.get(spi_bus, device), led_count, None, device=device)
+        self.__output = Output(SPI_PINS.get(spi_bus, device), None, device=device)
 
     def write(self, buffer: Any) -> None:
         view = memoryview(buffer)

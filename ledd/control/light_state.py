@@ -11,6 +11,8 @@ from ledd.values.colors import Color
 
 BLACK = Pattern((0, 0, 0, 0))
 WHITE = (255, 255, 255, 0)
+# These are nothing but their colours, so a colour that is chosen during one is meant to replace it.
+_REPLACED_BY_A_COLOR = (None, "rainbow", "gradient", "colorloop")
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,7 @@ class LightState:
     def merged(self, request: Light) -> Pattern:
         """Return the pattern after a request. What the request leaves out stays as it is."""
         pattern, effect, color = self.pattern, request.effect, request.color
-        # A colour that is chosen during a rainbow is meant to replace it, not to tint it.
-        if effect == NO_EFFECT or (not effect and color and pattern.effect in (None, "rainbow")):
+        if effect == NO_EFFECT or (not effect and color and pattern.effect in _REPLACED_BY_A_COLOR):
             return Pattern(color or self.color)
         if not (effect or pattern.effect) and request.palette not in (None, NO_PALETTE):
             effect = "gradient"  # the plainest way to show a palette

@@ -36,6 +36,12 @@ class Pattern:
     def kelvin(self) -> int | None:
         return None if self.palette else kelvin_of(self.color)
 
+    def palette_among(self, palettes: Palettes) -> str | None:
+        """Return its palette's name. One that a reload has removed gives way to the effect's own."""
+        if self.palette in palettes:
+            return self.palette
+        return EFFECTS[self.effect].palette if self.effect and not self.color else None
+
     def draw(self, t: float, count: int, width: int, palettes: Palettes = PALETTES) -> Shades:
         """Return unrounded levels from 0 to 255 at time `t`, in a shape that broadcasts to (count, 4)."""
         if self.effect is None:
@@ -44,9 +50,7 @@ class Pattern:
         # After a day the time starts again, before its figures outgrow a 32-bit index.
         time = t * self.speed if effect.ends else t * self.speed % 86_400
         places, levels = effect.draw(time, grid_of(count, width), self.intensity)
-        # A palette that a reload has removed gives way to the effect's own colours.
-        name = self.palette if self.palette in palettes else None if self.color else effect.palette
-        if name:
+        if name := self.palette_among(palettes):
             return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
         return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
 

@@ -111,6 +111,9 @@ class Show:
         counts = (after - first for first, after in zip(firsts, [*firsts[1:], self.count], strict=True))
         return list(map(Block, counts, accumulate(sizes, initial=start), sizes))
 
+    def channels_within(self, first: int, size: int) -> int:
+        return sum(max(0, min(first + size, held.stop) - max(first, held.start)) for held in self.ranges)
+
     def frames(self, first: int, size: int) -> Iterator[Timed]:
         """Yield `size` channels of each frame, from channel `first`, counted from 0. Missing ones are 0."""
         copies = []

@@ -1,19 +1,21 @@
 """A layer: what one priority shows on one target."""
 
 import math
-from itertools import chain
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Index, Pixels, black
-from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import Palettes
 from ledd.effects.pattern import Pattern
 from ledd.picture.fade import Floats, PixelFades, Where
 from ledd.picture.layout import Target
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.values.colors import Color
+from ledd.values.temperature import kelvin_of
 
 WHOLE = slice(None)
 
@@ -71,6 +73,8 @@ class Layer:
         """The pixels that are drawn. What lies beneath shows through the rest."""
         self.has_white = False
         """False only if every pixel's white level is 0."""
+        self.has_temperature = False
+        """Whether its pattern has a colour that each strip must mix from its own LEDs."""
         self.gammas = PerPixel(target.count, 0)
         """0 stands for the strip's."""
         self.fades: PixelFades | None = None
@@ -117,7 +121,7 @@ class Layer:
         elif self.has_white:
             part[:, 3] = 0
             self.has_white = where is not WHOLE
-        self.pattern = None
+        self.pattern, self.has_temperature = None, False
 
     def set_pattern(self, pattern: Pattern, now: float) -> None:
         """Show a pattern. A running effect goes on from where it is, whatever its new colour or speed."""
@@ -130,18 +134,22 @@ class Layer:
         self.animate(now)
 
     def _take(self, pattern: Pattern) -> None:
-        effect = EFFECTS.get(pattern.effect or "")
-        palettes = (
-            self._palettes.get(name or "", ()) for name in (pattern.palette, effect and effect.palette)
-        )
-        self.has_white = any(color and color[3] for color in chain([pattern.color], *palettes))
+        name = pattern.palette_among(self._palettes)
+        colors = self._palettes[name] if name else [pattern.color] if pattern.color else []
+        self.has_white = any(color[3] for color in colors)
+        self.has_temperature = any(map(kelvin_of, colors))
         self.pattern, self._drawn_at = pattern, math.nan
 
-    def draw_pattern(self, pattern: Pattern, now: float) -> Floats:
-        count, matrix = self.target.count, self.target.matrix
-        levels = pattern.draw(
-            now - self._pattern_since, count, matrix.width if matrix else count, self._palettes
-        )
+    def draw_pattern(
+        self, pattern: Pattern, now: float, convert: Callable[[Color], Color] | None = None
+    ) -> Floats:
+        """Draw a pattern, with each of its colours converted first."""
+        count, matrix, palettes = self.target.count, self.target.matrix, self._palettes
+        if convert and (name := pattern.palette_among(palettes)):
+            palettes = {name: tuple(map(convert, palettes[name]))}
+        elif convert and pattern.color:
+            pattern = replace(pattern, color=convert(pattern.color))
+        levels = pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count, palettes)
         return np.broadcast_to(levels, (count, 4))
 
     def animate(self, now: float) -> Floats:
@@ -207,7 +215,3 @@ class Layer:
             "look": self.pattern and self.pattern.report(),
             "timeout": None if math.isinf(expiry) else round(max(0, expiry - now), 2),
         }
-
-    @property
-    def kelvin(self) -> int | None:
-        return self.pattern.kelvin if self.pattern else None

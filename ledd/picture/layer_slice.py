@@ -1,7 +1,7 @@
 """The part of a layer that lies on one strip, in the order of that strip's LEDs."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from ledd.picture.fade import Blend, Floats
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
 from ledd.picture.levels import FULL, Levels, apply_gamma
-from ledd.values.temperature import mix
+from ledd.values.colors import Color
+from ledd.values.temperature import kelvin_of, mix
 
 
 class LayerSlice:
@@ -60,7 +61,11 @@ class LayerSlice:
 
     def pixels(self, now: float) -> Pixels:
         """Return the pixels in the strip's order and columns. This may be the layer's own array."""
-        return self._exact(now).astype(np.uint8) if self.layer.kelvin else self._arranged(self.layer.pixels)
+        return (
+            self._exact(now).astype(np.uint8)
+            if self.layer.has_temperature
+            else self._arranged(self.layer.pixels)
+        )
 
     def _arranged(self, per_pixel: NDArray[Any]) -> NDArray[Any]:
         leds = self.to_leds(per_pixel)
@@ -70,22 +75,29 @@ class LayerSlice:
     def _exact(self, now: float) -> Floats:
         """Return the pattern's levels from 0 to 255, unrounded."""
         layer = self.layer
-        if layer.pattern and (kelvin := layer.kelvin):
-            return self._temperature(layer.pattern, kelvin, now)
+        if layer.pattern and layer.has_temperature:
+            return self._temperature(layer.pattern, now)
         return self._arranged(layer.animate(now))
 
-    def _temperature(self, pattern: Pattern, kelvin: int, now: float) -> Floats:
-        """Draw a pattern whose colour is a temperature, mixed for each section's own LEDs."""
-        strip, layer, reach = self.strip, self.layer, self.segment.reach
+    def _temperature(self, pattern: Pattern, now: float) -> Floats:
+        """Draw a pattern that has temperatures, mixed for each section's own LEDs."""
+        strip, reach = self.strip, self.segment.reach
         pixels = np.zeros((strip.count, strip.words.width))
         for leds, _, order in strip.words.runs():
-            red, green, blue, *whites = mix(kelvin, strip.white_kelvins(order), self.gamma or 1, "r" in order)
             inside = slice(max(0, leds.start - reach.start), max(0, leds.stop - reach.start))
-            for column, white in enumerate(whites, 3):
-                drawn = layer.draw_pattern(replace(pattern, color=(red, green, blue, white)), now)
-                pixels[reach][inside, :3] = self.to_leds(drawn)[inside, :3]
-                pixels[reach][inside, column] = self.to_leds(drawn)[inside, 3]
+            for column in range(3, 5 if "c" in order else 4):
+                drawn = self.to_leds(
+                    self.layer.draw_pattern(pattern, now, partial(self._mixed, order, column))
+                )
+                pixels[reach][inside, :3] = drawn[inside, :3]
+                pixels[reach][inside, column] = drawn[inside, 3]
         return pixels[reach]
+
+    def _mixed(self, order: str, white_column: int, color: Color) -> Color:
+        if not (kelvin := kelvin_of(color)):
+            return color
+        levels = mix(kelvin, self.strip.white_kelvins(order), self.gamma or 1, "r" in order)
+        return levels[0], levels[1], levels[2], levels[white_column]
 
     def levels(self, now: float) -> Levels:
         if (gamma := self.gamma) and self.is_effect:

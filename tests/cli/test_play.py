@@ -43,9 +43,10 @@ def test_a_show_starts_at_its_channel_counted_from_one(sign):
     show = fseq([b"..." + bytes(color) * 4 for color in (RED, GREEN)], packing="zstd", step_ms=250)
     refusal(play(sign, show, "--start-channel", 4), 0)
     assert frames(sign) == [[RED] * 4, [GREEN] * 4]
+    assert "has 3 of the 12 channels" in refusal(play(sign, show, "--start-channel", 13), 0)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_loop_above_the_light_gives_the_strip_back(sign, ending):
     sign.client.fill("lime")
     (sign.folder / "a.gif").write_bytes(GIF)
@@ -89,5 +90,5 @@ def test_effects_are_listed_previewed_and_started_with_a_palette(start):
     assert max(map(len, re.sub(r"\x1b\[[\d;]+m", "", drawn).splitlines())) <= 80
     assert len(set(re.findall(r"38;2;[\d;]+m", in_terminal("effects", "plasma", "--seconds", "0.2")))) > 50
     assert "Did you mean 'aurora'" in refusal(daemon.ledd("effects", "arora"))
-    refusal(daemon.ledd("effect", "gradient", "--palette", "flag", "--intensity", 1), 0)
+    refusal(daemon.ledd("effect", "gradient", "--palette", "flag", "--intensity", "100%"), 0)
     assert daemon.shown()[::3] == [RED, BLUE]

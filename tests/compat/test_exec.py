@@ -224,6 +224,12 @@ RED_THEN_BLUE = {
         strip.set_pixel_color(1, Color(0, 0, 255))
         strip.show()
     """,
+    "neopixel_write": """
+        import board, digitalio, neopixel_write
+        pin = digitalio.DigitalInOut(board.D18)
+        pin.direction = digitalio.Direction.OUTPUT
+        neopixel_write.neopixel_write(pin, bytearray([0, 255, 0, 0, 0, 255]))
+    """,
     "pi 5 module": """
         import board
         from adafruit_raspberry_pi5_neopixel_write import neopixel_write
@@ -329,3 +335,11 @@ def test_two_threads_draw_and_a_signal_handlers_wipe_is_the_last_frame(start, en
     assert refusal(run(daemon, source), 0) == ""
     shown = frames(daemon)
     assert (shown[0], shown[-1]) == ([RED] * 300, [BLACK] * 300)
+
+
+def test_raw_bytes_reach_a_white_strip_one_for_each_led_also_through_a_shell_script(start):
+    daemon = start(DESK.replace("4", "3") + 'order = "w"')
+    (daemon.folder / "raw.py").write_text(RED_THEN_BLUE["neopixel_write"].replace("\n        ", "\n"))
+    (daemon.folder / "run.sh").write_text(f"{sys.executable} raw.py")
+    assert "has 6 pixels and desk has 3" in refusal(daemon.ledd("exec", "run.sh", cwd=daemon.folder), 0)
+    assert daemon.shown(order="rgb") == [GREEN]

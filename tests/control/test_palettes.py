@@ -42,10 +42,13 @@ def test_a_light_takes_a_palette_in_place_of_its_colour_and_back(house):
     assert (house.shown, look(house)) == (FLAG, ("gradient", "flag", 0.5))
     house.do("light", intensity=0)
     assert (house.shown[1], look(house)) == ((252, 0, 3), ("gradient", "flag", 0))
-    house.do("light", color="red")
-    assert (house.shown[0], house.shown[-1][1:], look(house)) == (RED, (0, 0), ("gradient", None, 0))
     house.do("light", palette="default")
     assert house.shown[0] == (255, 160, 0)
+    house.do("light", color="red")
+    assert (house.shown, look(house)) == ([RED] * 4, (None, None, 0.5))
+    house.do("light", effect="lava", palette="flag")
+    house.do("light", color="lime")
+    assert (house.shown[0][::2], look(house)) == ((0, 0), ("lava", None, 0.5))
 
 
 def test_tuning_a_light_that_is_off_leaves_it_off(house):

@@ -127,3 +127,12 @@ def test_the_gallery_shows_what_the_code_draws():
         drawn = np.array(pictures.gallery(), int)
     tiles = (drawn != pictures.PAGE).any(axis=2)
     assert np.abs(drawn - np.array(Image.open(REPO / "docs/effects.png")))[tiles].max() <= 1
+
+
+def test_a_temperature_in_a_palette_uses_the_white_led():
+    config = (
+        strip(2, "white_kelvin = 2700", chip="sk6812-rgbw") + '[palettes.mine]\ncolors = ["2700K", "blue"]'
+    )
+    canvas = Canvas(config)
+    canvas.picture.set_pattern("desk", Pattern(effect="gradient", palette="mine"), LayerOptions("test"), 0)
+    assert canvas.wire() == [(0, 0, 0, 255), (0, 0, 255, 0)]

@@ -148,3 +148,18 @@ def test_later_lines_of_cmdline_txt_stay_lines_of_their_own():
     old = "Xa  b\tcX\r\nspidev.bufsiz=1 X d\n\n"
     assert other_words(old) == [["Xa", "b", "cX"], ["X", "d"]]
     assert raise_bufsiz(old) == "Xa  b\tcX spidev.bufsiz=65536\r\nX d\n\n"
+
+
+def test_a_byte_order_mark_comments_empty_lines_and_hex_are_read():
+    text = "\ufeffa=0x1F4 # fast\n\n[none]\nb=1\n[all] # [none]\nc=0X10\nd=-1\nXe=2"
+    config = BootConfig(read_settings(lambda _: text, None))
+    assert [config.number(key, 7) for key in ("a", "b", "c", "d", "Xe")] == [500, 7, 16, 7, 2]
+
+
+def test_a_file_that_includes_itself_is_read_once_and_a_long_chain_is_cut():
+    assert len(read_settings(lambda _: "x=1\ninclude config.txt", None)) == 1
+    assert len(read_settings(lambda name: f"x=1\ninclude {name}x", None)) == 8
+
+
+def test_dtparam_gives_bus_0_both_its_chip_selects():
+    assert BootConfig(read_settings(lambda _: "dtparam=spi=on", None)).chip_selects(0) == 2

@@ -36,6 +36,11 @@ def falls(top, idle):
         ),
         ("pi3", "hdmi_enable_4kp60=1", CoreClock(400, 250, falls(400, 250), PI3)),
         ("pi3", "enable_uart=1", CoreClock(400, 250, falls(400, 250), PI3, certain=False)),
+        (
+            "pi3",
+            "[gpio4=1] core_freq_min=400",
+            CoreClock(400, 250, falls(400, 250) + DEPENDS, (*PI3, "core_freq_min=250"), False),
+        ),
         ("pi3", "core_freq=250", CoreClock(250, 250, None, PI3)),
         (
             "pi3",

@@ -82,6 +82,25 @@ def test_sixteen_bits_are_scaled_exactly():
     deep = limit("channel_ma = 20", "ucs8903", a=FIRST, b=LAST)
     result = deep.quantize(WHITE, {"a": 24, "b": 120}, 0)
     assert (result.pixels[:, 0].tolist(), result.limited) == ([13107, 13107, 65535, 65535], True)
+    assert deep.quantize(WHITE, {"a": 120, "b": 120}, 0).pixels.dtype == np.uint16
     levels = np.array([[256, 127, 128, 0]] * 4, np.uint32)
     assert deep.quantize(levels, {"a": 120, "b": 120}, 0).pixels[0].tolist() == [257, 127, 129, 0]
     assert not deep.quantize(WHITE, {"a": 120, "b": 120}, 0).limited
+
+
+def test_a_budget_is_kept_to_the_last_level_and_a_dark_part_takes_none_of_it():
+    red = np.array([[65280, 0, 0, 0]] * 2 + [[0] * 4] * 2, np.uint32)
+    assert limit("max_ma = 44", a=FIRST).quantize(red, {"a": 99}, 0).pixels.sum() == 510
+    assert limit("max_ma = 43.9").quantize(red, {}, 0).pixels.sum() in (506, 508)
+    assert not limit(a=FIRST).quantize(0 * red, {"a": 99}, 0).pixels.any()
+    assert not limit("max_ma = 4").quantize(red, {}, 0).pixels.any()
+
+
+def test_dithering_follows_the_frames_number():
+    half = np.array([[128, 0, 0, 0]] + [[0] * 4] * 3, np.uint32)
+    assert [limit("dither = true").quantize(half, {}, frame).pixels[0, 0] for frame in range(4)] == [
+        0,
+        1,
+        0,
+        1,
+    ]

@@ -77,4 +77,6 @@ def test_a_single_colour_gets_the_whole_budget(budget):
 
 @pytest.mark.parametrize("count", [1 << 16, 66_000])
 def test_the_totals_of_a_long_white_strip_do_not_overflow(count):
-    assert (dither_levels(np.full((count, 4), 65280, np.uint32), None, 0, 4).pixels == 255).all()
+    white = np.full((count, 4), 65280, np.uint32)
+    assert (dither_levels(white, None, 0, 4).pixels == 255).all()
+    assert dither_levels(white, 1_000_000, 0, 4).pixels.sum() == pytest.approx(999_996, abs=4)

@@ -7,6 +7,8 @@ from _ledd_installed import installed
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return ["SPI", *(each for each in ("I2C", "UART") if hasattr(installed("busio"), each))]
     if name.startswith("__") or not hasattr(installed("busio"), name):
         raise AttributeError(f"busio has no {name} here: for more than LEDs, install Adafruit-Blinka")
     return getattr(installed("busio"), name)
