@@ -116,3 +116,16 @@ def test_a_one_is_20_ns_longer_than_real_chips_were_measured_to_need(name, measu
 
 def test_a_measured_figure_never_pushes_a_plan_out_of_spec():
     assert solve(replace(CHIPS["sk6812"], t1h_measured_ns=900), (200 * MHZ,)).margin_ns == 150
+
+
+@pytest.mark.parametrize("bits", [3, 4])
+def test_a_width_and_a_clock_that_are_asked_for_are_kept(bits):
+    plan = solve(CHIPS["sk6812"], (200 * MHZ,), spi_bits=bits, spi_hz=2_700_000)
+    assert (plan.spi_bits, plan.spi_hz) == (bits, 2_700_000)
+
+
+def test_among_equal_margins_the_shorter_bit_wins():
+    # A zero's high time limits both 100/110 and 1000/1100 to 50 ns, at 300 ns for an SPI bit.
+    wide = Window(100, 5000)
+    plan = solve(Chip("roomy", Window(250, 350), wide, Window(500, 5000), wide, 80), (200 * MHZ,))
+    assert (plan.zero, plan.one, plan.margin_ns) == ("100", "110", pytest.approx(50))
