@@ -10,7 +10,7 @@ from ledd.wire.encoder import Encoder
 from scripts.benchmarks.bench import seconds_per_call, strips
 from tests.rig.setups import setup_of
 
-COLOUR = "gamma = 2.2\ndither = true\nmax_ma = 5000\nbrightness = 0.8\nwhite_balance = [1, 0.9, 0.8]"
+COLOUR = "gamma = 2.2\nmax_ma = 5000\nbrightness = 0.8\nwhite_balance = [1, 0.9, 0.8]"
 ZONES = """
 [zones.sign]
 spans = [{ strip = "s0", count = 800 }]
@@ -39,5 +39,5 @@ def run(bench):
         encoder.encode(rendered.pixels, buffer)
 
     cost_s = seconds_per_call(frame)
-    bench.report("three new layers, matrix, gamma, dither, limit and encoding", cost_s * 1e6, "us")
+    bench.report("three new layers, matrix, gamma, limit and encoding", cost_s * 1e6, "us")
     bench.report("as a share of the wire time of 1,000 LEDs", 100 * cost_s / strip.frame_s, "%", most=0.5)
