@@ -10,7 +10,7 @@ import time
 from typing import Any
 
 from ledd.base.errors import LeddError
-from ledd.base.pixels import as_pixels
+from ledd.base.pixels import Pixels, as_pixels, black
 from ledd.cli.demo_tour import HEIGHT, WIDTH, tour
 from ledd.cli.describe import plan_text
 from ledd.cli.screen import FPS, Screen, pixel_lines
@@ -52,6 +52,12 @@ def _caption(output: StripOutput) -> list[str]:
         f"{report['fps']:.0f} frames/s (the wire allows {report['plan']['max_fps']:.0f}), "
         f"{report['frames']['shown']} frames decoded, {report['sim']['violations']} timing violations",
     ]
+
+
+def _decoded(bus: SimBus) -> Pixels:
+    colors, pixels = as_pixels(bus.chain.colors()), black(len(bus.chain.latched))
+    pixels[:, : colors.shape[1]] = colors
+    return pixels
 
 
 def _tables(folder: str, chip: str, port: int | None) -> dict[str, Any]:
@@ -99,13 +105,11 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
                 while time.monotonic() < end and not stop.is_set() and not client.done():
                     if screen.live:
                         hint = "This is what the chips decoded from the SPI bytes. Ctrl-C ends."
-                        decoded = daemon.renderer.target("sign").gather(
-                            {"panel": as_pixels(panel.chain.colors())}
-                        )
+                        decoded = daemon.renderer.target("sign").gather({"panel": _decoded(panel)})
                         sign = pixel_lines(
                             decoded.tolist(), max(1, shutil.get_terminal_size().columns - 1), WIDTH
                         )
-                        strip = as_pixels(bus.chain.colors()).tolist()
+                        strip = _decoded(bus).tolist()
                         screen.draw([*_caption(output), hint, ""], strip, below=["", *sign])
                     await asyncio.sleep(1 / FPS)
             finally:
