@@ -108,7 +108,7 @@ def test_the_demo_serves_the_page(page, cleanup):
     assert page.get_by_role("switch").count() == 6
     assert page.evaluate("document.querySelector('#lights').getBoundingClientRect().bottom") < 740
     page.get_by_text("Details").click()
-    page.get_by_text("24 \u00d7 8 matrix").wait_for()
+    page.get_by_text("32 \u00d7 8 matrix").wait_for()
     demo.terminate()
     assert demo.wait(20) == 0
 
