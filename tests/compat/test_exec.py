@@ -181,6 +181,7 @@ RED_THEN_BLUE = {
     """,
     "star import, subclass and _channel": """
         index = Any = Sequence = Output = sys = "mine"
+        from digitalio import *
         from rpi_ws281x import *
         from rpi_ws281x import __version__
         from rpi_ws281x.rpi_ws281x import PixelStrip

@@ -6,6 +6,8 @@ from typing import Any
 
 from _ledd_installed import installed
 
+__all__ = ["DigitalInOut", "Direction"]
+
 
 class _DataPin:
     def __init__(self, pin: object) -> None:
