@@ -12,7 +12,7 @@ from ledd.protocol.messages import SYSTEM_SOCKET, encode, user_socket
 
 
 class Connection:
-    """One connection to the daemon, which matches replies to requests."""
+    """One connection to the daemon, for one request at a time."""
 
     def __init__(self, path: str | os.PathLike[str] | None, timeout_s: float | None = 10) -> None:
         self._open = ExitStack()
@@ -29,14 +29,12 @@ class Connection:
                 if self.path == paths[-1]:
                     raise _unreachable(error, paths) from None
         self._file = self._open.enter_context(self._open.enter_context(self._socket).makefile("rb"))
-        self._last_id = 0
         self._unconfirmed = False
         """Whether a request that wants no reply may yet be refused."""
 
     def request(self, header: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
         """Send a request and wait for its reply. Then raise the first refusal of what was posted before."""
-        self._last_id += 1
-        self.send(header | {"id": self._last_id}, payload)
+        self.send(header | {"id": 1}, payload)  # only one request at a time awaits its reply
         refusal: dict[str, Any] = {}
         try:
             while (reply := self.receive()[0]).pop("id", None) is None and self._unconfirmed:

@@ -5,7 +5,6 @@ import numpy as np
 from ledd.effects.grid import Drawing, Grid
 from ledd.effects.noise import linear_noise, noise, smooth
 
-TURN = 2 * np.pi
 FULL = np.ones(1)
 SUNRISE_S = 60
 
