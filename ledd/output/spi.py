@@ -3,6 +3,7 @@
 import errno
 import fcntl
 import os
+import re
 import struct
 
 import spidev
@@ -11,6 +12,7 @@ from ledd.base.errors import LeddError
 from ledd.wire.boards import ENABLE_SPI0
 
 SPI_IOC_WR_MAX_SPEED_HZ = 0x40046B04
+_NODE = re.compile(r"/dev/spidev([0-9]{1,9})\.([0-9]{1,9})")
 
 
 class SpiBus:
@@ -26,7 +28,7 @@ class SpiBus:
         if self._fd >= 0:
             return
         try:
-            self._spi.open_path(self._device)
+            self._open_node()
             self._fd = self._spi.fileno()
             # Opening is not exclusive, and a second user would change our clock.
             fcntl.flock(self._fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -36,6 +38,16 @@ class SpiBus:
         except OSError as error:
             self.close()
             raise self._explain(error) from None
+
+    def _open_node(self) -> None:
+        if hasattr(self._spi, "open_path"):
+            self._spi.open_path(self._device)
+        # Debian 13's spidev opens a node only by its numbers, so a udev rule's link is followed to its name.
+        elif numbers := _NODE.fullmatch(os.path.realpath(self._device)):
+            self._spi.open(*map(int, numbers.groups()))
+        else:
+            os.close(os.open(self._device, os.O_PATH))  # a missing node has its own advice
+            raise OSError(errno.ENOTTY, "this version of spidev knows a bus only by the kernel's name for it")
 
     def set_clock(self, spi_hz: int) -> None:
         # The package's max_speed_hz skips the call when it believes that nothing changed.

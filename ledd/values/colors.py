@@ -63,7 +63,9 @@ def _from_name(name: str) -> list[int] | Temperature | None:
     try:
         return list(webcolors.name_to_rgb(name))
     except ValueError:
-        hint = suggest(name, [*webcolors.names(), *_WHITES])
+        # Debian 13's webcolors has the table, and later ones have only the function.
+        known = webcolors.names() if hasattr(webcolors, "names") else webcolors.CSS3_NAMES_TO_HEX
+        hint = suggest(name, [*known, *_WHITES])
         if hint.endswith("?"):
             raise ValueError(f"unknown colour {quote(name)}. {hint}") from None
         return None
