@@ -11,6 +11,7 @@ from typing import Any, cast
 import click
 
 from ledd.base.errors import LeddError
+from ledd.cli.completion import effect_names, palette_names
 from ledd.cli.options import (
     Positive,
     all_option,
@@ -49,10 +50,14 @@ def fill(
 
 
 @click.command()
-@click.argument("name")
+@click.argument("name", shell_complete=effect_names)
 @click.option("--color", help="Instead of the effect's own.")
 @click.option("--speed", type=float, help="1 is the usual pace.")
-@click.option("--palette", help="Instead of one colour. `ledd effects` lists the palettes.")
+@click.option(
+    "--palette",
+    shell_complete=palette_names,
+    help="Instead of one colour. `ledd effects` lists the palettes.",
+)
 @click.option(
     "--intensity",
     metavar="LEVEL",

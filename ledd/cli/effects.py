@@ -8,16 +8,16 @@ from contextlib import suppress
 import click
 
 from ledd.base.errors import LeddError
+from ledd.cli.completion import effect_names, palette_names, running_status
 from ledd.cli.options import Positive, json_option, print_json, socket_option
 from ledd.cli.screen import FPS, Screen, pixel_lines
-from ledd.client import Client
 
 SWATCH = 24
 
 
 @click.command()
-@click.argument("name", required=False)
-@click.option("--palette", help="Preview in this palette.")
+@click.argument("name", required=False, shell_complete=effect_names)
+@click.option("--palette", shell_complete=palette_names, help="Preview in this palette.")
 @click.option("--intensity", type=click.FloatRange(0, 1), default=0.5, help="Preview at this intensity.")
 @click.option(
     "--seconds", type=Positive(), default=20, show_default=True, help="How long NAME's preview runs."
@@ -53,7 +53,7 @@ def effects(
         brightest = max((pixels(effect, t, SWATCH, SWATCH, palette) for t in (1.6, 3.9, 40)), key=np.sum)
         return pixel_lines(brightest, SWATCH)[0] + "  "
 
-    own = [each for each in _daemons_palettes(socket) if each not in PALETTES]
+    own = [each for each in running_status(socket).get("palettes", ()) if each not in PALETTES]
     if as_json:
         fields = ("summary", "intensity", "palette")
         listed = {each: {field: getattr(EFFECTS[each], field) for field in fields} for each in names}
@@ -78,9 +78,3 @@ def effects(
             click.echo(f"  {each:<10} {swatch('gradient', each)}".rstrip())
         for each in own:
             click.echo(f"  {each:<10} From the config")
-
-
-def _daemons_palettes(socket: str | None) -> list[str]:
-    with suppress(LeddError), Client(socket, timeout=2) as client:
-        return list(client.status().get("palettes", []))
-    return []

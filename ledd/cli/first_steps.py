@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ledd.base.errors import LeddError
+from ledd.cli.completion import chip_names
 from ledd.cli.options import (
     config_option,
     json_option,
@@ -24,7 +25,13 @@ if TYPE_CHECKING:
 
 @click.command()
 @config_option
-@click.option("--chip", default="ws2812b", show_default=True, help="A name from `ledd chips`.")
+@click.option(
+    "--chip",
+    shell_complete=chip_names,
+    default="ws2812b",
+    show_default=True,
+    help="A name from `ledd chips`.",
+)
 @click.option("--count", type=int, default=60, show_default=True, help="The number of LEDs.")
 @click.option("--device", default="/dev/spidev0.0", show_default=True, help="The SPI bus, or sim.")
 def init(config: Path, chip: str, count: int, device: str) -> None:

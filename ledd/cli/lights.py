@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from ledd.cli.completion import scene_names
 from ledd.cli.options import (
     Duration,
     all_option,
@@ -108,7 +109,7 @@ def scene() -> None:
 
 
 def _scene_command(action: str, summary: str) -> click.Command:
-    @click.argument("name")
+    @click.argument("name", shell_complete=scene_names)
     @socket_option
     def command(name: str, socket: str | None, fade: float | None = None) -> None:
         with Client(socket) as client:

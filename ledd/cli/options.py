@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from ledd.base.errors import LeddError
+from ledd.cli.completion import target_names
 from ledd.client import Client
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.values.durations import parse_duration
@@ -70,10 +71,17 @@ target_option = click.option(
     metavar="NAME",
     multiple=True,
     callback=_only_one,
+    shell_complete=target_names,
     help="The strip or zone, if there are several.",
 )
 targets_option = click.option(
-    "--target", "-t", "targets", metavar="NAME", multiple=True, help="A strip or zone. It can be repeated."
+    "--target",
+    "-t",
+    "targets",
+    metavar="NAME",
+    multiple=True,
+    shell_complete=target_names,
+    help="A strip or zone. It can be repeated.",
 )
 all_option = click.option("--all", "everything", is_flag=True, help="Every strip.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ledd.base.errors import ConfigError, LeddError, quote, suggest
+from ledd.cli.completion import chip_names
 from ledd.cli.options import (
     chosen_config,
     config_argument,
@@ -114,7 +115,7 @@ def _chip_row(chip: "Chip") -> Sequence[object]:
 
 
 @click.command()
-@click.argument("chip")
+@click.argument("chip", shell_complete=chip_names)
 @click.option("--board", default="auto", show_default=True, help="zero, pi1 to pi5, or generic.")
 @click.option(
     "--optimize", type=click.Choice(["margin", "speed"], False), default="margin", show_default=True

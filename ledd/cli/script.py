@@ -42,8 +42,8 @@ def _command(words: list[str], module: bool, python: str | None) -> list[str]:
 
 
 @click.command("exec", context_settings={"allow_interspersed_args": False})
-@click.argument("script")
-@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+@click.argument("script", type=click.Path(readable=False))
+@click.argument("arguments", nargs=-1, type=click.Path(readable=False))
 @click.option("-m", "module", is_flag=True, help="Take SCRIPT as a module's name, as `python -m` does.")
 @target_option
 @click.option(

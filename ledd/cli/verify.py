@@ -5,13 +5,20 @@ from pathlib import Path
 import click
 
 from ledd.base.errors import LeddError, quote
+from ledd.cli.completion import chip_names
 from ledd.cli.options import json_option, print_json
 from ledd.cli.reports import find_chip, own_chips_option
 
 
 @click.command()
 @click.argument("capture", type=click.Path(path_type=Path, readable=False))
-@click.option("--chip", required=True, metavar="CHIP", help="The LED chip; `ledd chips` lists them.")
+@click.option(
+    "--chip",
+    shell_complete=chip_names,
+    required=True,
+    metavar="CHIP",
+    help="The LED chip; `ledd chips` lists them.",
+)
 @click.option("--channel", metavar="N", help="A number from 0, or a name. By default the first with data.")
 @click.option("--order", metavar="ORDER", help="The colour order, such as grbw, if it is not the chip's.")
 @click.option("--sample-rate", metavar="RATE", help="Such as 24MHz, for a file that does not give its own.")

@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from ledd.base.errors import LeddError
-from ledd.protocol.messages import SYSTEM_SOCKET, encode, user_socket
+from ledd.protocol.messages import encode, socket_paths
 
 
 class Connection:
@@ -16,8 +16,7 @@ class Connection:
 
     def __init__(self, path: str | os.PathLike[str] | None, timeout_s: float | None = 10) -> None:
         self._open = ExitStack()
-        named = path or os.environ.get("LEDD_SOCKET")
-        paths = [os.fspath(named)] if named else [user_socket(), SYSTEM_SOCKET]
+        paths = socket_paths(path)
         for self.path in paths:
             self._socket = socket.socket(socket.AF_UNIX)
             self._socket.settimeout(timeout_s)

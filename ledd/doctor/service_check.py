@@ -25,9 +25,13 @@ def unit_state() -> dict[str, str]:
     return {} if state.get("LoadState", "not-found") == "not-found" else state
 
 
+def is_stopped(unit: Mapping[str, str]) -> bool:
+    """Return whether the service is installed and not running, so that using its socket would start it."""
+    return bool(unit) and unit.get("ActiveState") not in ("active", "reloading")
+
+
 def service(unit: Mapping[str, str], socket: str | None) -> Finding:
-    # Connecting to the socket of a stopped service would start it.
-    if unit and unit.get("ActiveState") not in ("active", "reloading"):
+    if is_stopped(unit):
         if unit.get("ExecMainStatus") == str(EX_CONFIG):
             fix = "Mend what `ledd check` reports, then run `sudo systemctl restart ledd`."
             return Finding("service", False, "the service refused its config.", fix)

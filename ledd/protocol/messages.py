@@ -22,6 +22,12 @@ def user_socket() -> str:
     return os.path.expanduser("~/.ledd.sock")  # noqa: PTH111 (pathlib is slow to import)
 
 
+def socket_paths(named: str | os.PathLike[str] | None) -> list[str]:
+    """Return the paths on which a client looks for the daemon, in turn."""
+    named = named or os.environ.get("LEDD_SOCKET")
+    return [os.fspath(named)] if named else [user_socket(), SYSTEM_SOCKET]
+
+
 def _as_json(value: Any) -> Any:
     """numpy's values as Python's. The rest goes as text, for the daemon to say what is wrong with it."""
     if hasattr(value, "tolist"):

@@ -1,0 +1,68 @@
+"""What the shell offers for a word that is being typed."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from ledd.base.errors import LeddError
+from ledd.client import Client
+from ledd.protocol.messages import SYSTEM_SOCKET, socket_paths
+
+Completer = Callable[[click.Context, click.Parameter, str], list[str]]
+PATIENCE_S = 2
+
+
+def running_status(socket: str | None) -> dict[str, Any]:
+    """Return the daemon's status, or nothing if none runs. Unlike a command, this starts no service."""
+    from ledd.doctor.service_check import is_stopped, unit_state
+
+    for path in socket_paths(socket):
+        if path != SYSTEM_SOCKET or not is_stopped(unit_state()):
+            with suppress(LeddError), Client(path, timeout=PATIENCE_S) as client:
+                return client.status()
+    return {}
+
+
+def _offer(names: Callable[[str | None], Iterable[str]]) -> Completer:
+    def complete(context: click.Context, _: click.Parameter, typed: str) -> list[str]:
+        socket = context.params.get("socket") or context.find_root().params.get("socket")
+        return [name for name in names(socket) if name.startswith(typed)]
+
+    return complete
+
+
+@_offer
+def target_names(socket: str | None) -> Iterable[str]:
+    return list(running_status(socket).get("targets", ()))
+
+
+@_offer
+def scene_names(socket: str | None) -> Iterable[str]:
+    return list(running_status(socket).get("scenes", ()))
+
+
+@_offer
+def effect_names(socket: str | None) -> Iterable[str]:
+    if status := running_status(socket):  # on a small Pi, asking is far quicker than importing numpy
+        return list(status["effects"])
+    from ledd.effects.builtin import EFFECTS
+
+    return EFFECTS
+
+
+@_offer
+def palette_names(socket: str | None) -> Iterable[str]:
+    if palettes := running_status(socket).get("palettes"):
+        return list(palettes)
+    from ledd.effects.palettes import PALETTES
+
+    return PALETTES
+
+
+@_offer
+def chip_names(_: str | None) -> Iterable[str]:
+    from ledd.wire.chips import builtin_chips
+
+    return builtin_chips()
