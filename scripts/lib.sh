@@ -4,6 +4,9 @@
 ROOT=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
 PYTHON=${PYTHON:-python3}
 VENV=${VENV:-$ROOT/.venv}
+VERSION=$(sed -n 's/^__version__ = "\(.*\)"/\1/p' "$ROOT/ledd/__init__.py")
+# shellcheck disable=SC2034 # for the scripts that build and test it
+PACKAGE=$ROOT/dist/ledd_${VERSION}_all.deb
 
 say() { printf '==> %s\n' "$*" >&2; }
 die() { printf 'error: %s\n' "$*" >&2; exit 1; }
@@ -26,6 +29,11 @@ debian_packages() {
   fi
   "${sudo[@]}" apt-get update -qq >&2 || say "apt-get update failed; trying the package lists that are here"
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# debian_system SUITE TARGET [MMDEBSTRAP OPTION...]: makes a Debian root file system.
+debian_system() {
+  mmdebstrap -q --dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/locale/*' "${@:3}" "$1" "$2" </dev/null
 }
 
 # create_venv DIR

@@ -56,7 +56,7 @@ class WebConfig(Model):
         if not self.listen.is_loopback and not self.token_file:
             yield (
                 f"token_file: missing. Others can reach {self.listen}, so give a file that holds a secret, "
-                'such as "/etc/ledd/token", which `sudo scripts/install --web` makes.'
+                'such as "/etc/ledd/token", which the Debian package or `sudo scripts/install --web` makes.'
             )
 
 

@@ -19,7 +19,10 @@ def permissions(strip: StripSetup, machine: Machine, service_installed: bool) ->
     group = next((fields[0] for fields in groups if fields[2:3] == [str(node.st_gid)]), str(node.st_gid))
     detail = f"{device} has group {group} and mode {stat.S_IMODE(node.st_mode):04o}"
     if node.st_mode & 0o006 != 0o006 and (node.st_mode & 0o060 != 0o060 or group != "spi"):
-        fix = "Run `sudo scripts/install`, whose udev rule gives it to the group spi with mode 0660."
+        fix = (
+            "The Debian package and `sudo scripts/install` each add a udev rule that gives it to the "
+            "group spi with mode 0660. Install either, and reboot."
+        )
         return Finding("permissions", False, f"{detail}, so the group spi cannot use it.", fix)
     if not service_installed and not os.access(machine.path(device), os.R_OK | os.W_OK):
         fix = "Run `sudo usermod -aG spi $USER`, then log in again."

@@ -10,7 +10,7 @@ from ledd.base.optional import import_extra
 LineKey = tuple[str | None, int]
 """The chip's device, which is None for the Pi's header and "sim" for no pin at all, and the pin's number."""
 _FIXES = {
-    errno.EACCES: "Run `sudo scripts/install --gpio`, or join the group gpio.",
+    errno.EACCES: "Run ledd as the service, or join the group gpio with `sudo usermod -aG gpio $USER`.",
     errno.EBUSY: "Something else has that pin; `gpioinfo` names it. Choose another.",
 }
 

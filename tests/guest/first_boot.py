@@ -1,4 +1,4 @@
-"""A fresh system, with spidev's default bufsiz of 4096."""
+"""A fresh system, with spidev's default bufsiz of 4096. Each way of installing gets these checks."""
 
 import json
 import re
@@ -9,6 +9,7 @@ from urllib.request import Request, urlopen
 
 from tests.guest.inside import (
     CONFIG,
+    TOKEN,
     Transfer,
     configure,
     events,
@@ -23,6 +24,7 @@ from tests.guest.inside import (
     unit,
     until,
 )
+from tests.guest.ways import WAY
 from tests.rig.daemon import BLACK, BLUE, RED
 from tests.rig.datasheets import bit_string, colors
 from tests.rig.packets import sacn
@@ -38,7 +40,7 @@ def test_one_command_installs_a_running_service():
     (BOOT / "config.txt").write_text(STOCK_CONFIG)
     (BOOT / "cmdline.txt").write_text("console=tty1 rootwait\n")
     sh("useradd member && useradd stranger")
-    assert "Installing Debian packages" in sh("SUDO_USER=member scripts/install --web --mqtt --gpio")
+    WAY.install()
     assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
     assert "main: 60 LEDs" in unit("StatusText")
 
@@ -63,7 +65,7 @@ def test_a_pi_5_needs_no_pinning():
 
 
 def test_the_units_are_valid_and_confined():
-    assert sh("systemd-analyze verify --recursive-errors=no /etc/systemd/system/ledd.s*") == ""
+    assert sh(f"systemd-analyze verify --recursive-errors=no {WAY.units}/ledd.s*") == ""
     sh("systemd-analyze security --threshold=15 ledd.service")
 
 
@@ -88,8 +90,19 @@ def test_a_stranger_cannot():
     assert transfers() == []
 
 
+def test_the_manual_and_the_completion_are_found_and_a_tab_starts_no_service():
+    assert "--priority" in sh("man ledd fill")
+    complete = "_completion_loader ledd; COMP_WORDS=(ledd on -t d) COMP_CWORD=3; _ledd ledd; echo $COMPREPLY"
+    command = f"runuser -u member -- bash -c '. /usr/share/bash-completion/bash_completion; {complete}'"
+    assert sh(command) == "desk\n"
+    sh("systemctl stop ledd.service")
+    assert (sh(command), unit("ActiveState")) == ("\n", "inactive")
+    sh("systemctl start ledd")
+
+
 def test_the_journal_has_fields():
-    entries = [json.loads(line) for line in sh("journalctl -o json LEDD_STRIP=desk PRIORITY=6").splitlines()]
+    found = sh(f"journalctl -o json LEDD_STRIP=desk PRIORITY=6 _PID={unit('MainPID')}")
+    entries = [json.loads(line) for line in found.splitlines()]
     assert "335 x sk6812" in entries[0]["MESSAGE"]
 
 
@@ -139,7 +152,7 @@ def test_the_page_mqtt_and_the_state_file_work_under_the_unit():
     extras += '[mqtt]\nhost = "localhost"\nnode = "n"'
     configure(300, f"restore = true\n{extras}")
     sh("systemctl reload ledd")
-    token = {"Authorization": f"Bearer {Path('/etc/ledd/token').read_text().strip()}"}
+    token = {"Authorization": f"Bearer {TOKEN.read_text().strip()}"}
     assert b"<title>ledd" in urlopen("http://127.0.0.1:8080/").read()
     urlopen(Request("http://127.0.0.1:8080/api", b'{"op": "fill", "color": "blue"}', token))
     assert shown() == [BLUE] * 300
@@ -229,8 +242,6 @@ def test_a_kill_blanks_the_strip_and_a_bad_config_is_not_restarted():
 
 def test_installing_again_upgrades_and_keeps_the_config():
     configure(5000)
-    config = CONFIG.read_text()
-    sh("cp -r /job/ledd /tmp/newer && echo 'NEWER = True' >>/tmp/newer/ledd/errors.py")
-    assert "spidev.bufsiz=65536" in sh("/tmp/newer/scripts/install")
-    assert CONFIG.read_text() == config
-    sh("cd / && /opt/ledd/bin/python -c 'from ledd.errors import NEWER'")
+    kept = CONFIG.read_text(), TOKEN.read_text()
+    WAY.upgrade()
+    assert (CONFIG.read_text(), TOKEN.read_text()) == kept

@@ -10,6 +10,7 @@ from tests.rig.datasheets import colors, gaps_us, margin_ns
 from tests.rig.pi import MODELS
 
 CONFIG = Path("/etc/ledd/ledd.toml")
+TOKEN = Path("/etc/ledd/token")
 LOG = Path("/sys/kernel/debug/spicap/log")
 _RECORD = struct.Struct("<QIIIBBBx")
 

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from tests.guest.inside import CONFIG, knob, light, pretend_to_be, sh, shown, unit, until
+from tests.guest.inside import CONFIG, TOKEN, knob, light, pretend_to_be, sh, shown, unit, until
+from tests.guest.ways import WAY
 from tests.rig.daemon import BLACK, RED
 
 
@@ -30,8 +31,9 @@ def test_a_long_frame_is_one_transfer():
 
 
 def test_uninstalling_blanks_the_strip_and_leaves_only_the_config():
-    sh("scripts/install --uninstall")
+    WAY.remove()
     assert shown() == [BLACK] * 5000
     assert unit("LoadState") == "not-found"
-    left = sh("find /etc /opt /usr/local /run/ledd* -name '*ledd*' 2>/dev/null", None).split()
+    left = sh("find /etc /opt /usr /run/ledd* -name '*ledd*' 2>/dev/null", None).split()
     assert left == [str(CONFIG.parent), str(CONFIG)]
+    assert TOKEN.exists()

@@ -1,0 +1,67 @@
+# shellcheck shell=sh
+# The steps of setting the service up that scripts/install and the Debian package share. Both set COMMAND first.
+
+CONFIG=/etc/ledd/ledd.toml
+TOKEN=/etc/ledd/token
+
+# What scripts/install puts on a system.
+SCRIPT_PREFIX=/opt/ledd
+SCRIPT_COMMAND=/usr/local/bin/ledd
+SCRIPT_UNITS=/etc/systemd/system
+SCRIPT_SYSUSERS=/etc/sysusers.d/ledd.conf
+SCRIPT_RULES=/etc/udev/rules.d/60-ledd.rules
+SCRIPT_SHARE=/usr/local/share
+
+remove_scripts_manual() {
+  rm -f $SCRIPT_SHARE/man/man1/ledd.1 $SCRIPT_SHARE/man/man1/ledd-*.1 $SCRIPT_SHARE/bash-completion/completions/ledd \
+    $SCRIPT_SHARE/zsh/site-functions/_ledd $SCRIPT_SHARE/fish/vendor_completions.d/ledd.fish
+}
+
+# Makes the user, applies the udev rule, and writes a starter config if there is none.
+prepare_service() {
+  systemd-sysusers ledd.conf
+  { udevadm control --reload && udevadm trigger --settle --subsystem-match=spidev --subsystem-match=gpio; } 2>/dev/null ||
+    echo "udev did not answer, so its rule holds from the next boot."
+  [ -e $CONFIG ] || [ -L $CONFIG ] || "$COMMAND" init
+}
+
+make_token() {
+  if [ ! -e $TOKEN ] && [ ! -L $TOKEN ]; then
+    head -c 18 /dev/urandom | basenc --base64url | install -m 640 -g ledd /dev/stdin $TOKEN
+    echo "Made $TOKEN, for the page. The manual's remote.md shows how to turn the page on."
+  fi
+}
+
+admit_sudo_user() {
+  if [ "${SUDO_USER:-root}" != root ] && groups=$(id -nG "$SUDO_USER" 2>/dev/null); then
+    case " $groups " in *" ledd "*) return ;; esac
+    usermod -aG ledd "$SUDO_USER" &&
+      echo "$SUDO_USER is now in the group ledd. That holds from the next login or reboot."
+  fi
+}
+
+say_if_held() {
+  [ ! -e /run/ledd-daemon/core-clock-unpinned ] ||
+    echo "The strip is held dark until the core clock is pinned (sudo ledd doctor --fix) and the Pi has rebooted."
+}
+
+# The script's files would hide the package's. The config, the token and the state are in the same places for both.
+take_over_from_script() {
+  [ "$(readlink $SCRIPT_COMMAND)" = $SCRIPT_PREFIX/bin/ledd ] ||
+    grep -qs "^ExecStart=$SCRIPT_PREFIX/" $SCRIPT_UNITS/ledd.service || return 0
+  # Stopping has the old daemon save its state and darken the strips.
+  [ ! -d /run/systemd/system ] || systemctl stop ledd.socket ledd.service || true
+  mkdir -p /var/backups/ledd
+  for file in $SCRIPT_UNITS/ledd.service $SCRIPT_UNITS/ledd.socket $SCRIPT_SYSUSERS $SCRIPT_RULES; do
+    [ ! -f "$file" ] || mv --backup=numbered "$file" /var/backups/ledd/
+  done
+  [ ! -L $SCRIPT_UNITS/multi-user.target.wants/ledd.service ] || systemctl -q reenable ledd.service || true
+  remove_scripts_manual
+  # Open shells, crontabs and users' units may have the old path.
+  [ ! -L $SCRIPT_COMMAND ] || ln -sfn "$COMMAND" $SCRIPT_COMMAND
+  cat <<END
+The package has taken over from scripts/install. Your config, token and state are kept.
+The old units and udev rule are in /var/backups/ledd. If you had edited a unit, redo that with: sudo systemctl edit ledd
+The service no longer uses $SCRIPT_PREFIX. Delete it, unless programs of yours run on its Python.
+END
+}

@@ -1,0 +1,34 @@
+#!/bin/bash
+# boot.sh IMAGES WAY: boots a guest twice, and runs the checks in it for one way of installing.
+set -euo pipefail
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$(readlink -f "$0")")/../../scripts/lib.sh"
+IMAGES=$1 WAY=$2
+JOB=$ROOT/.cache/job-$WAY
+DISK=$JOB.img
+
+cd "$ROOT"
+rm -rf "$JOB"
+mkdir -p "$JOB/ledd" "$JOB/release"
+cp -r pyproject.toml README.md ledd scripts systemd tests "$JOB/ledd"
+cp "$PACKAGE" "$JOB/ledd.deb"
+[ "$WAY" != takeover ] || git archive 0aa119c | tar -x -C "$JOB/release"
+cp --sparse=always "$IMAGES/$([ "$WAY" = script ] && echo bookworm || echo trixie).img" "$DISK"
+trap 'rm -f "$DISK"' EXIT
+
+# boot CHECKS [KERNEL ARGUMENTS]
+boot() {
+  rm -f "$JOB/status"
+  echo "cd /job/ledd && WAY=$WAY python3 -B -m pytest -x -v --noconftest -p no:cacheprovider -c /dev/null \
+    --rootdir . tests/guest/$1.py" >"$JOB/run.sh"
+  timeout 2400 qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 2 -m 1536 -nodefaults -nic none -display none \
+    -no-reboot -serial "file:$JOB/console.log" -kernel "$IMAGES/vmlinuz" -initrd "$IMAGES/initrd" \
+    -drive "file=$DISK,format=raw,if=virtio,cache=unsafe" -virtfs "local,path=$JOB,mount_tag=job,security_model=none" \
+    -append "console=ttyS0 quiet panic=-1 mitigations=off rw ${2:-}" </dev/null || say "QEMU failed or timed out"
+  say "Guest: $WAY, $1"
+  cat "$JOB/out.log" || true
+  [ "$(cat "$JOB/status" 2>/dev/null)" = 0 ] || die "$WAY: $1 failed. See journal.log and console.log in $JOB"
+}
+
+boot first_boot
+boot second_boot spidev.bufsiz=65536
