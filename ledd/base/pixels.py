@@ -28,4 +28,4 @@ def as_pixels(frame: Drive) -> Pixels:
 
 def rows(data: bytes, channels: int) -> Pixels:
     """View raw bytes as rows of three or four channels."""
-    return np.frombuffer(data, np.uint8).reshape(-1, channels)
+    return np.ndarray((len(data) // channels, channels), np.uint8, data)

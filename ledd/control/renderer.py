@@ -270,6 +270,8 @@ class Renderer:
 
 def _after(count: int, done: Done) -> Done:
     """Call `done` when `count` strips have reported, with the first error among them."""
+    if count == 1:
+        return done
     results: list[LeddError | None] = []
 
     def collect(error: LeddError | None) -> None:

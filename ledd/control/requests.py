@@ -9,7 +9,7 @@ from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import NO_PALETTE
 from ledd.effects.pattern import USUAL_INTENSITY, EffectName, PaletteName, Pattern
 from ledd.picture.layer import LayerOptions
-from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES
+from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES, encode
 from ledd.values.fields import MAX_SECONDS, AnyColor, Gamma, Priority, Share, Speed
 from ledd.values.validation import Model, choice, explain, number, plain, seconds, whole
 
@@ -20,7 +20,7 @@ NO_EFFECT = "off"
 
 
 def usable_id(value: Any) -> bool:
-    return isinstance(value, str | int | float) and len(str(value)) <= MAX_ID_CHARS
+    return isinstance(value, (str, int, float)) and len(str(value)) <= MAX_ID_CHARS
 
 
 def _id(value: Any) -> Any:
@@ -180,8 +180,11 @@ class RequestParser:
 
     def __init__(self) -> None:
         self._frames: dict[str, Request] = {}
+        self._last: tuple[dict[str, Any], Request] | None = None
 
     def parse(self, header: dict[str, Any]) -> Request:
+        if self._last and header is self._last[0]:
+            return self._last[1]
         if header.get("op") != "frame" or not usable_id(header.get("id", 0)):
             return _parse(header)
         fields = header | {"id": None}
@@ -193,6 +196,7 @@ class RequestParser:
             if len(self._frames) >= MAX_REMEMBERED:
                 self._frames.clear()
             self._frames[key] = request
+        self._last = header, self._frames[key]
         return self._frames[key]
 
 
@@ -215,3 +219,9 @@ def reply_to(header: dict[str, Any], result: dict[str, Any] | LeddError) -> dict
     if isinstance(result, LeddError):
         return reply | {"ok": False, "error": {"code": result.code, "message": result.message}}
     return reply | {"ok": True} | result
+
+
+def encode_reply(request_id: Any, result: dict[str, Any] | LeddError) -> bytes:
+    if result == {} and type(request_id) is int:  # the reply to each frame, for which json is costly
+        return b'{"id": %d, "ok": true}\n' % request_id
+    return encode(reply_to({"id": request_id}, result))

@@ -1,15 +1,14 @@
 """The double buffer: the event loop fills one frame while the writer thread sends the other."""
 
 import threading
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
 from ledd.wire.encoder import Buffer, Encoder
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Frame:
+class Frame(NamedTuple):
     """One encoded picture, with the settings under which it is to be sent."""
 
     serial: int

@@ -72,13 +72,15 @@ class Transmitter:
             return
         if self.link.fault:
             self._start_afresh()
-        with suppress(BusFault):
+        try:
             self._check_clock(frame.strip, self._hold.wants_probe_before_write(time.monotonic()))
             if not self.held and (new or time.monotonic() >= self._refresh_at):
                 self._show(frame, new)
                 self._check_clock(frame.strip, time.monotonic() >= self._hold.probe_at)
             if self.held and time.monotonic() >= self._refresh_at:
                 self._keep_dark(frame)
+        except BusFault:
+            pass  # the link keeps the fault, and the time of the next try
 
     def finish(self, frame: Frame, keep: bool) -> None:
         """Make the last writes: the frame if it is to be kept and the clock allows it, or else black."""

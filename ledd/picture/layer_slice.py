@@ -59,6 +59,11 @@ class LayerSlice:
         """Whether its levels lie between the 8-bit ones."""
         return bool(self.layer.pattern and self.layer.pattern.effect)
 
+    @property
+    def flat_gamma(self) -> float | None:
+        """Its gamma if 8-bit pixels and that say all about it, or else None."""
+        return None if self.layer.fades or self.is_effect else self.gamma
+
     def pixels(self, now: float) -> Pixels:
         """Return the pixels in the strip's order and columns. This may be the layer's own array."""
         return (

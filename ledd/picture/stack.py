@@ -88,9 +88,10 @@ class Stack:
 
     def flatten(self, now: float) -> tuple[Pixels, float] | None:
         """Return the frame in 8 bits with its gamma, or None if that would lose anything."""
-        gammas = {None if each.layer.fades or each.is_effect else each.gamma for each in self.visible} or {
-            1.0
-        }
+        if len(self.visible) == 1 and (only := self.visible[0]).solid and len(only.mask) == self.count:
+            gamma = only.flat_gamma  # the usual case, which needs no canvas
+            return None if gamma is None else (only.pixels(now).copy(), gamma)
+        gammas = {each.flat_gamma for each in self.visible} or {1.0}
         gamma = gammas.pop()
         if gammas or gamma is None:
             return None

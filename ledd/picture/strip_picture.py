@@ -1,7 +1,7 @@
 """One strip's frame: from its layers, through colour and brightness, to the wire's levels."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -57,13 +57,14 @@ class StripPicture:
 
     def compose(self, now: float) -> Composed:
         stack = self.stack
-        layers = [layer_slice.layer for layer_slice in stack.visible]
-        gain, fading = self._gain(now)
-        again_s = ANIMATION_S if fading or any(layer.moving for layer in layers) else None
-        # A fade may come from a colour with white in it.
-        fit = self._always_fit or (
-            self._lacks_white and any(layer.has_white or layer.fades for layer in layers)
-        )
+        moving = white = own_brightness = False
+        for each in stack.visible:
+            moving |= each.layer.moving
+            white |= each.layer.has_white or bool(each.layer.fades)  # it may fade from a colour with white
+            own_brightness |= each.layer.options.brightness is not None
+        gain, fading = self._gain(now, own_brightness)
+        again_s = ANIMATION_S if fading or moving else None
+        fit = self._always_fit or (self._lacks_white and white)
         if flat := stack.flatten(now):
             pixels, gamma = flat
             if gamma == 1 and gain is None and not fit and self.limit.passes(pixels):
@@ -83,18 +84,18 @@ class StripPicture:
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
         """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""
         if composed.levels.itemsize == 1:
-            return Rendered(composed.levels.view(np.uint8), False, composed.again_s)
+            return Rendered(cast(Drive, composed.levels), False, composed.again_s)
         pixels, limited, dithering = self.limit.quantize(composed.levels, granted_ma, frame)
         return Rendered(pixels, limited, DITHER_S if dithering else composed.again_s)
 
-    def _gain(self, now: float) -> tuple[WideLevels | None, bool]:
+    def _gain(self, now: float, own_brightness: bool) -> tuple[WideLevels | None, bool]:
         """Return each channel's gain with the white balance, or None for no change; and whether it fades."""
         cached, fading = self._gains, False
         if cached is None:
             gains, fading = self._dimmers.gains(self.strip, now)
             cached = gains, self._balanced(gains)
             self._gains = None if fading else cached
-        if all(each.layer.options.brightness is None for each in self.stack.visible):
+        if not own_brightness:
             return cached[1], fading
         gains = cached[0].copy()
         for each in self.stack.visible:

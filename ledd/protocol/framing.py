@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 from ledd.base.errors import LeddError, quote
 from ledd.protocol.messages import MAX_LINE_BYTES, MAX_PAYLOAD_BYTES
 
+MAX_REMEMBERED_BYTES = 400
+
 
 class Message(NamedTuple):
     header: dict[str, Any]
+    """Equal lines may share one, so it must not be changed."""
     payload: bytes = b""
 
 
@@ -56,6 +59,7 @@ class Parser:
         self._searched = 0
         self._header: dict[str, Any] | None = None
         self._skip = self._take = 0
+        self._last: tuple[bytearray, dict[str, Any]] = (bytearray(), {})
 
     def feed(self, data: bytes | memoryview) -> None:
         self._buffer += data
@@ -73,14 +77,15 @@ class Parser:
     def next(self) -> Message | None:
         """Return the next whole message, if there is one. Raises StreamError."""
         while self._header is None:
-            line = self._line()
+            line = self._line() if self._buffer else None
             if line is None:
                 return None
             if line.strip():
-                self._begin(parse_header(line))
-        skipped = min(self._skip, len(self._buffer))
-        del self._buffer[:skipped]
-        self._skip -= skipped
+                self._begin(self._parse(line))
+        if self._skip:
+            skipped = min(self._skip, len(self._buffer))
+            del self._buffer[:skipped]
+            self._skip -= skipped
         if self._skip or len(self._buffer) < self._take:
             return None
         message = Message(self._header, bytes(self._buffer[: self._take]))
@@ -100,6 +105,15 @@ class Parser:
         line, self._searched = self._buffer[:end], 0
         del self._buffer[: end + 1]
         return line
+
+    def _parse(self, line: bytearray) -> dict[str, Any]:
+        """A stream often sends the same line before each frame, and that is decoded only once."""
+        if line == self._last[0]:
+            return self._last[1]
+        header = parse_header(line)
+        if len(line) <= MAX_REMEMBERED_BYTES:
+            self._last = line, header
+        return header
 
     def _begin(self, header: dict[str, Any]) -> None:
         size = header.get("size", 0)

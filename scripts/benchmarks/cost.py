@@ -13,6 +13,8 @@ from tests.rig.daemon import free_port, wait_for
 from tests.rig.mosquitto import mosquitto
 from tests.rig.virtual import World
 
+ROUNDS = 3
+
 
 def _zones(count, each, strip_names=("s0",)):
     return "".join(
@@ -32,9 +34,13 @@ def _cpu_per_call(bench, daemon, call):
 
 def frame_cost(bench):
     frames = [os.urandom(900) for _ in range(16)]
+    ours_s = theirs_s = 0
     with bench.daemon(strips(300)) as daemon:
-        ours_s = _cpu_per_call(bench, daemon, lambda number: daemon.client.frame(frames[number % 16]))
-    theirs_s = peer_result(bench, "rpi5-ws2812", 300, bench.seconds)[0].cpu_s
+        for _ in range(ROUNDS):  # in turns, because both figures drift with the machine's other work
+            ours_s += (
+                _cpu_per_call(bench, daemon, lambda number: daemon.client.frame(frames[number % 16])) / ROUNDS
+            )
+            theirs_s += peer_result(bench, "rpi5-ws2812", 300, bench.seconds)[0].cpu_s / ROUNDS
     bench.report("the daemon's CPU per frame at 300 LEDs, each reply awaited", 1e6 * ours_s, "us")
     bench.report("against rpi5-ws2812 given an array", ours_s / theirs_s, "times", most=2)
 

@@ -1,12 +1,14 @@
 """docs/protocol.md's requests and status, in this process."""
 
 import errno
+import json
 from itertools import pairwise
 
 import pytest
 
 from ledd import LeddError, __version__
 from ledd.control.dispatch import OneShotCaller
+from ledd.control.requests import encode_reply
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, WHITE
 from tests.rig.datasheets import colors
@@ -212,3 +214,9 @@ def test_a_caller_without_a_connection_is_told_what_needs_one(world, header):
         "bad_request",
         "that needs a lasting connection: use the socket or /api/socket.",
     )
+
+
+@pytest.mark.parametrize("request_id", [0, -7, 10**127, True, 1.0, "1"])
+def test_a_frames_reply_has_the_id_as_it_was_sent(request_id):
+    reply = encode_reply(request_id, {})
+    assert reply == json.dumps({"id": request_id, "ok": True}).encode() + b"\n"

@@ -68,3 +68,14 @@ def test_a_line_that_is_no_json_object_ends_the_stream(line):
 @pytest.mark.parametrize("size", [b"-1", b"1.5", b'"3"', b"true", b"null", b"NaN"])
 def test_a_size_that_is_no_count_ends_the_stream(size):
     assert parse(b'{"size": %s}\n' % size) == ["bad_size"]
+
+
+def test_a_repeated_line_comes_with_each_of_its_own_payloads():
+    parser = Parser()
+    lines = [b'{"size": 1, "id": 1}\na', b'{"size": 1, "id": 1}\nb', b'{"size": 1, "id": true}\nc']
+    parser.feed(b"".join(lines))
+    assert [(repr(header["id"]), payload) for header, payload in iter(parser.next, None)] == [
+        ("1", b"a"),
+        ("1", b"b"),
+        ("True", b"c"),
+    ]

@@ -9,12 +9,11 @@ from typing import Any
 
 from ledd.base.errors import LeddError
 from ledd.control.dispatch import Control
-from ledd.control.requests import always_answered, reply_to
+from ledd.control.requests import always_answered, encode_reply
 from ledd.inputs.socket.status_watcher import StatusWatcher
 from ledd.inputs.socket.stream import Stream
 from ledd.inputs.socket.watcher import Watcher
 from ledd.protocol.framing import Message, Parser, StreamError
-from ledd.protocol.messages import encode
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +92,7 @@ class Session:
             try:
                 message = self._next()
             except StreamError as error:
-                self._write(encode(reply_to(error.header, error)))
+                self._write(encode_reply(error.header.get("id"), error))
                 self._parser, self._ended = Parser(), True
                 self._finish()
                 return
@@ -147,22 +146,22 @@ class Session:
             (self._stream.pause_reading if paused else self._stream.resume_reading)()
 
     def _execute(self, message: Message) -> None:
-        header = message.header
-        wanted = not self._gone and (header.get("id") is not None or always_answered(header))
-        reply = partial(self._reply, {"id": header.get("id")}) if wanted else None
+        header, request_id = message.header, message.header.get("id")
+        wanted = not self._gone and (request_id is not None or always_answered(header))
+        reply = partial(self._reply, request_id) if wanted else None
         self._awaited += wanted
         try:
             self._control.execute(header, message.payload, self, reply)
         except LeddError as error:
             self._awaited -= wanted
-            self._write(encode(reply_to(header, error)))
+            self._write(encode_reply(request_id, error))
         except Exception:
             log.exception("a request failed")
             self._stream.abort()
 
-    def _reply(self, header: dict[str, Any], result: dict[str, Any] | LeddError) -> None:
+    def _reply(self, request_id: Any, result: dict[str, Any] | LeddError) -> None:
         self._awaited -= 1
-        self._write(encode(reply_to(header, result)))
+        self._write(encode_reply(request_id, result))
         if self._paused or self._ended:
             self._schedule()
 
