@@ -4,16 +4,17 @@ set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$(readlink -f "$0")")/../../scripts/lib.sh"
 
-# Debian's armhf needs ARMv7, so its armel stands in for Raspberry Pi OS on the ARMv6 of a Pi Zero.
 case $1 in
-  armel) QEMU=qemu-arm-static CPU=arm1176 ;;
   armhf) QEMU=qemu-arm-static CPU=cortex-a7 ;;
   arm64) QEMU=qemu-aarch64-static CPU=cortex-a53 ;;
 esac
 SYSTEM=$ROOT/.cache/$1
 rm -rf "$SYSTEM"
 trap 'rm -rf --one-file-system "$SYSTEM"' EXIT
-debian_system trixie "$SYSTEM" --variant=extract --architectures="$1" --include="base-files,$PACKAGE"
+export PACKAGE
+# shellcheck disable=SC2016 # the hook is expanded by mmdebstrap's shell
+debian_system trixie "$SYSTEM" --variant=extract --architectures="$1" --include=base-files --include="$PACKAGE" \
+  --setup-hook='install -D "$PACKAGE" "$1$PACKAGE"'
 cp "/usr/bin/$QEMU" "$SYSTEM/qemu"
 mkdir -p "$SYSTEM/tmp"
 
