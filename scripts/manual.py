@@ -41,6 +41,8 @@ The status is 0 for success, 1 for a failure, 2 for a wrong command line, and 78
 The whole manual starts at README.md, in \fI/usr/share/doc/ledd\fP or in ledd's source folder.
 """
 OTHER_PAGE_END = ".SH SEE ALSO\n.BR ledd (1)\n"
+# Without this, click's script offers nothing the second time that Tab is pressed.
+ZSH_END = "compdef _ledd_completion ledd\n"
 
 
 def pages(context: click.Context) -> Iterator[tuple[str, str]]:
@@ -61,7 +63,7 @@ def files(zsh_folder: str = "site-functions") -> dict[str, str]:
     """Return each file's text, by its path under a `share` folder."""
     return {f"man/man1/{name}.1": text for name, text in pages(click.Context(ledd, info_name="ledd"))} | {
         "bash-completion/completions/ledd": Path(__file__).with_name("completion.bash").read_text(),
-        f"zsh/{zsh_folder}/_ledd": ZshComplete(ledd, {}, "ledd", "_LEDD_COMPLETE").source(),
+        f"zsh/{zsh_folder}/_ledd": ZshComplete(ledd, {}, "ledd", "_LEDD_COMPLETE").source() + ZSH_END,
         "fish/vendor_completions.d/ledd.fish": FishComplete(ledd, {}, "ledd", "_LEDD_COMPLETE").source(),
     }
 
