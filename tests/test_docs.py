@@ -9,23 +9,14 @@ from pathlib import Path
 import pytest
 
 from tests.rig.daemon import BLACK, DESK, GREEN, LEDD, RED, REPO
+from tests.rig.docs import PAGES, configs, examples
 from tests.rig.setups import setup_of
 from tests.rig.tools import need
 
-PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
 
-
-def examples(language, pages=PAGES):
-    return [
-        code
-        for page in pages
-        for code in re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
-    ]
-
-
-@pytest.mark.parametrize("text", examples("toml"), ids=range(len(examples("toml"))))
+@pytest.mark.parametrize("text", configs(), ids=range(len(configs())))
 def test_each_config_example_is_valid(text):
-    assert setup_of(text if "[strips" in text else DESK + text).strips
+    assert setup_of(text).strips
 
 
 @pytest.mark.parametrize("code", examples("python"), ids=range(len(examples("python"))))

@@ -6,16 +6,22 @@ import random
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import asynccontextmanager, suppress
 
 import aiohttp
 from paho.mqtt.client import CallbackAPIVersion, Client
 
+from ledd.effects.builtin import EFFECTS
+from ledd.effects.palettes import PALETTES
+from tests.media.files import fseq
+from tests.rig.daemon import LEDD
 from tests.rig.packets import SAMPLES
 
 HOST = "127.0.0.1"
 COUNT = 300
+TARGETS = ("limited", "zone", "sign", "matrix", "shelf", "across", "odd", "ring")
 POST = b'POST /api HTTP/1.1\r\nHost: localhost\r\nContent-Length: 15\r\n\r\n{"op":"status"}'
 STREAMER = f"""
 import sys
@@ -45,6 +51,18 @@ def mangled(sample):
     return bytes(data)
 
 
+async def killed_after(seconds, *command):
+    process = await asyncio.create_subprocess_exec(
+        *command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    try:
+        await asyncio.sleep(seconds)
+    finally:
+        with suppress(ProcessLookupError):
+            process.kill()
+    await asyncio.sleep(3)
+
+
 class Clients:
     def __init__(self, path, ports):
         self.path, self.ports = str(path), ports
@@ -67,20 +85,40 @@ class Clients:
                 await asyncio.sleep(random.random())
 
     async def busy(self):
-        """Every kind of request, on the strip with the current limit."""
+        """Every kind of request, on all but the strip whose frames are checked for tearing."""
         async with self.connection() as (reader, writer):
             for _ in range(20):
+                target = {"target": random.choice(TARGETS)}
                 layer = {"priority": random.randrange(140, 160), "fade": random.random(), "timeout": 2}
+                look = {"palette": random.choice([*PALETTES, "mine"]), "intensity": random.random()}
+                color, effect = random.choice(["white", "2700K", "#ffffffff"]), random.choice(list(EFFECTS))
                 fields = random.choice([
-                    {"op": "fill", "color": "white", **layer},
-                    {"op": "effect", "name": random.choice(["fire", "rainbow"]), **layer},
-                    {"op": "brightness", "value": random.random(), "fade": 0.5},
-                    {"op": "release", "priority": layer["priority"]},
-                    {"op": "light", "on": random.random() < 0.5},
+                    {"op": "fill", "color": color, **target, **layer},
+                    {"op": "effect", "name": effect, **look, **target, **layer},
+                    {"op": "brightness", "value": random.random(), "fade": 0.5, **target},
+                    {"op": "release", "priority": layer["priority"], **target},
+                    {"op": "light", "on": True, "effect": effect, "off_after": 2, **look, **target},
+                    {"op": "light", "on": True, "color": color, "fade": 1, **target},
+                    {"op": "light", "on": False, "force": random.random() < 0.5, **target},
                 ])  # fmt: skip
-                writer.write(line(id=1, target=random.choice(["limited", "zone"]), **fields))
+                writer.write(line(id=1, **fields))
                 await reader.readline()
                 await asyncio.sleep(random.random())
+
+    async def scenes(self):
+        async with self.connection() as (reader, writer):
+            action = random.choice(["save", "apply", "apply", "delete", "list"])
+            writer.write(line(op="scene", id=1, action=action, name=random.choice("abc")))
+            await reader.readline()
+        await asyncio.sleep(1)
+
+    async def player(self):
+        """`ledd text` and `ledd play`, killed in mid-show."""
+        with tempfile.NamedTemporaryFile() as show:
+            show.write(fseq([random.randbytes(384) for _ in range(20)], packing="zstd"))
+            show.flush()
+            words = random.choice([("text", "Soak"), ("play", show.name)])
+            await killed_after(3, LEDD, *words, "--loop", "--target", "matrix", "--socket", self.path)
 
     async def deaf(self):
         async with self.connection() as (_, writer):
@@ -101,15 +139,7 @@ class Clients:
             await asyncio.sleep(10 * random.random())
 
     async def killed(self):
-        process = await asyncio.create_subprocess_exec(
-            sys.executable, "-c", STREAMER, self.path, stderr=subprocess.DEVNULL
-        )
-        try:
-            await asyncio.sleep(1)
-        finally:
-            with suppress(ProcessLookupError):
-                process.kill()
-        await asyncio.sleep(3)
+        await killed_after(1, sys.executable, "-c", STREAMER, self.path)
 
     async def junk(self):
         port, sample = random.choice([
@@ -135,6 +165,7 @@ class Clients:
         client.connect(HOST, self.ports["mqtt"])
         for _ in range(50):
             client.publish("ledd/soak/limited/set", mangled(command))
+        client.publish("ledd/soak/scenes/a/apply", "ON")
         await asyncio.sleep(1)
         client.disconnect()
 
@@ -142,6 +173,7 @@ class Clients:
         url = f"http://{HOST}:{self.ports['web']}/api/socket"
         async with aiohttp.ClientSession() as session, session.ws_connect(url) as link:
             await link.send_json({"op": "watch", "target": "limited", "fps": 20})
+            await link.send_json({"op": "watch_status"})
             for _ in range(random.randrange(100)):
                 await link.receive()
 
@@ -149,6 +181,8 @@ class Clients:
 CROWD = {
     "paced": 150,
     "busy": 10,
+    "scenes": 1,
+    "player": 1,
     "deaf": 15,
     "stalled": 25,
     "killed": 1,

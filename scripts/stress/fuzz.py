@@ -44,6 +44,7 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.wire.chips import builtin_chips
     from tests.capture.analyser import seeds as capture_seeds
     from tests.media.files import fseq
+    from tests.rig.docs import configs
     from tests.rig.packets import SAMPLES
     from tests.rig.wire_in import WireIn
 
@@ -143,6 +144,8 @@ REQUESTS = [
     b'{"op":"frame","size":3,"format":"rgb","offset":0,"id":1,"priority":2,"timeout":1.5,"gamma":2,"source":"x"}\nabc',
     b'{"op":"fill","target":"desk","color":[1,2,3],"fade":1e2}\n{"op":"effect","name":"fire","color":"#ff0000"}\n',
     b'{"op":"light","on":true,"effect":"off","brightness":0.5,"color":"red"}\n{"op":"watch","fps":null,"id":"a"}\n',
+    b'{"op":"scene","action":"save","name":"a","fade":1}\n{"op":"watch_status"}\n{"op":"fill","color":"2700K"}\n',
+    b'{"op":"light","force":true,"off_after":9,"palette":"ocean","intensity":0.5,"speed":2}\n',
 ]
 COMMAND = (
     b'{"state":"ON","brightness":9,"color":{"r":1,"g":2,"b":3},"effect":"fire","transition":1,"flash":2}'
@@ -157,7 +160,7 @@ TARGETS = {
         for name, samples in SAMPLES.items()
     },
     "opc-stream": (partial(opc_stream, WireIn("opc", judged=False)), [b"".join(SAMPLES["opc"])]),
-    "config": (config, CONFIGS),
+    "config": (config, CONFIGS + [each.encode() for each in configs()]),
     "ledmap": (ledmap, [Path("config/ledmap.json").read_bytes(), b"[0, /* a */ 1, // b\n]"]),
     "fseq": (
         show,

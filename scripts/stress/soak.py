@@ -26,25 +26,68 @@ from tests.rig.wire_in import entry
 
 DATA_CAP_MIB = 200
 MAX_MA = 1500
-COUNTS = (clients.COUNT, 200, 100)
+SUPPLY_MA = 1200
+SHARING = (2, 3)
+"""The buses whose strips share a supply."""
+COUNTS = (clients.COUNT, 200, 129, 60, 100)
 FAULT_EVERY_S = 3
+FLAWS = (
+    "torn",
+    "out of spec",
+    "over the limit",
+    "over the shared supply's limit",
+    "with the skipped LED lit",
+)
 
 
 def config(ports, variant):
-    """The two variants differ in a strip, a zone and an input."""
-    extras = (
-        "",
-        f"max_ma = {MAX_MA}\ndither = true\nshort_frames = true\nrestore = true",
-        'on_start = "fire"',
-    )
+    """The two variants differ in a strip, a zone, a palette and an input."""
+    strips = {
+        "main": "",
+        "limited": f"max_ma = {MAX_MA}\ndither = true\nshort_frames = true\nrestore = true",
+        "sign": "skip = 1",
+        "shelf": "restore = true",
+        "spare": 'on_start = "fire"',
+    }
     text = f"[web]\nlisten = {ports['web']}\n"
     text += f'[mqtt]\nhost = "127.0.0.1"\nport = {ports["mqtt"]}\nnode = "soak"\n'
-    for bus, name in enumerate(("main", "limited", "spare")[: 2 + variant]):
-        text += f'[strips.{name}]\nchip = "sk6812"\ncount = {COUNTS[bus]}\n'
-        text += f'device = "/dev/spidev{bus}.0"\n{extras[bus]}\n'
-    for protocol in list(SAMPLES)[: 5 + variant]:
+    for bus, (name, more) in enumerate(list(strips.items())[: 4 + variant]):
+        text += f'[strips.{name}]\nchip = "sk6812"\ncount = {COUNTS[bus] - ("skip" in more)}\n'
+        text += f'device = "/dev/spidev{bus}.0"\n{more}\n'
+    for protocol in list(SAMPLES)[: len(SAMPLES) - 1 + variant]:
         text += entry(protocol, f'listen = "127.0.0.1:{ports[protocol]}"\ntarget = "limited"')
-    return text + f'[zones.zone]\nspans = [{{ strip = "limited", count = {50 + variant}, reverse = true }}]\n'
+    return f"""{text}
+[strips.odd]
+chip = "sk6812"
+device = "sim"
+sections = [{{ count = 8, order = "grb" }}, {{ count = 10, order = "grbw" }}]
+[zones.zone]
+spans = [{{ strip = "limited", count = {50 + variant}, reverse = true }}]
+[zones.matrix]
+spans = [{{ strip = "sign" }}]
+matrix = {{ width = 16, height = 8 }}
+[zones.across]
+spans = [{{ strip = "sign", count = 40 }}, {{ strip = "shelf" }}]
+mirror = true
+group = 2
+[zones.ring]
+spans = [{{ strip = "odd" }}]
+map = [3, -1, 17, 0]
+[supplies.shared]
+targets = ["sign", "shelf"]
+max_ma = {SUPPLY_MA}
+[supplies.switched]
+targets = ["odd"]
+gpio = 17
+off_after_s = 0.5
+[palettes.mine]
+colors = ["red", "{2700 + 1000 * variant}K"]
+"""
+
+
+def drawn_ma(held):
+    """By the SK6812's datasheet: 1 mA for a dark chip, and 20 mA for a channel at full level."""
+    return len(held) + held.sum() * 20 / 255
 
 
 class Judge:
@@ -54,12 +97,26 @@ class Judge:
         self.found = Counter()
         self.longest_over_s = 0
         self._over_since = None
+        self._latches = []
+        self._sharing_ma = dict.fromkeys(SHARING, 0)
 
     def catch_up(self):
+        read_at = time.monotonic()
         for bus, chain in enumerate(self.chains):
             for transfer in self.pi.buses[bus].new_transfers():
                 if any(transfer.data):
                     self._judge(bus, chain, transfer)
+        self._judge_supply(read_at - 1)
+
+    def _judge_supply(self, until):
+        """Follow the chains on the shared supply in the order of time, as far as both logs are whole."""
+        self._latches.sort()
+        while self._latches and self._latches[0][0] < until:
+            _, bus, drawn = self._latches.pop(0)
+            self._sharing_ma[bus] = drawn
+            total_ma = sum(self._sharing_ma.values())
+            self.found["over the shared supply's limit"] += bool(total_ma > SUPPLY_MA + 1e-6)
+            self.found["near that limit"] += bool(total_ma > 0.9 * SUPPLY_MA)
 
     def _judge(self, bus, chain, transfer):
         """A frame that meets a fallen clock is white, and nothing can prevent that. It must not last."""
@@ -70,11 +127,12 @@ class Judge:
         self.found["out of spec"] += bool(objections) and not slow and not dark
         if bus == 0 and not slow:
             self.found["torn"] += bool((held != held[0]).any() or held[0, 0] ^ held[0, 1] != held[0, 2])
+        ended_at = transfer.start_s + transfer.wire_s
+        if bus in SHARING:
+            self._latches.append((ended_at, bus, 0 if slow else drawn_ma(held)))
+            self.found["with the skipped LED lit"] += bus == 2 and not slow and bool(held[0].any())
         if bus == 1:
-            over, ended_at = (
-                len(held) + held.sum() * 20 / 255 > MAX_MA + 1e-6,
-                transfer.start_s + transfer.wire_s,
-            )
+            over = drawn_ma(held) > MAX_MA + 1e-6
             self.found["over the limit"] += bool(over) and not slow
             if self._over_since:
                 self.longest_over_s = max(self.longest_over_s, ended_at - self._over_since)
@@ -98,10 +156,10 @@ def faults(daemon, ports, judge):
 
     for turn in itertools.count():
         yield reload(config(ports, turn % 2))
-        buses[turn % 2].knobs.write_errno = (errno.EIO, errno.ETIMEDOUT, errno.ESHUTDOWN)[turn % 3]
+        buses[turn % 4].knobs.write_errno = (errno.EIO, errno.ETIMEDOUT, errno.ESHUTDOWN)[turn % 3]
         yield
         resource.prlimit(pid, resource.RLIMIT_NOFILE, (8, limits[1]))
-        buses[turn % 2].knobs.write_errno = 0
+        buses[turn % 4].knobs.write_errno = 0
         yield reload(config(ports, 1))
         resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
         yield reload("[strips.main]\ncount = 'many'")
@@ -119,6 +177,7 @@ def faults(daemon, ports, judge):
 
 def soak(daemon, ports, seconds):
     judge, memory = Judge(daemon.pi), []
+    daemon.client.light("main", color=[1, 2, 3])  # what a scene gives it must pass the check for tearing
     steps = faults(daemon, ports, judge)
     crowd = multiprocessing.get_context("spawn").Process(
         target=clients.run, args=(daemon.socket, ports, seconds)
@@ -150,10 +209,8 @@ def soak(daemon, ports, seconds):
         print(daemon.log[daemon.log.index("Traceback") - 300 :][:3000])
     return {
         f"no crash, and {tracebacks} tracebacks": not tracebacks and crowd.exitcode == 0,
-        **{
-            f"{found[kind]} frames {kind}": not found[kind]
-            for kind in ("torn", "out of spec", "over the limit")
-        },
+        **{f"{found[kind]} frames {kind}": not found[kind] for kind in FLAWS},
+        f"{found['near that limit']} frames came within 10% of the supply's limit": found["near that limit"],
         f"{found['left lit']} of {found['falls']} falls of the clock left a chain lit": not found["left lit"],
         f"{holds} holds were logged, at most one a strip for each fall": holds
         <= len(COUNTS) * found["falls"],
@@ -178,7 +235,7 @@ def main():
         stack.enter_context(
             mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", folder, ports["mqtt"])
         )
-        pi = Pi(folder, build_standin(folder), "pi4", buses=range(3))
+        pi = Pi(folder, build_standin(folder), "pi4", buses=range(len(COUNTS)))
         daemon = Daemon(
             folder, pi, config(ports, 1), prefix=["prlimit", f"--data={DATA_CAP_MIB << 20}"]
         ).start()
