@@ -56,7 +56,8 @@ def pages(context: click.Context) -> Iterator[tuple[str, str]]:
         for name, each in command.commands.items():
             yield from pages(click.Context(each, context, name))
     text = generate_man_page(context, __version__) + (OTHER_PAGE_END if context.parent else FIRST_PAGE_END)
-    yield context.command_path.replace(" ", "-"), text
+    name = context.command_path.replace(" ", "-")
+    yield name, text.replace(f"See \\fB{context.command_path}-", f"See \\fB{name}-")
 
 
 def files(zsh_folder: str = "site-functions") -> dict[str, str]:

@@ -27,7 +27,8 @@ prepare_service() {
 
 make_token() {
   if [ ! -e $TOKEN ] && [ ! -L $TOKEN ]; then
-    head -c 18 /dev/urandom | basenc --base64url | install -m 640 -g ledd /dev/stdin $TOKEN
+    install -m 640 -g ledd /dev/null $TOKEN
+    head -c 18 /dev/urandom | basenc --base64url >$TOKEN
     echo "Made $TOKEN, for the page. The manual's remote.md shows how to turn the page on."
   fi
 }
@@ -55,13 +56,20 @@ take_over_from_script() {
   for file in $SCRIPT_UNITS/ledd.service $SCRIPT_UNITS/ledd.socket $SCRIPT_SYSUSERS $SCRIPT_RULES; do
     [ ! -f "$file" ] || mv --backup=numbered "$file" /var/backups/ledd/
   done
-  [ ! -L $SCRIPT_UNITS/multi-user.target.wants/ledd.service ] || systemctl -q reenable ledd.service || true
+  if [ -L $SCRIPT_UNITS/multi-user.target.wants/ledd.service ]; then
+    systemctl -q reenable ledd.service || true
+  else # the user has disabled it, and this record keeps the package from enabling it
+    deb-systemd-helper update-state ledd.service ledd.socket || true
+    echo "The service was disabled, and stays so. To turn it on, run: sudo systemctl enable --now ledd"
+  fi
   remove_scripts_manual
   # Open shells, crontabs and users' units may have the old path.
   [ ! -L $SCRIPT_COMMAND ] || ln -sfn "$COMMAND" $SCRIPT_COMMAND
-  cat <<END
-The package has taken over from scripts/install. Your config, token and state are kept.
-The old units and udev rule are in /var/backups/ledd. If you had edited a unit, redo that with: sudo systemctl edit ledd
-The service no longer uses $SCRIPT_PREFIX. Delete it, unless programs of yours run on its Python.
-END
+  echo "The package has taken over from scripts/install. Your config, token and state are kept."
+  echo "The old units and udev rule are in /var/backups/ledd. If you had edited them, see /usr/share/doc/ledd/docs/install.md."
+  if grep -qs "^[^#]*$SCRIPT_PREFIX/" $SCRIPT_UNITS/ledd.service.d/*.conf; then
+    echo "Your changes to the service still run the old $SCRIPT_PREFIX/bin/ledd. Put $COMMAND there: sudo systemctl edit ledd"
+  else
+    echo "The service no longer uses $SCRIPT_PREFIX. Delete it, unless programs of yours run on its Python."
+  fi
 }

@@ -59,6 +59,7 @@ def test_each_command_in_the_help_has_a_manual_page_with_its_options(tmp_path):
     pages = {page.stem: page.read_text().replace("\\-", "-") for page in tmp_path.glob("man/man1/*.1")}
     assert re.findall(r"See \\fBledd-(\w+)\(1\)", pages["ledd"]) == commands
     assert all(f"ledd-{command}" in pages for command in commands)
+    assert "ledd-scene-apply(1)" in pages["ledd-scene"]
     assert "--fade" in pages["ledd-scene-apply"]
     assert "--fix" in pages["ledd-doctor"]
     assert "--root" not in pages["ledd-doctor"]

@@ -11,7 +11,7 @@ from typing import Any, cast
 import click
 
 from ledd.base.errors import LeddError
-from ledd.cli.completion import effect_names, palette_names
+from ledd.cli.completion import color_names, effect_names, palette_names
 from ledd.cli.options import (
     Positive,
     all_option,
@@ -31,7 +31,7 @@ from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 
 
 @click.command()
-@click.argument("color", nargs=-1, required=True)
+@click.argument("color", nargs=-1, required=True, shell_complete=color_names)
 @targets_option
 @all_option
 @layer_options
@@ -51,7 +51,7 @@ def fill(
 
 @click.command()
 @click.argument("name", shell_complete=effect_names)
-@click.option("--color", help="Instead of the effect's own.")
+@click.option("--color", shell_complete=color_names, help="Instead of the effect's own.")
 @click.option("--speed", type=float, help="1 is the usual pace.")
 @click.option(
     "--palette",

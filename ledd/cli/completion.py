@@ -66,3 +66,10 @@ def chip_names(_: str | None) -> Iterable[str]:
     from ledd.wire.chips import builtin_chips
 
     return builtin_chips()
+
+
+@_offer
+def color_names(_: str | None) -> Iterable[str]:
+    from ledd.values.colors import known_names
+
+    return known_names()

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ledd.cli.completion import scene_names
+from ledd.cli.completion import color_names, scene_names
 from ledd.cli.options import (
     Duration,
     all_option,
@@ -20,7 +20,7 @@ from ledd.protocol.messages import DEFAULT_PRIORITY
 
 
 @click.command()
-@click.argument("color", nargs=-1)
+@click.argument("color", nargs=-1, shell_complete=color_names)
 @targets_option
 @all_option
 @click.option("--brightness", "-b", metavar="LEVEL", help="Such as 40%.")

@@ -13,7 +13,9 @@ from ledd.cli import clients, demo, effects, first_steps, lights, link, play, re
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="ledd")
-@click.option("--socket", metavar="PATH", help="The daemon's socket, for whichever command follows.")
+@click.option(
+    "--socket", type=click.Path(readable=False), help="The daemon's socket, for whichever command follows."
+)
 @click.pass_context
 def ledd(context: click.Context, socket: str | None) -> None:
     """Drive addressable LEDs from a Raspberry Pi's SPI bus. Try `ledd demo`."""

@@ -61,7 +61,7 @@ config_option = click.option(
 config_argument = click.argument("file", required=False, type=click.Path(path_type=Path, readable=False))
 socket_option = click.option(
     "--socket",
-    metavar="PATH",
+    type=click.Path(readable=False),
     callback=lambda context, _, value: value or context.obj,
     help="The daemon's socket, if it is not in the usual place.",
 )

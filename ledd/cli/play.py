@@ -11,6 +11,7 @@ import click
 
 from ledd.base.errors import LeddError, quote
 from ledd.base.optional import import_extra
+from ledd.cli.completion import color_names
 from ledd.cli.options import Positive, priority_option, socket_option, target_option
 from ledd.cli.targets import describe, say_why_unseen
 from ledd.client import Client
@@ -127,7 +128,9 @@ def play(
 
 @click.command()
 @click.argument("words", metavar="TEXT", nargs=-1, required=True)
-@click.option("--color", default="white", show_default=True)
+@click.option(
+    "--color", default="white", show_default=True, shell_complete=color_names, help="The letters' colour."
+)
 @click.option("--speed", type=Positive(0.01, 100), default=1.0, help="1 is the usual pace.")
 @_loop_option
 @target_option

@@ -50,7 +50,9 @@ def _command(words: list[str], module: bool, python: str | None) -> list[str]:
     "--pin", "pins", multiple=True, metavar="GPIO=NAME", help="The target for one of the script's pins."
 )
 @click.option(
-    "--python", help="The Python that has the script's other packages, if it is not the active one."
+    "--python",
+    type=click.Path(readable=False),
+    help="The Python that has the script's other packages, if it is not the active one.",
 )
 @click.option(
     "--priority",

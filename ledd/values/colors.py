@@ -33,6 +33,11 @@ def parse_color(value: object) -> Color:
     return red, green, blue, white
 
 
+def known_names() -> list[str]:
+    # Debian 13's webcolors has the table, and later ones have only the function.
+    return [*(webcolors.names() if hasattr(webcolors, "names") else webcolors.CSS3_NAMES_TO_HEX), *_WHITES]
+
+
 def write_color(color: Color) -> str | list[int]:
     """Return a colour in a form that `parse_color` reads back whole."""
     return f"{color.kelvin}K" if isinstance(color, Temperature) else list(color)
@@ -63,9 +68,7 @@ def _from_name(name: str) -> list[int] | Temperature | None:
     try:
         return list(webcolors.name_to_rgb(name))
     except ValueError:
-        # Debian 13's webcolors has the table, and later ones have only the function.
-        known = webcolors.names() if hasattr(webcolors, "names") else webcolors.CSS3_NAMES_TO_HEX
-        hint = suggest(name, [*known, *_WHITES])
+        hint = suggest(name, known_names())
         if hint.endswith("?"):
             raise ValueError(f"unknown colour {quote(name)}. {hint}") from None
         return None

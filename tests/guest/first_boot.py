@@ -9,6 +9,7 @@ from urllib.request import Request, urlopen
 
 from tests.guest.inside import (
     CONFIG,
+    DRIVER,
     TOKEN,
     Transfer,
     configure,
@@ -31,7 +32,6 @@ from tests.rig.packets import sacn
 from tests.rig.pi import MHZ, STOCK_CONFIG
 
 BOOT = Path("/boot/firmware")
-DRIVER = Path("/sys/bus/spi/drivers/spidev")
 
 
 def test_one_command_installs_a_running_service():

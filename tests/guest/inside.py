@@ -11,6 +11,7 @@ from tests.rig.pi import MODELS
 
 CONFIG = Path("/etc/ledd/ledd.toml")
 TOKEN = Path("/etc/ledd/token")
+DRIVER = Path("/sys/bus/spi/drivers/spidev")
 LOG = Path("/sys/kernel/debug/spicap/log")
 _RECORD = struct.Struct("<QIIIBBBx")
 

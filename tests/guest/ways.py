@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from tests.guest.inside import CONFIG, TOKEN, configure, forget, pretend_to_be, sh, shown, unit, until
+from tests.guest.inside import CONFIG, DRIVER, TOKEN, configure, forget, pretend_to_be, sh, shown, unit, until
 from tests.rig.daemon import RED
 
 APT = "DEBIAN_FRONTEND=noninteractive SUDO_USER=member apt-get -y -q"
@@ -32,9 +32,11 @@ class Package:
     units = "/usr/lib/systemd/system"
 
     def install(self):
-        said = sh(f"{APT} install /job/ledd.deb")
-        assert "held dark" in said
-        assert "doctor --fix" in said
+        (DRIVER / "unbind").write_text("spi0.0")  # a new Pi has SPI off
+        assert "doctor --fix" in sh(f"{APT} install /job/ledd.deb")
+        assert "/dev/spidev0.0 does not exist" in sh("journalctl -u ledd")
+        (DRIVER / "bind").write_text("spi0.0")
+        until(lambda: unit("ActiveState") == "active")
         assert "apt purge ledd" in sh("scripts/install", status=1)
         sh("cd / && runuser -u member -- python3 -c 'from ledd import Client; Client().status()'")
 
