@@ -52,7 +52,8 @@ def pages(context: click.Context) -> Iterator[tuple[str, str]]:
     command.params = [each for each in command.params if not getattr(each, "hidden", False)]
     command.short_help = command.get_short_help_str(limit=200)
     if isinstance(command, click.Group):
-        command.commands = {name: each for name, each in sorted(command.commands.items()) if not each.hidden}
+        found = {name: command.get_command(context, name) for name in command.list_commands(context)}
+        command.commands = {name: each for name, each in found.items() if not each.hidden}
         for name, each in command.commands.items():
             yield from pages(click.Context(each, context, name))
     text = generate_man_page(context, __version__) + (OTHER_PAGE_END if context.parent else FIRST_PAGE_END)

@@ -3,15 +3,52 @@
 import logging
 import os
 import sys
+from importlib import import_module
 
 import click
 
 from ledd import __version__
 from ledd.base.errors import EX_CONFIG, LeddError
-from ledd.cli import clients, demo, effects, first_steps, lights, link, play, reports, script, service, verify
+
+# The daemon's comes first, to keep the others out of its memory. Those of the everyday commands follow.
+MODULES = (
+    "service",
+    "clients",
+    "lights",
+    "reports",
+    "first_steps",
+    "effects",
+    "play",
+    "script",
+    "link",
+    "verify",
+    "demo",
+)
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+class LazyGroup(click.Group):
+    """Imports the commands' modules only until it has the command that is wanted."""
+
+    def _load(self, wanted: str | None = None) -> None:
+        for module in MODULES:
+            if wanted in self.commands:
+                return
+            for name, command in vars(import_module(f"ledd.cli.{module}")).items():
+                if isinstance(command, click.Command) and not name.startswith("_"):
+                    self.add_command(command)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        self._load(cmd_name)
+        return super().get_command(ctx, cmd_name)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        self._load()
+        return super().list_commands(ctx)
+
+
+@click.group(
+    cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, prog_name="ledd")
 @click.option(
     "--socket", type=click.Path(readable=False), help="The daemon's socket, for whichever command follows."
@@ -20,12 +57,6 @@ from ledd.cli import clients, demo, effects, first_steps, lights, link, play, re
 def ledd(context: click.Context, socket: str | None) -> None:
     """Drive addressable LEDs from a Raspberry Pi's SPI bus. Try `ledd demo`."""
     context.obj = socket
-
-
-for module in (clients, demo, effects, lights, link, play, reports, script, service, first_steps, verify):
-    for name, command in vars(module).items():
-        if isinstance(command, click.Command) and not name.startswith("_"):
-            ledd.add_command(command)
 
 
 def main() -> None:
