@@ -182,8 +182,8 @@ class StripOutput:
             self._under_way.popleft()
         if not outcome.fault:
             self._maybe_latched = [self.latched if outcome.held else outcome.pixels]
-        else:  # the chain keeps the last good frame until the writer's next try sends this one
-            self._maybe_latched = [*self._maybe_latched[:1], outcome.pixels]
+        else:  # the last good frame, the one that met the fault, and the one that the next try will send
+            self._maybe_latched = [*self._maybe_latched[:2], outcome.pixels]
 
     def _log_clock_health(self) -> None:
         health, problem = self._clock_health()

@@ -93,6 +93,24 @@ def test_a_failed_bus_keeps_its_share_while_its_leds_may_be_lit(make_world):
     assert world.wait(3).buses[1].colors == [(25, 0, 0)] * 40
 
 
+def test_a_frame_that_arrived_just_before_its_bus_failed_keeps_its_share(make_world):
+    world = make_world(BOTH + "max_ma = 124", chains=CHAINS).start().wait(0.1)
+    write = world.bus.write
+
+    def arrive_and_fail(data):  # as when the driver times out at the transfer's end
+        write(data)
+        world.bus.errno = errno.ETIMEDOUT
+        write(data)
+
+    world.bus.write = arrive_and_fail
+    world.refusal("fill", color="red", target="desk")
+    world.bus.write = write
+    world.refusal("fill", color="black", target="desk")
+    world.fill("red", "shelf")
+    assert world.wait(1).shown == [RED] * 4
+    assert max(draws_ma(world)) <= 124
+
+
 def test_a_strip_without_a_device_takes_nothing_from_the_others(make_world):
     world = make_world(BOTH + "max_ma = 124", chains=CHAINS)
     world.buses[1].present = False
