@@ -184,7 +184,7 @@ def test_a_relay_switches_a_kernel_gpio_line_and_no_data_flows_while_it_is_off()
     lit_at = next(at for at, each in events() if isinstance(each, Transfer))
     assert lit_at - switched_at >= 0.199
     for ending in ("systemctl stop ledd.service", "systemctl kill -s KILL --kill-whom=main ledd"):
-        sh("ledd fill red")
+        sh("systemctl start ledd && ledd fill red")
         forget()
         sh(ending)
         until(lambda: off in story())
