@@ -61,7 +61,7 @@ class LayerSlice:
 
     @property
     def flat_gamma(self) -> float | None:
-        """Its gamma if 8-bit pixels and that say all about it, or else None."""
+        """The gamma of all its pixels, or None if they differ, fade or lie between the 8-bit levels."""
         return None if self.layer.fades or self.is_effect else self.gamma
 
     def pixels(self, now: float) -> Pixels:
