@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from io import FileIO
 from pathlib import Path
 
 from ledd.wire.boards import Board, identify_board
@@ -23,7 +24,10 @@ class Machine:
     def read_bytes(self, name: str) -> bytes | None:
         """Return a file's content, or None if it cannot be read."""
         try:
-            return self.path(name).read_bytes()
+            # Every status comes here. A Path would intern each part of the name anew, and that churn makes
+            # Python rebuild its table of such strings again and again, at twice the size.
+            with FileIO(os.path.join(self.root, name.lstrip("/"))) as file:  # noqa: PTH118
+                return file.readall()
         except (OSError, ValueError):  # a name from a damaged file can hold a zero byte
             return None
 

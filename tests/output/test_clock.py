@@ -101,6 +101,15 @@ def test_status_reports_under_voltage(daemon):
     assert "under-voltage" in daemon.ledd("status").stdout
 
 
+def test_a_status_interns_no_strings(make_world, monkeypatch):
+    """Each would use up a slot in Python's table, whose rebuilding costs the daemon 2 MiB for good."""
+    world = make_world(STRIP).start()
+    world.do("status")
+    monkeypatch.setattr(sys, "intern", intern := Mock(wraps=sys.intern))
+    assert world.do("status")["under_voltage"] is None
+    intern.assert_not_called()
+
+
 def test_a_controller_without_dma_is_degraded_from_the_start(start, make_pi):
     pi = make_pi("pi4")
     shutil.rmtree(pi.root / "sys/class/spi_master/spi0/device/dma:tx")
