@@ -5,12 +5,11 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from io import FileIO
 
 from ledd.wire.boards import MIN_TRANSFER_BYTES
-from ledd.wire.plan import Plan
 
 PROBE_BYTES = 4096
 PROBE_ROUNDS = 8
@@ -20,15 +19,6 @@ SLACK_SHARE = 0.05
 SLACK_S = 0.0003
 EVIDENCE = 4
 IDLE_LOAD = 0.5
-
-# A probe writes three lengths in turn, and needs this many times that lie on one straight line.
-PROBE_WIRE_S = 0.005
-PROBE_SHARES = (0.2, 0.5, 1)
-AGREEING_WRITES = 8
-JITTER_S = 0.0003
-LONGEST_CALL_S = 0.002
-# No Pi's clock falls this far, so a write that is later still has stalled.
-STALL_STRETCH = 20
 
 
 def measure_hz(write: Callable[[bytes], None], limit_bytes: int) -> float:
@@ -42,53 +32,27 @@ def measure_hz(write: Callable[[bytes], None], limit_bytes: int) -> float:
     return 8 * (sizes[1] - sizes[0]) / max(1e-9, least_s[sizes[1]] - least_s[sizes[0]])
 
 
-def probe_stretch(
-    time_zeros: Callable[[int], float], plan: Plan, limit_bytes: int, slow: float
-) -> float | None:
-    """Return how many times slower than planned the clock is, 1 if under `slow` times, or None if unclear.
+def _open_schedstat(thread: int | None) -> FileIO:
+    return FileIO(f"/proc/self/task/{thread}/schedstat")
 
-    `time_zeros` writes that many zero bytes and returns the time taken. No write can beat the clock, so one
-    punctual write clears it. A slow clock makes every write late in proportion to its length, and by the same
-    amount each time. A busy CPU does neither.
+
+def _cpu_wait_s(schedstat: FileIO) -> float:
+    return int(os.pread(schedstat.fileno(), 128, 0).split()[1]) / 1e9
+
+
+@contextmanager
+def own_cpu_wait() -> Iterator[Callable[[], float]]:
+    """Yield a clock that runs while this thread waits for a CPU, and stands still where that cannot be told.
+
+    The file stays open, because each system call gives the GIL away and so blurs the times.
     """
-    longest = max(5 * MIN_TRANSFER_BYTES, min(limit_bytes, round(PROBE_WIRE_S / plan.wire_s(1))))
-    sizes = [min(limit_bytes, round(share * longest)) for share in PROBE_SHARES]
-    samples = []
-    for size in sizes * PROBE_ROUNDS:
-        wire_s, taken_s = plan.wire_s(size), time_zeros(size)
-        if taken_s < slow * wire_s:
-            return 1
-        if taken_s > STALL_STRETCH * PROBE_WIRE_S:
-            return None
-        samples.append((wire_s, taken_s))
-        if len(samples) >= AGREEING_WRITES and (stretch := _slope(samples)):
-            return stretch if stretch >= slow else 1
-    return None
-
-
-def _slope(samples: list[tuple[float, float]]) -> float | None:
-    """Return the slope of the time taken against the wire time, if enough samples agree on one."""
-    (short_s, short_taken_s), (long_s, long_taken_s) = min(samples), min(samples, key=lambda s: (-s[0], s[1]))
-    if long_s == short_s:
-        return None
-    slope = (long_taken_s - short_taken_s) / (long_s - short_s)
-    call_s = short_taken_s - slope * short_s
-    errors_s = [taken_s - slope * wire_s - call_s for wire_s, taken_s in samples]
-    plausible = -JITTER_S < call_s < LONGEST_CALL_S and min(errors_s) > -JITTER_S
-    return slope if plausible and sum(error < JITTER_S for error in errors_s) >= AGREEING_WRITES else None
-
-
-def _cpu_wait_s(thread: int | None) -> float:
-    with FileIO(f"/proc/self/task/{thread}/schedstat") as file:
-        return int(file.read(128).split()[1]) / 1e9
-
-
-def own_cpu_wait_s() -> float:
-    """Return how long this thread has waited for a CPU in all, or 0 without scheduler statistics."""
     try:
-        return _cpu_wait_s(threading.get_native_id())
+        schedstat = _open_schedstat(threading.get_native_id())
     except OSError:
-        return 0
+        yield lambda: 0
+        return
+    with schedstat:
+        yield lambda: _cpu_wait_s(schedstat)
 
 
 def contention_s() -> float:
@@ -97,8 +61,11 @@ def contention_s() -> float:
     It is NaN where that cannot be told, which excuses any lateness.
     """
     try:
-        threads = (threading.get_native_id(), threading.main_thread().native_id)
-        return time.process_time() + sum(map(_cpu_wait_s, threads))
+        with (
+            _open_schedstat(threading.get_native_id()) as own,
+            _open_schedstat(threading.main_thread().native_id) as loop,
+        ):
+            return time.process_time() + _cpu_wait_s(own) + _cpu_wait_s(loop)
     except OSError:
         # Without scheduler statistics, only an idle machine can be trusted.
         with suppress(OSError):

@@ -9,7 +9,8 @@ from typing import TypeVar
 from ledd.base.errors import LeddError
 from ledd.base.throttle import Throttle
 from ledd.output.bus import Bus, write_to
-from ledd.output.clock import ClockWatch, contention_s, measure_hz, own_cpu_wait_s, probe_stretch
+from ledd.output.clock import ClockWatch, contention_s, measure_hz, own_cpu_wait
+from ledd.output.probe import probe_stretch
 from ledd.wire.plan import Plan
 
 log = logging.getLogger(__name__)
@@ -84,16 +85,17 @@ class Link:
         """Check the clock with all-zero writes, and return what `probe_stretch` does."""
 
         def write_zeros(size: int) -> float:
-            started, waited_s = time.monotonic(), own_cpu_wait_s()
+            started, waited_s = time.monotonic(), cpu_wait_s()
             self._write(bytes(size))
-            waited_s = own_cpu_wait_s() - waited_s
+            waited_s = cpu_wait_s() - waited_s
             return time.monotonic() - started - waited_s
 
         def time_zeros(size: int) -> float:
             return self._use(plan, plan.wire_s(size), lambda: write_zeros(size))
 
         self.forget_clock()
-        return probe_stretch(time_zeros, plan, limit_bytes, slow)
+        with own_cpu_wait() as cpu_wait_s:
+            return probe_stretch(time_zeros, plan, limit_bytes, slow)
 
     def _write(self, data: bytes | memoryview) -> None:
         write_to(self.bus, self.invert, data)

@@ -11,7 +11,7 @@ import math
 import tempfile
 import tomllib
 from concurrent.futures import Executor, Future
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -224,7 +224,7 @@ class World:
         enter(patch("time.sleep", lambda seconds: setattr(self, "now", self.now + seconds)))
         enter(patch("ledd.output.writer.threading", threading))
         enter(patch("ledd.state.store.ThreadPoolExecutor", _AtOnce))
-        enter(patch("ledd.output.link.own_cpu_wait_s", float))
+        enter(patch("ledd.output.link.own_cpu_wait", lambda: nullcontext(float)))
         enter(patch("ledd.output.link.contention_s", float))
         enter(patch("ledd.output.open.SpiBus", lambda device, _: self.buses[int(device[-3])]))
         enter(patch.dict("os.environ", STATE_DIRECTORY=str(self.folder)))
