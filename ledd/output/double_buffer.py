@@ -1,14 +1,15 @@
 """The double buffer: the event loop fills one frame while the writer thread sends the other."""
 
 import threading
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
 from ledd.wire.encoder import Buffer, Encoder
 
 
-class Frame(NamedTuple):
+@dataclass(slots=True)
+class Frame:
     """One encoded picture, with the settings under which it is to be sent."""
 
     serial: int

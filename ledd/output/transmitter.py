@@ -43,6 +43,8 @@ class Transmitter:
         self.wire_s = 0.0
         """The wire time of the last frame. The event loop may read it."""
         self._powered = True
+        self._strip: StripSetup | None = None
+        self._probing = self._short_frames = False
         self._gain_setup: bytes | None = None
         self._hold = Hold()
         self._latched: Frame | None = None
@@ -67,16 +69,19 @@ class Transmitter:
 
     def send(self, frame: Frame, new: bool) -> None:
         """Do what is due. While the bus is down and no retry is due, that is nothing."""
-        self.link.invert = frame.strip.config.invert
+        if frame.strip is not self._strip:
+            self._take_up(frame.strip)
         if not self._powered or (self.link.fault and time.monotonic() < self.link.retry_at):
             return
         if self.link.fault:
             self._start_afresh()
         try:
-            self._check_clock(frame.strip, self._hold.wants_probe_before_write(time.monotonic()))
+            if self._probing and self._hold.wants_probe_before_write(time.monotonic()):
+                self._probe(frame.strip)
             if not self.held and (new or time.monotonic() >= self._refresh_at):
                 self._show(frame, new)
-                self._check_clock(frame.strip, time.monotonic() >= self._hold.probe_at)
+                if self._probing and time.monotonic() >= self._hold.probe_at:
+                    self._probe(frame.strip)
             if self.held and time.monotonic() >= self._refresh_at:
                 self._keep_dark(frame)
         except BusFault:
@@ -88,11 +93,12 @@ class Transmitter:
             return
         with suppress(BusFault):
             self._start_afresh()
-            if keep and not self.held:
-                self._check_clock(frame.strip, probe=True)
+            if keep and self._probing and not self.held:
+                self._probe(frame.strip)
             if keep and not self.held:
                 self._show(frame, new=True)
-                self._check_clock(frame.strip, probe=True)
+                if self._probing:
+                    self._probe(frame.strip)
             if self.held:
                 self._keep_dark(frame)
             elif not keep:
@@ -102,13 +108,20 @@ class Transmitter:
         """Have the next write come at once and reach every LED, since the chain may hold anything."""
         self._latched, self._refresh_at, self._set_clock_at = None, -math.inf, -math.inf
 
-    def _check_clock(self, strip: StripSetup, probe: bool) -> None:
-        if not strip.may_hold or strip.unpinned:
-            if self._hold.probe_at < math.inf:  # a reload has ended the need for probes
-                self._hold = Hold()
-        elif probe:
-            stretch = self.link.probe(strip.plan, strip.limit_bytes, slow_stretch(strip))
-            self._hold.probed(stretch, time.monotonic())
+    def _take_up(self, strip: StripSetup) -> None:
+        """Work out once what a strip's settings mean here, since the bus stands idle between two writes."""
+        self._strip, self._probing = strip, strip.may_hold and not strip.unpinned
+        self.link.invert, self._short_frames = strip.config.invert, strip.config.short_frames
+        if not self._probing:
+            self._hold = Hold()
+        self._update_held(strip)
+
+    def _probe(self, strip: StripSetup) -> None:
+        stretch = self.link.probe(strip.plan, strip.limit_bytes, slow_stretch(strip))
+        self._hold.probed(stretch, time.monotonic())
+        self._update_held(strip)
+
+    def _update_held(self, strip: StripSetup) -> None:
         held = strip.unpinned
         if stretch := self._hold.stretch:
             held = " ".join(strip.explain_slow_bus(stretch))
@@ -120,21 +133,25 @@ class Transmitter:
     def _show(self, frame: Frame, new: bool) -> None:
         strip, encoder, now = frame.strip, frame.encoder, time.monotonic()
         # The clock and the gain are set again as often as the refresh, and every second without one.
-        if now >= min(self._set_clock_at, self._refresh_at) or strip.gain_setup != self._gain_setup:
+        if now >= self._set_clock_at or now >= self._refresh_at or strip.gain_setup != self._gain_setup:
             self.link.forget_clock()
             self._set_gain(frame)
             self._set_clock_at = now + (strip.refresh_s or 1)
-        self._blank_beyond(frame)
+        if encoder is not self._longest:
+            self._blank_beyond(frame)
         data: bytes | memoryview = frame.buffer.whole
-        if (reach := self._reach(frame, now)) < len(frame.pixels):
+        if self._short_frames and (reach := self._reach(frame, now)) < len(frame.pixels):
             data = encoder.cut(frame.buffer, reach)
         else:
             self._refresh_at = now + (strip.refresh_s or math.inf)
         self.wire_s = encoder.plan.wire_s(len(data))
         elapsed_s = self.link.send(data, encoder.plan)
         self._latched = frame
-        if strip.may_hold:
-            self._hold.wrote(is_late(elapsed_s, self.wire_s, slow_stretch(strip)), time.monotonic())
+        if self._probing:
+            self._note_lateness(strip, elapsed_s, new)
+
+    def _note_lateness(self, strip: StripSetup, elapsed_s: float, new: bool) -> None:
+        self._hold.wrote(is_late(elapsed_s, self.wire_s, slow_stretch(strip)), time.monotonic())
         # The clock may have dipped for this write alone, which no later probe can show. So repeat it, once.
         self._repeating = _clearly_late(strip, elapsed_s, self.wire_s) and (new or not self._repeating)
         if self._repeating:
@@ -153,9 +170,9 @@ class Transmitter:
         self._gain_setup = setup
 
     def _reach(self, frame: Frame, now: float) -> int:
-        """Return how many pixels must be sent: with short frames, up to the last that differs."""
-        old, short = self._latched, frame.strip.config.short_frames
-        if not short or not old or old.encoder is not frame.encoder or now >= self._refresh_at:
+        """Return how many pixels a short frame must have: up to the last that differs."""
+        old = self._latched
+        if not old or old.encoder is not frame.encoder or now >= self._refresh_at:
             return len(frame.pixels)
         last_changed = (old.pixels != frame.pixels).tobytes().rfind(1)
         return max(0, last_changed) // int(frame.pixels.shape[1]) + 1

@@ -4,9 +4,9 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from queue import Empty, SimpleQueue
-from typing import NamedTuple
 
 from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
@@ -17,7 +17,8 @@ from ledd.wire.encoder import Encoder
 LONGEST_WAIT_S = 3600
 
 
-class Outcome(NamedTuple):
+@dataclass(slots=True)
+class Outcome:
     """What became of a frame, and with it of every older one."""
 
     serial: int
@@ -69,6 +70,9 @@ class Writer:
 
     def step(self, longest_wait_s: float) -> bool:
         """Run the next task, or what the transmitter has due, and return whether there was any."""
+        if not self._tasks.empty():  # the bus stands idle just now, so nothing is worked out first
+            self._tasks.get()()
+            return True
         due_in_s = self._transmitter.due_at - time.monotonic() if self._front else math.inf
         try:
             task = self._tasks.get(timeout=min(max(0, due_in_s), longest_wait_s))

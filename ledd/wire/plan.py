@@ -89,7 +89,7 @@ class Plan:
     @property
     def period_ns(self) -> float:
         """One LED bit, at the slowest clock."""
-        return self.spi_bits * 1e9 / min(self.clocks_hz)
+        return self.spi_bits * 1e9 / self._slowest_hz
 
     @cached_property
     def gap_bytes(self) -> int:
@@ -106,7 +106,11 @@ class Plan:
 
     def wire_s(self, size_bytes: int) -> float:
         """Return how long a write takes at the slowest clock."""
-        return 8 * size_bytes / min(self.clocks_hz)
+        return 8 * size_bytes / self._slowest_hz
+
+    @cached_property
+    def _slowest_hz(self) -> float:
+        return min(self.clocks_hz)
 
     @property
     def pause_s(self) -> float:

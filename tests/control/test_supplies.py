@@ -12,7 +12,7 @@ from tests.output.test_chain_formats import example
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, DESK, RED
 from tests.rig.datasheets import wire_bytes
-from tests.rig.virtual import World
+from tests.rig.virtual import World, host_of
 
 SHELF = '[strips.shelf]\nchip = "sk6812"\ncount = 40\ndevice = "/dev/spidev1.0"\n'
 BOTH = DESK + SHELF + '[supplies.main]\ntargets = ["desk", "shelf"]\n'
@@ -188,6 +188,12 @@ def test_the_relay_is_on_before_the_first_lit_frame_and_off_after_a_time_of_dark
     dark_at = world.now
     assert world.wait(200).story == ["black", "black", "high"]
     assert world.switched_at - dark_at == pytest.approx(30, abs=0.01)
+
+
+def test_a_held_strip_leaves_its_relay_off_and_still_refuses_pictures(relay):
+    world = relay(DESK + example("active_low"), host=host_of("pi4", boot=""))
+    assert world.refusal("fill", color="red")["code"] == "clock_unsafe"
+    assert (world.wait(1).story, world.strip()["estimate_ma"]) == (["high"], 4)
 
 
 def test_light_within_the_time_of_darkness_keeps_the_relay_on_and_stopping_turns_it_off(relay):
