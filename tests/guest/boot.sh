@@ -16,15 +16,15 @@ cp "$PACKAGE" "$JOB/ledd.deb"
 cp --sparse=always "$IMAGES/$([ "$WAY" = script ] && echo bookworm || echo trixie).img" "$DISK"
 trap 'rm -f "$DISK"' EXIT
 
-# boot CHECKS [KERNEL ARGUMENTS]
+# boot CHECKS [KERNEL ARGUMENTS]. The kernel's hardening is off, because emulating it is slow.
 boot() {
   rm -f "$JOB/status"
-  echo "cd /job/ledd && WAY=$WAY python3 -B -m pytest -x -v --noconftest -p no:cacheprovider -c /dev/null \
+  echo "cd /job/ledd && WAY=$WAY python3 -B -m pytest -x -v --durations=5 --noconftest -p no:cacheprovider -c /dev/null \
     --rootdir . tests/guest/$1.py" >"$JOB/run.sh"
-  timeout 2400 qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 2 -m 1536 -nodefaults -nic none -display none \
+  timeout 2400 qemu-system-x86_64 -accel tcg -cpu Nehalem -smp 1 -m 1536 -nodefaults -nic none -display none \
     -no-reboot -serial "file:$JOB/console.log" -kernel "$IMAGES/vmlinuz" -initrd "$IMAGES/initrd" \
     -drive "file=$DISK,format=raw,if=virtio,cache=unsafe" -virtfs "local,path=$JOB,mount_tag=job,security_model=none" \
-    -append "console=ttyS0 quiet panic=-1 mitigations=off rw ${2:-}" </dev/null || say "QEMU failed or timed out"
+    -append "console=ttyS0 quiet panic=-1 mitigations=off norandmaps init_on_alloc=0 rw ${2:-}" </dev/null || say "QEMU failed or timed out"
   say "Guest: $WAY, $1"
   cat "$JOB/out.log" || true
   [ "$(cat "$JOB/status" 2>/dev/null)" = 0 ] || die "$WAY: $1 failed. See journal.log and console.log in $JOB"

@@ -32,7 +32,8 @@ def sh(command, status=0):
 
 
 def until(condition):
-    return wait_for(condition, 120)
+    """Ask seldom, since the daemon needs the guest's one core."""
+    return wait_for(condition, 120, pause_s=1)
 
 
 def unit(name):

@@ -19,11 +19,11 @@ DESK = '[strips.desk]\nchip = "sk6812"\ncount = 4\n'
 BLACK, RED, GREEN, BLUE, WHITE = (0, 0, 0), (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 255)
 
 
-def wait_for(condition, timeout_s=20):
+def wait_for(condition, timeout_s=20, pause_s=0.005):
     deadline = time.monotonic() + timeout_s
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.005)
+        time.sleep(pause_s)
     return value
 
 
