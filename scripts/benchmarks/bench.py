@@ -102,7 +102,7 @@ class Bench:
         return fps, len(transfers) / shown, *(seconds / shown for seconds in spent)
 
     def report(self, what, value, unit, *, least=None, most=None):
-        line = f"  {what:<62} {value:>9.2f} {unit:<5}"
+        line = f"  {what:<62} {value:>9.3f} {unit:<5}"
         if least is not None or most is not None:
             met = value >= least if most is None else value <= most
             line += (

@@ -9,6 +9,7 @@ from scripts.benchmarks.bench import strips
 from scripts.benchmarks.peer import PEERS
 from tests.rig.datasheets import SHEETS, margin_ns
 
+ROUNDS = 5
 COUNTS = (60, 300, 1000, 5000)
 OURS = {"ledd, speed": "speed", "ledd, margin": "margin"}
 
@@ -49,6 +50,14 @@ def _margins(bench):
     return margins
 
 
+def _lead(bench, peer):
+    ours = theirs = 0
+    for _ in range(ROUNDS):  # in turns, because both figures drift with the machine's other work
+        ours += _ours(bench, "speed", 1000).fps
+        theirs += peer_result(bench, peer, 1000, bench.seconds)[0].fps
+    return ours / theirs
+
+
 def _table(title, columns, rows, form):
     print(f"  {title:<36}" + "".join(f"{column[:8]:>10}" for column in columns))
     for name, values in rows.items():
@@ -66,7 +75,7 @@ def run(bench):
     _table("writes per frame", counts, {k: [r.writes for r in v] for k, v in results.items()}, ".0f")
     _table("margin in ns; 0 or less is out", SHEETS, margins, ".0f")
     fastest = [max(results[name][at].fps for name in PEERS) for at in range(len(COUNTS))]
-    lead = results["ledd, speed"][COUNTS.index(1000)].fps / fastest[COUNTS.index(1000)]
+    lead = _lead(bench, max(PEERS, key=lambda name: results[name][COUNTS.index(1000)].fps))
     bench.report("1,000 SK6812 with optimize = speed, against the fastest peer", lead, "times", least=1.18)
     if bench.plot:
         _plot(
