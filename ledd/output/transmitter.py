@@ -44,7 +44,7 @@ class Transmitter:
         """The wire time of the last frame. The event loop may read it."""
         self._powered = True
         self._strip: StripSetup | None = None
-        self._probing = self._short_frames = False
+        self._probing = False
         self._gain_setup: bytes | None = None
         self._hold = Hold()
         self._latched: Frame | None = None
@@ -111,7 +111,7 @@ class Transmitter:
     def _take_up(self, strip: StripSetup) -> None:
         """Work out once what a strip's settings mean here, since the bus stands idle between two writes."""
         self._strip, self._probing = strip, strip.may_hold and not strip.unpinned
-        self.link.invert, self._short_frames = strip.config.invert, strip.config.short_frames
+        self.link.invert = strip.config.invert
         if not self._probing:
             self._hold = Hold()
         self._update_held(strip)
@@ -140,7 +140,7 @@ class Transmitter:
         if encoder is not self._longest:
             self._blank_beyond(frame)
         data: bytes | memoryview = frame.buffer.whole
-        if self._short_frames and (reach := self._reach(frame, now)) < len(frame.pixels):
+        if strip.config.short_frames and (reach := self._reach(frame, now)) < len(frame.pixels):
             data = encoder.cut(frame.buffer, reach)
         else:
             self._refresh_at = now + (strip.refresh_s or math.inf)
