@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -46,16 +47,38 @@ def test_a_show_starts_at_its_channel_counted_from_one(sign):
     assert "has 3 of the 12 channels" in refusal(play(sign, show, "--start-channel", 13), 0)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_a_loop_above_the_light_gives_the_strip_back(sign, ending):
+@contextmanager
+def looping(sign, *launcher):
+    """Play a loop above a green light. Signals that this run ignores, as under nohup, are not passed on."""
     sign.client.fill("lime")
     (sign.folder / "a.gif").write_bytes(GIF)
-    with subprocess.Popen(
-        [LEDD, "play", sign.folder / "a.gif", "--loop", "-p", "200"], env=sign.env
-    ) as player:
-        wait_for(lambda: frames(sign).count([RED, BLUE, BLACK, GREEN]) > 1, 60)
+    command = ["env", "--default-signal", *launcher, LEDD, "play", "a.gif", "--loop", "-p", "200"]
+    with subprocess.Popen(command, env=sign.env, cwd=sign.folder) as player:
+        try:
+            wait_for_two_loops(sign)
+            yield player
+        finally:
+            player.kill()
+
+
+def wait_for_two_loops(sign):
+    first = [RED, BLUE, BLACK, GREEN]
+    before = frames(sign).count(first)
+    wait_for(lambda: frames(sign).count(first) > before + 1, 60)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_loop_above_the_light_gives_the_strip_back(sign, ending):
+    with looping(sign) as player:
         player.send_signal(ending)
-    assert (player.returncode, sign.shown()) == (0, [GREEN] * 4)
+        assert (player.wait(60), sign.shown()) == (0, [GREEN] * 4)
+
+
+def test_a_loop_under_nohup_outlives_its_terminal(sign):
+    with looping(sign, "nohup") as player:
+        player.send_signal(signal.SIGHUP)
+        wait_for_two_loops(sign)
+        assert player.poll() is None
 
 
 def test_a_bad_file_is_refused_before_anything_is_drawn(sign):
