@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 
 from ledd.config.address import Address, Network, parse_address, parse_network
 from ledd.protocol.messages import FORMATS
+from ledd.protocol.status import AddressingFacts, InputFacts
 from ledd.values.fields import MAX_SECONDS, Gamma, Priority
 from ledd.values.validation import Model, choice, seconds, whole
 
@@ -114,9 +115,14 @@ class InputSetup:
                 "or remove listen and limit the senders with allow."
             )
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> InputFacts:
         config = self.config
-        report = {
+        addressing: AddressingFacts = {}
+        if self.universes:
+            addressing = {"universes": list(self.universes), "channels_per_universe": self.universe_size}
+        if config.protocol == "opc":
+            addressing["channel"] = config.channel
+        return {
             "protocol": config.protocol,
             "listen": str(self.listen),
             "target": self.target,
@@ -125,7 +131,5 @@ class InputSetup:
             "channels": self.count * self.channels,
             "start_offset": config.start_offset,
             "priority": config.priority,
+            **addressing,
         }
-        if self.universes:
-            report |= {"universes": list(self.universes), "channels_per_universe": self.universe_size}
-        return report | ({"channel": config.channel} if config.protocol == "opc" else {})

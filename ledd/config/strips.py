@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from ledd.config.host_facts import HostFacts
 from ledd.config.schema import SIM, StripConfig, bus_number
 from ledd.host.advice import NO_DMA, no_dma_fix, slow_bus
+from ledd.protocol.status import PlanStatus, StripFacts
 from ledd.wire.boards import ENABLE_SPI0, MHZ, WORST_SLOWDOWN, Board, SpiPort, bufsiz_for
 from ledd.wire.chips import Chip
 from ledd.wire.current import CurrentModel
@@ -154,8 +154,9 @@ class StripSetup:
         fps = 1 / self.frame_s
         return f"{self.count:,} x {self.chip.name} on {self.config.device}, {code}, up to {fps:.0f} frames/s"
 
-    def report(self) -> dict[str, Any]:
-        frame = {
+    def report(self) -> StripFacts:
+        plan: PlanStatus = {
+            **self.plan.report(),
             "frame_bytes": self.frame_bytes,
             "max_fps": round(1 / self.frame_s, 1),
             "max_channels": self.most_channels,
@@ -165,13 +166,13 @@ class StripSetup:
             "count": self.count,
             "order": self.order,
             "device": self.config.device,
-            "data_pin": self.port and self.port.data_pin,
+            "data_pin": self.port.data_pin if self.port else None,
             "clock_pin": self.port.clock_pin if self.port and self.chip.clock_hz else None,
             "skip": self.config.skip,
             "invert": self.config.invert,
-            "sections": [section._asdict() for section in self.words.sections],
+            "sections": [{"count": count, "order": order} for count, order in self.words.sections],
             "bits": self.words.bits,
             "max_ma": self.config.max_ma,
             "full_white_ma": round(self.current.full_white_ma, 1),
-            "plan": self.plan.report() | frame,
+            "plan": plan,
         }

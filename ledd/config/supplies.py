@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -13,6 +13,7 @@ from ledd.base.pixels import Index
 from ledd.config.schema import SIM, MaxMa, PathText
 from ledd.config.strips import StripSetup
 from ledd.config.zones import Zone
+from ledd.protocol.status import SupplyFacts
 from ledd.values.validation import Model, number, seconds, whole
 
 HEADER_GPIOS = range(28)
@@ -71,7 +72,7 @@ class SupplySetup:
         """What it can give beyond the dark current."""
         return math.inf if self.config.max_ma is None else self.config.max_ma - self.idle_ma
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> SupplyFacts:
         config = self.config
         return {
             "targets": config.targets,

@@ -13,6 +13,7 @@ from ledd.base.pixels import Index
 from ledd.config.ledmap import HOLE, Ledmap, parse_leds
 from ledd.config.schema import MAX_LEDS, OnStart
 from ledd.effects.pattern import Pattern
+from ledd.protocol.status import MatrixStatus, ZoneFacts
 from ledd.values.validation import Model, choice, whole
 
 Length = Annotated[int, whole(1, MAX_LEDS)]
@@ -41,7 +42,7 @@ class Matrix(Wiring):
     height: Length = Field(description="the whole matrix's height in pixels")
     panels: Panels = Field(default_factory=Panels)
 
-    def report(self) -> dict[str, int]:
+    def report(self) -> MatrixStatus:
         return {"width": self.width, "height": self.height}
 
 
@@ -151,8 +152,8 @@ class Zone:
             pixels[span.strip][span.start : span.start + span.count] = taken[:: -1 if span.reverse else 1]
         return {strip: shown for strip, shown in pixels.items() if (shown >= 0).any()}
 
-    def report(self) -> dict[str, Any]:
-        return {"count": self.count, "matrix": self.matrix and self.matrix.report()}
+    def report(self) -> ZoneFacts:
+        return {"count": self.count, "matrix": self.matrix.report() if self.matrix else None}
 
     def mistakes(self, counts: Mapping[str, int]) -> list[str]:
         """Return the zone's mistakes, each starting with its config key."""

@@ -18,6 +18,7 @@ from ledd.output.strip import Done
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layout import Target
 from ledd.protocol.messages import FORMATS, VERSION
+from ledd.protocol.status import DaemonFacts, Status
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
 
@@ -55,7 +56,7 @@ class Host(Protocol):
 
     def reload(self) -> list[str]: ...
 
-    def report(self) -> dict[str, Any]: ...
+    def report(self) -> DaemonFacts: ...
 
     def record_blackout(self) -> None: ...
 
@@ -110,7 +111,7 @@ class Control:
                 caller.watch_status()
                 answer({})
             case requests.Status() if reply:
-                reply(self.status())
+                reply(dict(self.status()))
             case requests.Watch():
                 caller.watch(renderer.target(request.target).name, request.fps)
                 answer({})
@@ -161,7 +162,7 @@ class Control:
             (self.scenes.save if request.action == "save" else self.scenes.delete)(request.name)
         answer({"scenes": list(self.scenes.saved)})
 
-    def status(self) -> dict[str, Any]:
+    def status(self) -> Status:
         targets = self.renderer.picture.report(time.monotonic())
         return {
             "protocol": VERSION,
@@ -171,12 +172,15 @@ class Control:
             "palettes": list(self.renderer.setup.palettes),
             "scenes": list(self.scenes.saved),
             "supplies": {
-                name: self.renderer.supplies.report(name) | {"relay": self.renderer.relays.state(name)}
+                name: {**self.renderer.supplies.report(name), "relay": self.renderer.relays.state(name)}
                 for name in self.renderer.setup.supplies
             },
             "strips": {name: output.report() for name, output in self.renderer.outputs.items()},
-            "targets": {name: about | {"light": self.lights.report(name)} for name, about in targets.items()},
-        } | self._host.report()
+            "targets": {
+                name: {**about, "light": self.lights.report(name)} for name, about in targets.items()
+            },
+            **self._host.report(),
+        }
 
 
 def _check_fit(request: requests.Frame, target: Target) -> None:

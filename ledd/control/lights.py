@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ledd.control.force_off import ForceOff
 from ledd.control.light_state import BLACK, LightState
@@ -15,6 +15,7 @@ from ledd.output.strip import Done
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import Layer, LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.protocol.status import LightStatus
 
 # Home Assistant sends a scene or an area as one command for each light, all at once and in any order.
 TOGETHER_S = 0.25
@@ -113,7 +114,7 @@ class Lights:
             return False
         return not all(map(_is_dark, self._picture.layers_on(name, DEFAULT_PRIORITY)))
 
-    def report(self, name: str) -> dict[str, Any]:
+    def report(self, name: str) -> LightStatus:
         holders = {name, *self._picture.layout.holding(name)}
         above = (each for each in self._picture.layers_on(name) if each.options.priority > DEFAULT_PRIORITY)
         top = next((layer for layer in above if layer.target.name in holders), None)
@@ -122,19 +123,20 @@ class Lights:
         if lit and lit.pattern and not (top and top.options.timeout_s):  # a notification is no setting
             state = state.showing(lit.pattern)
         pattern, timer = state.pattern, self._timers.get(name)
+        own_color = None if pattern.palette else pattern.color
+        effect_color = (own_color or EFFECTS[pattern.effect].color) if pattern.effect else None
         return {
             "on": bool(lit) and level > 0,
             "color": list(state.color),
             "kelvin": pattern.kelvin,
             "effect": pattern.effect,
-            "effect_color": pattern.effect
-            and list((not pattern.palette and pattern.color) or EFFECTS[pattern.effect].color),
+            "effect_color": list(effect_color) if effect_color else None,
             "speed": pattern.speed,
             "palette": pattern.palette,
             "intensity": pattern.intensity,
             "brightness": level,
             "frames": bool(lit and not lit.pattern),
-            "off_after": timer and round(max(0, timer[0] - time.monotonic()), 1),
+            "off_after": round(max(0, timer[0] - time.monotonic()), 1) if timer else None,
         }
 
     def change(self, name: str, request: Light, source: str, done: Done | None = None) -> None:

@@ -11,6 +11,7 @@ from ledd.config.supplies import SupplySetup
 from ledd.output.gpio import Line, LineKey, open_line
 from ledd.output.strip import StripOutput
 from ledd.picture.levels import WideLevels
+from ledd.protocol.status import RelayState
 
 log = logging.getLogger(__name__)
 
@@ -92,7 +93,7 @@ class Relays:
     def powered(self, strip: str) -> bool:
         return all(relay.state == "on" for relay in self._of(strip))
 
-    def state(self, supply: str) -> str | None:
+    def state(self, supply: str) -> RelayState | None:
         states = (relay.state for relay in self._relays.values() if relay.supply.name == supply)
         return next(("off" if state == "off" else "on" for state in states), None)
 

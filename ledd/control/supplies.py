@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from ledd.config.supplies import SupplySetup
 from ledd.output.strip import StripOutput
 from ledd.picture.limit import CurrentLimit
+from ledd.protocol.status import SupplyLoadFacts
 
 # A smaller change in a strip's share is not worth a frame.
 NEGLIGIBLE_MA = 0.05
@@ -75,7 +75,7 @@ class Supplies:
             spare_ma[strip] = max(0, min(share_ma, free_ma, stopped.get(strip, math.inf)))
         return spare_ma
 
-    def report(self, name: str) -> dict[str, Any]:
+    def report(self, name: str) -> SupplyLoadFacts:
         supply = self._supplies[name]
         lit_ma = sum(self._limits[strip].draw_ma(self._outputs[strip].latched, name) for strip in supply.leds)
-        return supply.report() | {"estimate_ma": round(supply.idle_ma + lit_ma, 1)}
+        return {**supply.report(), "estimate_ma": round(supply.idle_ma + lit_ma, 1)}

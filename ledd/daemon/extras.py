@@ -1,7 +1,7 @@
 """What needs one of the package's extras. None of it is imported unless it is configured."""
 
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from ledd.base.optional import import_extra
 from ledd.config.secrets import read_secret
@@ -14,31 +14,33 @@ if TYPE_CHECKING:
 class Service(Protocol):
     """What the daemon needs of an optional service."""
 
-    def report(self) -> dict[str, Any]: ...
-
     def close(self) -> None: ...
 
     def close_for_reload(self, successor: Any) -> None:
         """Close, because a reload brings this config, or none, instead."""
 
 
-class OptionalService:
+Settings = tuple[Any, str | None] | None
+S_co = TypeVar("S_co", bound=Service, covariant=True)
+
+
+class OptionalService(Generic[S_co]):
     """An optional service: the `Service` class of the module `ledd.inputs.NAME.service`."""
 
     def __init__(self, name: str, control: "Control") -> None:
         self.name = name
-        self.service: Service | None = None
-        self.settings: tuple[Any, str | None] | None = None
+        self.service: S_co | None = None
+        self.settings: Settings = None
         self._control = control
 
-    def prepare(self, config: "WebConfig | MqttConfig | None") -> tuple[Any, str | None] | None:
+    def prepare(self, config: "WebConfig | MqttConfig | None") -> Settings:
         """Find what would keep it from starting, and change nothing."""
         if config is None:
             return None
         self._module()
         return config, read_secret(config.secret_file) if config.secret_file else None
 
-    def switch_to(self, settings: tuple[Any, str | None] | None) -> None:
+    def switch_to(self, settings: Settings) -> None:
         if settings == self.settings:
             return
         if self.service:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ledd.base.errors import LeddError
 from ledd.config.schema import SIM
@@ -13,7 +13,7 @@ from ledd.config.setup import Setup
 from ledd.control.dispatch import Control
 from ledd.control.renderer import Renderer
 from ledd.daemon import preflight, systemd
-from ledd.daemon.extras import OptionalService
+from ledd.daemon.extras import OptionalService, Service, Settings
 from ledd.host.machine import Machine
 from ledd.inputs.network.service import NetworkInputs
 from ledd.inputs.socket.listener import serve_socket
@@ -21,7 +21,12 @@ from ledd.inputs.socket.path import claim_socket, default_path
 from ledd.output import blackout
 from ledd.output.blackout import Blackout
 from ledd.output.transmitter import darkener
+from ledd.protocol.status import DaemonFacts
 from ledd.state.store import StateStore
+
+if TYPE_CHECKING:
+    from ledd.inputs.mqtt.service import Service as MqttService
+    from ledd.inputs.web.service import Service as WebService
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +52,8 @@ class Daemon:
         self.control = Control(self.renderer, self)
         self._store = StateStore(self.renderer, self.control.lights, self.control.scenes)
         self._inputs = NetworkInputs(self.renderer)
-        self._web, self._mqtt = OptionalService("web", self.control), OptionalService("mqtt", self.control)
+        self._web: OptionalService[WebService] = OptionalService("web", self.control)
+        self._mqtt: OptionalService[MqttService] = OptionalService("mqtt", self.control)
         for part in (self._store, self._inputs, self._web, self._mqtt):
             stack.callback(part.close)
         self._inputs.configure(setup.inputs)
@@ -80,7 +86,10 @@ class Daemon:
         """
         old = self.renderer.setup
         _raise_first(chain(preflight.file_faults(setup), preflight.port_faults(setup, old)))
-        extras = [(self._web, self._web.prepare(setup.web)), (self._mqtt, self._mqtt.prepare(setup.mqtt))]
+        extras: list[tuple[OptionalService[Service], Settings]] = [
+            (self._web, self._web.prepare(setup.web)),
+            (self._mqtt, self._mqtt.prepare(setup.mqtt)),
+        ]
         with ExitStack() as undo:
             devices = self.renderer.open_devices(setup, undo)
             undo.callback(self._inputs.configure, old.inputs)
@@ -129,14 +138,16 @@ class Daemon:
             except OSError as error:
                 log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
 
-    def report(self) -> dict[str, Any]:
-        extras = {each.name: each.service and each.service.report() for each in (self._web, self._mqtt)}
+    def report(self) -> DaemonFacts:
+        web, mqtt = self._web.service, self._mqtt.service
         return {
             "config": self.renderer.setup.file,
             "reload_error": self._reload_error,
             "under_voltage": Machine().under_voltage(),
             "inputs": self._inputs.report(),
-        } | extras
+            "web": web.report() if web else None,
+            "mqtt": mqtt.report() if mqtt else None,
+        }
 
     def status_line(self) -> str:
         parts = []

@@ -1,7 +1,7 @@
 """Patterns: what the daemon can draw by itself."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator
@@ -9,6 +9,7 @@ from pydantic import AfterValidator
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.grid import Shades, grid_of
 from ledd.effects.palettes import PALETTES, Palettes, blend
+from ledd.protocol.status import LookStatus
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of
 from ledd.values.validation import choice
@@ -54,5 +55,12 @@ class Pattern:
             return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
         return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
 
-    def report(self) -> dict[str, Any]:
-        return vars(self) | {"color": self.color and list(self.color), "kelvin": self.kelvin}
+    def report(self) -> LookStatus:
+        return {
+            "color": list(self.color) if self.color else None,
+            "effect": self.effect,
+            "speed": self.speed,
+            "palette": self.palette,
+            "intensity": self.intensity,
+            "kelvin": self.kelvin,
+        }

@@ -2,9 +2,9 @@
 
 import logging
 import time
-from typing import Any
 
 from ledd.output.bus import inverted
+from ledd.protocol.status import SimStatus
 from ledd.wire.boards import real_hz
 from ledd.wire.decoder import Chain
 
@@ -40,5 +40,5 @@ class SimBus:
     def close(self) -> None:
         """Do nothing: there is no device."""
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> SimStatus:
         return {"violations": self.violations, "last_violation": self._last_violation}

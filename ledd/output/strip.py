@@ -5,7 +5,6 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from ledd.output.outcomes import OutcomeQueue
 from ledd.output.sim import SimBus
 from ledd.output.transmitter import Transmitter
 from ledd.output.writer import Outcome, Writer
+from ledd.protocol.status import BusFacts, FramesStatus, Health, StripStatus
 from ledd.wire.encoder import Encoder, raw_encoder
 
 log = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ class FrameCounts:
         span_s = times[-1] - times[0] if times else 0
         return round((len(times) - 1) / span_s, 1) if span_s else 0.0
 
-    def report(self) -> dict[str, int]:
+    def report(self) -> FramesStatus:
         return {"shown": self.shown, "superseded": self.superseded, "failed": self.failed}
 
 
@@ -194,14 +194,14 @@ class StripOutput:
                 news = f"{health}: {problem}" if problem else "writes take their planned time again"
                 log.warning("%s: %s", name, news, extra={"LEDD_STRIP": name})
 
-    def _clock_health(self) -> tuple[str, str | None]:
+    def _clock_health(self) -> tuple[Health, str | None]:
         if held := self.setup.unpinned or self.transmitter.held:
             return "held", held
         if stretch := self.link.clock.stretch:
             return "degraded", " ".join(self.setup.explain_slow_bus(stretch))
         return "ok", None
 
-    def health(self) -> tuple[str, str | None]:
+    def health(self) -> tuple[Health, str | None]:
         """Return `ok`, `degraded`, `held` or `failed`, and the cause with its fix."""
         if not self.writer.alive:
             return "failed", "a write is stuck in the kernel. See `dmesg`."
@@ -218,14 +218,16 @@ class StripOutput:
             self.latched, np.iinfo(self.latched.dtype).max
         )
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> StripStatus:
         health, problem = self.health()
-        report = self.setup.report() | {
+        bus: BusFacts = {"sim": self.link.bus.report()} if isinstance(self.link.bus, SimBus) else {}
+        return {
+            **self.setup.report(),
             "health": health,
             "problem": problem,
             "fps": self._counts.fps(time.monotonic()),
             "estimate_ma": round(self.estimate_ma, 1),
             "limited": self.limited and health != "held",
             "frames": self._counts.report(),
+            **bus,
         }
-        return report | {"sim": self.link.bus.report()} if isinstance(self.link.bus, SimBus) else report

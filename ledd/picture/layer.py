@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from ledd.effects.pattern import Pattern
 from ledd.picture.fade import Floats, PixelFades, Where
 from ledd.picture.layout import Target
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.protocol.status import LayerFacts
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of
 
@@ -206,12 +207,12 @@ class Layer:
         moved._all_covered = bool(moved.covered.all())
         return moved
 
-    def report(self, now: float) -> dict[str, Any]:
+    def report(self, now: float) -> LayerFacts:
         expiry = self.last_expiry
         return {
             "target": self.target.name,
             "priority": self.options.priority,
             "source": self.options.source,
-            "look": self.pattern and self.pattern.report(),
+            "look": self.pattern.report() if self.pattern else None,
             "timeout": None if math.isinf(expiry) else round(max(0, expiry - now), 2),
         }

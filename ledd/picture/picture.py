@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ledd.picture.layer import WHOLE, Layer, LayerOptions
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.layout import Layout
 from ledd.picture.strip_picture import Rendered, StripPicture
+from ledd.protocol.status import TargetFacts
 
 MAX_LAYERS = 256
 ON_START = LayerOptions("on_start", priority=0)
@@ -244,22 +244,22 @@ class Picture:
         )
         return sorted(dict.fromkeys(found), key=lambda layer: -layer.options.priority)
 
-    def report(self, now: float) -> dict[str, Any]:
-        targets: dict[str, Any] = {}
+    def report(self, now: float) -> dict[str, TargetFacts]:
+        targets: dict[str, TargetFacts] = {}
         for name in self.layout.names:
             target, holder = self.targets[name], next(iter(self.layers_on(name)), None)
             targets[name] = {
                 "count": target.count,
                 "format": target.format,
-                "matrix": target.matrix and target.matrix.report(),
+                "matrix": target.matrix.report() if target.matrix else None,
                 "strips": list(target.segments),
                 "hidden": target.hidden,
                 "shown_as": self.layout.shown_as(name),
                 "brightness": self.dimmers.settings[name].level,
-                "holder": holder and holder.report(now),
+                "holder": holder.report(now) if holder else None,
                 "layers": [],
             }
         visible = {each.layer for strip in self.strips.values() for each in strip.stack.visible}
         for layer in sorted(self.layers.values(), key=lambda layer: -layer.options.priority):
-            targets[layer.target.name]["layers"].append(layer.report(now) | {"visible": layer in visible})
+            targets[layer.target.name]["layers"].append({**layer.report(now), "visible": layer in visible})
         return targets

@@ -4,8 +4,8 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+from ledd.protocol.status import PlanFacts
 from ledd.wire.boards import MIN_TRANSFER_BYTES, real_hz
 from ledd.wire.chips import Chip, Window
 
@@ -122,7 +122,7 @@ class Plan:
         word = bytes(self.chip.header) + bytes(len(self.chip.order) * self.chip.bits // 8)
         return (word * -(-size // len(word)))[:size]
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> PlanFacts:
         return {
             "spi_hz": self.spi_hz,
             "real_hz": [round(hz) for hz in self.clocks_hz],

@@ -6,7 +6,6 @@ import json
 import logging
 import socket
 import time
-from typing import Any
 
 from paho.mqtt.client import MQTTMessage
 
@@ -18,6 +17,7 @@ from ledd.host.machine import Machine
 from ledd.inputs.mqtt import commands, discovery
 from ledd.inputs.mqtt.broker import Broker
 from ledd.inputs.mqtt.topics import Topics, object_id
+from ledd.protocol.status import MqttStatus
 
 log = logging.getLogger(__name__)
 
@@ -163,7 +163,7 @@ class Service:
             return
         control.execute(request, b"", OneShotCaller("Home Assistant"), None)
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> MqttStatus:
         broker = self._broker
         return {"broker": broker.address, "connected": broker.problem is None, "problem": broker.problem}
 

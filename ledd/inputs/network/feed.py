@@ -3,13 +3,14 @@
 import ipaddress
 import math
 from collections import Counter
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from ledd.base.pixels import Pixels, rows
 from ledd.config.inputs import InputSetup
 from ledd.picture.layer import LayerOptions
+from ledd.protocol.status import InputStatus
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -151,7 +152,14 @@ class Feed:
         if self.frames and self._holds_layer:
             self._sink.release(self.setup.target, self.options.priority)
 
-    def report(self, now: float) -> dict[str, Any]:
-        senders = [{"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()]
-        counts = {"packets": self.packets, "frames": self.frames, "drops": dict(self.drops)}
-        return self.setup.report() | {"senders": senders, "advice": self.advice} | counts
+    def report(self, now: float) -> InputStatus:
+        return {
+            **self.setup.report(),
+            "senders": [
+                {"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()
+            ],
+            "advice": self.advice,
+            "packets": self.packets,
+            "frames": self.frames,
+            "drops": dict(self.drops),
+        }

@@ -2,11 +2,12 @@
 
 import time
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ledd.config.address import Address
 from ledd.config.inputs import InputSetup
 from ledd.inputs.network.feed import Feed, Sink
+from ledd.protocol.status import InputStatus
 
 if TYPE_CHECKING:
     from ledd.inputs.network.ports import Port
@@ -45,7 +46,7 @@ class NetworkInputs:
                 feed.release()
         self._settled = self._feeds
 
-    def report(self) -> list[dict[str, Any]]:
+    def report(self) -> list[InputStatus]:
         return [feed.report(time.monotonic()) for feed in self._feeds]
 
     def close(self) -> None:

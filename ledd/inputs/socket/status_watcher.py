@@ -1,21 +1,28 @@
 """Send one client the status whenever it changes."""
 
 import asyncio
-from typing import Any
 
 from ledd.control.dispatch import Control
 from ledd.inputs.socket.stream import Stream
 from ledd.protocol.messages import encode
+from ledd.protocol.status import Status
 
 REST_S = 0.25
 
 
-def _without_figures(status: dict[str, Any]) -> object:
+def _without_figures(status: Status) -> object:
     """Return the parts of the status that a running stream does not change."""
     strips = {
         name: (strip["health"], strip["problem"], strip["plan"]) for name, strip in status["strips"].items()
     }
-    return strips, [status[key] for key in ("targets", "scenes", "palettes", "reload_error", "under_voltage")]
+    return (
+        strips,
+        status["targets"],
+        status["scenes"],
+        status["palettes"],
+        status["reload_error"],
+        status["under_voltage"],
+    )
 
 
 class StatusWatcher:
@@ -45,7 +52,7 @@ class StatusWatcher:
             status, self._behind = self._control.status(), False
             if (news := _without_figures(status)) != self._sent:
                 self._sent = news
-                self._stream.write(encode({"op": "status"} | status))
+                self._stream.write(encode({"op": "status", **status}))
         self._timer = asyncio.get_running_loop().call_later(REST_S, self._send)
 
     def close(self) -> None:

@@ -99,7 +99,7 @@ class Routes:
             case "POST", "/api":
                 return await self._execute(request)
             case "GET", "/api/status":
-                return _json({}, self._control.status())
+                return _json({}, dict(self._control.status()))
             case "GET", "/api/timing.svg":
                 plan = self._control.renderer.output(request.query.get("strip")).setup.plan
                 return _text(

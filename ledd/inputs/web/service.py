@@ -4,7 +4,7 @@ import asyncio
 import logging
 import socket
 from pathlib import Path
-from typing import Any, cast
+from typing import cast
 
 from aiohttp import web
 from aiohttp.http import HttpProcessingError
@@ -14,6 +14,7 @@ from ledd.control.dispatch import Control
 from ledd.inputs.accept import Acceptor, Connection
 from ledd.inputs.bind import bind
 from ledd.inputs.web.routes import Routes
+from ledd.protocol.status import WebStatus
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +94,7 @@ class Service:
             if not transport.is_closing():
                 connection.allow(IDLE_S)
 
-    def report(self) -> dict[str, Any]:
+    def report(self) -> WebStatus:
         return {
             "url": self._url,
             "token_file": self._token_file,
