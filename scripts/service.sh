@@ -3,6 +3,7 @@
 
 CONFIG=/etc/ledd/ledd.toml
 TOKEN=/etc/ledd/token
+DEVICES=/dev
 
 # What scripts/install puts on a system.
 SCRIPT_PREFIX=/opt/ledd
@@ -17,11 +18,26 @@ remove_scripts_manual() {
     $SCRIPT_SHARE/zsh/site-functions/_ledd $SCRIPT_SHARE/fish/vendor_completions.d/ledd.fish
 }
 
+# A device that is right already is left alone: on Raspberry Pi OS, triggering a GPIO chip removes the link /dev/gpiochip4.
+apply_udev_rule() {
+  udevadm control --reload || return
+  trigger_unless_in spi "$DEVICES"/spidev* && trigger_unless_in gpio "$DEVICES"/gpiochip*
+}
+
+trigger_unless_in() {
+  group=$1
+  shift
+  for device; do
+    if [ -e "$device" ] && [ ! -L "$device" ] && [ "$(stat -c %G:%a "$device")" != "$group:660" ]; then
+      udevadm trigger --settle --name-match="$device" || return
+    fi
+  done
+}
+
 # Makes the user, applies the udev rule, and writes a starter config if there is none.
 prepare_service() {
   systemd-sysusers ledd.conf
-  { udevadm control --reload && udevadm trigger --settle --subsystem-match=spidev --subsystem-match=gpio; } 2>/dev/null ||
-    echo "udev did not answer, so its rule holds from the next boot."
+  apply_udev_rule 2>/dev/null || echo "udev did not answer, so its rule holds from the next boot."
   [ -e $CONFIG ] || [ -L $CONFIG ] || "$COMMAND" init
 }
 
