@@ -89,6 +89,11 @@ class Setup:
     def notes(self) -> list[str]:
         return [
             *(f"strips.{strip.name}: {note}" for strip in self.strips.values() for note in strip.notes),
+            *(
+                f"supplies.{name}: {note}"
+                for name, s in self.supplies.items()
+                for note in s.notes(self.strips)
+            ),
             *(f"inputs[{at}].{note}" for at, each in enumerate(self.inputs) for note in each.notes()),
         ]
 

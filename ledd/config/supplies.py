@@ -81,6 +81,15 @@ class SupplySetup:
             "gpio": config.gpio,
         }
 
+    def notes(self, strips: Mapping[str, StripSetup]) -> Iterator[str]:
+        for name in self.leds:
+            if self.line and strips[name].config.invert:
+                yield (
+                    f"{name} has invert, so its data line rests high while the relay is off, and feeds the "
+                    "first chip. Power the level shifter from the switched supply, or use one that does "
+                    "not invert."
+                )
+
     def mistakes(
         self, strips: Mapping[str, StripSetup], zones: Mapping[str, Zone], others: Mapping[str, "SupplySetup"]
     ) -> Iterator[str]:

@@ -18,6 +18,9 @@ from ledd.config.address import Address
 from ledd.config.schema import SIM
 from ledd.config.secrets import Unreadable, read_secret
 from ledd.config.setup import Setup
+from ledd.doctor.relay_check import relay_findings
+from ledd.host.boot_files import BootFiles
+from ledd.host.gpio_chips import load_gpiod
 from ledd.host.machine import Machine
 from ledd.inputs.bind import BindError, bind
 from ledd.inputs.socket.path import check_path
@@ -35,8 +38,11 @@ def file_faults(setup: Setup) -> Iterator[LeddError]:
                 read_secret(config.secret_file)
         except LeddError as error:
             yield error
-    if any(each.line and each.line[0] != SIM for each in setup.supplies.values()) and not find_spec("gpiod"):
-        yield missing_extra("gpio", "A supply's relay")
+    try:
+        if any(each.line and each.line[0] != SIM for each in setup.supplies.values()):
+            load_gpiod()
+    except LeddError as error:
+        yield error
     if setup.mqtt and setup.mqtt.ca_file:
         yield from _certificate_faults(setup.mqtt.ca_file)
     yield from _state_file_faults(setup)
@@ -95,6 +101,8 @@ def check(setup: Setup, machine: Machine) -> tuple[list[str], list[str]]:
         faults.append(error)
     notes = [f"{fault} That was not checked." for fault in faults if isinstance(fault, Unreadable)]
     refusals = [fault.message for fault in faults if not isinstance(fault, Unreadable)]
+    relays = relay_findings(setup, BootFiles(machine))
+    notes += (f"supplies.{finding.detail} {finding.fix}" for finding in relays if finding.fix)
     return refusals, [*notes, *_device_notes(setup, machine)]
 
 

@@ -13,7 +13,7 @@ from ledd.config.text import read_tables
 from ledd.doctor import boot_checks, bus_checks
 from ledd.doctor.clock_check import clock
 from ledd.doctor.findings import Finding
-from ledd.doctor.relay_check import relay
+from ledd.doctor.relay_check import relay_findings
 from ledd.doctor.repair import Repair, plan_repair
 from ledd.doctor.service_check import service, unit_state
 from ledd.doctor.spi_check import SpiCheck
@@ -37,7 +37,7 @@ def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Fi
     for strip in wired:
         for finding in _strip_checks(strip, spi.check(strip), files, bool(unit), socket):
             findings.append(replace(finding, detail=f"{strip.name}: {finding.detail}"))
-    findings += [relay(supply, machine) for supply in setup.supplies.values() if supply.line]
+    findings += relay_findings(setup, files)
     findings.append(service(unit, socket))
     return findings, plan_repair(files, findings)
 

@@ -6,7 +6,7 @@ from ledd.config.schema import bus_number
 from ledd.config.strips import StripSetup
 from ledd.doctor.findings import Finding
 from ledd.host.boot_files import BootFiles
-from ledd.host.pins import ONE_CHIP_SELECT, find_clash
+from ledd.host.pins import ONE_CHIP_SELECT, enabled_buses, find_clash, usual_chip_selects
 from ledd.wire.boards import Board
 
 
@@ -17,7 +17,7 @@ class SpiCheck:
         self._board = board
         self._files = files
         self._devices = [strip.config.device for strip in strips]
-        self._buses = {bus: n for bus in board.ports if (n := files.config.chip_selects(bus)) is not None}
+        self._buses = enabled_buses(board, files.config)
 
     def check(self, strip: StripSetup) -> Finding:
         device, bus = strip.config.device, bus_number(strip.config.device)
@@ -53,7 +53,7 @@ class SpiCheck:
         """Return the buses as they would be with this one on, and the config.txt lines for that."""
         buses, lines = dict(self._buses), []
         if bus not in buses:
-            buses[bus] = 2 if bus == 0 else 1
+            buses[bus] = usual_chip_selects(bus)
             lines.append(self._board.ports[bus].enable)
         needs_gpio7 = any(self._board.ports[other].mosi_gpio == 6 for other in buses)
         if needs_gpio7 and buses.get(0) == 2 and not self._second_select_in_use():

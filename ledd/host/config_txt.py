@@ -53,6 +53,11 @@ class BootConfig:
         by_param = 2 if bus == 0 and self.is_on("spi") else None
         return next((int(match[1]) for match in matches if match), by_param)
 
+    def moved_selects(self, bus: int) -> dict[int, int]:
+        """Return the GPIO of each chip select that the bus's overlay moves from its usual pin."""
+        overlay = next((each for each in reversed(self.overlays) if each.startswith(f"spi{bus}-")), "")
+        return {int(select): int(gpio) for select, gpio in re.findall("cs([0-9])_pin=([0-9]{1,2})", overlay)}
+
 
 def _judge_filter(name: str, model: Model | None) -> tuple[str, bool | None]:
     """Return a filter's kind, and whether this Pi meets it: None if ledd cannot tell."""

@@ -15,10 +15,25 @@ class Clash(NamedTuple):
     owner: str
 
 
-def _bus_pins(board: Board, bus: int, chip_selects: int) -> set[int]:
-    port = board.ports[bus]
+def _select_pins(board: Board, config: BootConfig, bus: int, chip_selects: int) -> set[int]:
+    moved = config.moved_selects(bus)
+    return {moved.get(at, gpio) for at, gpio in enumerate(board.ports[bus].select_gpios[:chip_selects])}
+
+
+def _bus_pins(board: Board, config: BootConfig, bus: int, chip_selects: int) -> set[int]:
+    mosi = board.ports[bus].mosi_gpio
     # On every bus MISO and the clock are MOSI's neighbours.
-    return {port.mosi_gpio - 1, port.mosi_gpio, port.mosi_gpio + 1, *port.select_gpios[:chip_selects]}
+    return {mosi - 1, mosi, mosi + 1, *_select_pins(board, config, bus, chip_selects)}
+
+
+def usual_chip_selects(bus: int) -> int:
+    """Return how many chip selects a bus gets from the line that ledd advises for it."""
+    return 2 if bus == 0 else 1
+
+
+def enabled_buses(board: Board, config: BootConfig) -> dict[int, int]:
+    """Return the number of chip selects of each bus that config.txt turns on."""
+    return {bus: count for bus in board.ports if (count := config.chip_selects(bus)) is not None}
 
 
 def _other_claims(board: Board, config: BootConfig) -> Iterator[tuple[str, set[int]]]:
@@ -38,9 +53,20 @@ def _other_claims(board: Board, config: BootConfig) -> Iterator[tuple[str, set[i
 
 def find_clash(board: Board, config: BootConfig, buses: Mapping[int, int], bus: int) -> Clash | None:
     """Return a pin of `bus` that something else claims. `buses` gives each bus's number of chip selects."""
-    claims = [(f"SPI bus {other}", _bus_pins(board, other, n)) for other, n in buses.items() if other != bus]
-    wanted = _bus_pins(board, bus, buses[bus])
-    for owner, pins in (*claims, *_other_claims(board, config)):
-        if shared := wanted & pins:
+    pins = {each: _bus_pins(board, config, each, count) for each, count in buses.items()}
+    wanted = pins.pop(bus)
+    claims = [(f"SPI bus {other}", taken) for other, taken in pins.items()]
+    for owner, taken in (*claims, *_other_claims(board, config)):
+        if shared := wanted & taken:
             return Clash(min(shared), owner)
     return None
+
+
+def find_owner(board: Board, config: BootConfig, buses: Mapping[int, int], gpio: int) -> str | None:
+    """Return what claims a pin, if anything does. `buses` gives each bus's number of chip selects."""
+    for bus, count in buses.items():
+        if gpio in _select_pins(board, config, bus, count):
+            return f"SPI bus {bus}, as a chip select"
+        if gpio in _bus_pins(board, config, bus, count):
+            return f"SPI bus {bus}"
+    return next((owner for owner, pins in _other_claims(board, config) if gpio in pins), None)
