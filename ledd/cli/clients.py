@@ -26,6 +26,7 @@ from ledd.cli.options import (
 )
 from ledd.cli.targets import describe, for_each, say_why_unseen
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.media.kinds import SIGNATURE_BYTES, file_kind
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 
@@ -81,7 +82,7 @@ def effect(name: str, targets: tuple[str, ...], everything: bool, socket: str | 
             if priority == DEFAULT_PRIORITY and about["light"]["on"] and about["light"]["effect"]:
                 client.light(target, effect="off", color=fields["color"], fade=fields["fade"])
             elif any(
-                each["priority"] == priority and (each["look"] or {}).get("effect")
+                each["priority"] == priority and each["look"] and each["look"]["effect"]
                 for each in about["layers"]
             ):
                 client.release(target, priority=priority, fade=fields["fade"])
@@ -103,7 +104,7 @@ def release(
 ) -> None:
     """Remove a layer, and bring back what lies beneath."""
     with Client(socket) as client:
-        known = client.status()["targets"]
+        known = read_status(client)["targets"]
 
         def remove(name: str) -> None:
             present = [layer["priority"] for layer in known[name]["layers"]]
@@ -175,7 +176,7 @@ def status(as_json: bool, socket: str | None) -> None:
     from ledd.cli.describe import status_lines
 
     with Client(socket) as client:
-        report = client.status()
+        report = read_status(client)
     if as_json:
         print_json(report)
     else:
@@ -193,7 +194,7 @@ def watch(target: str | None, frames: int | None, as_json: bool, socket: str | N
 
     with Client(socket) as client, Screen() as screen, suppress(KeyboardInterrupt):
         name, about = describe(client, target)
-        width = about["matrix"] and about["matrix"]["width"]
+        width = about["matrix"]["width"] if about["matrix"] else None
         draw = screen.live and not as_json
         for frame in islice(client.watch(name, fps=FPS if draw else None), frames):
             if draw:

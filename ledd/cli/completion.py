@@ -2,27 +2,31 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from ledd.base.errors import LeddError
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.protocol.messages import SYSTEM_SOCKET, socket_paths
+
+if TYPE_CHECKING:
+    from ledd.protocol.status import Status
 
 Completer = Callable[[click.Context, click.Parameter, str], list[str]]
 PATIENCE_S = 2
 
 
-def running_status(socket: str | None) -> dict[str, Any]:
-    """Return the daemon's status, or nothing if none runs. Unlike a command, this starts no service."""
+def running_status(socket: str | None) -> "Status | None":
+    """Return the daemon's status, or None if none runs. Unlike a command, this starts no service."""
     from ledd.doctor.service_check import is_stopped, unit_state
 
     for path in socket_paths(socket):
         if path != SYSTEM_SOCKET or not is_stopped(unit_state()):
             with suppress(LeddError), Client(path, timeout=PATIENCE_S) as client:
-                return client.status()
-    return {}
+                return read_status(client)
+    return None
 
 
 def _offer(names: Callable[[str | None], Iterable[str]]) -> Completer:
@@ -35,12 +39,14 @@ def _offer(names: Callable[[str | None], Iterable[str]]) -> Completer:
 
 @_offer
 def target_names(socket: str | None) -> Iterable[str]:
-    return list(running_status(socket).get("targets", ()))
+    status = running_status(socket)
+    return status["targets"] if status else ()
 
 
 @_offer
 def scene_names(socket: str | None) -> Iterable[str]:
-    return list(running_status(socket).get("scenes", ()))
+    status = running_status(socket)
+    return status["scenes"] if status else ()
 
 
 @_offer
@@ -54,7 +60,7 @@ def effect_names(socket: str | None) -> Iterable[str]:
 
 @_offer
 def palette_names(socket: str | None) -> Iterable[str]:
-    if palettes := running_status(socket).get("palettes"):
+    if (status := running_status(socket)) and (palettes := status.get("palettes")):
         return list(palettes)
     from ledd.effects.palettes import PALETTES
 

@@ -1,18 +1,39 @@
 """Reports as lines of text."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
+from typing import TypedDict
 
 from ledd.host.advice import UNDER_VOLTAGE, UNDER_VOLTAGE_FIX
+from ledd.protocol.status import (
+    InputFacts,
+    LayerFacts,
+    PlanFacts,
+    RelayState,
+    Status,
+    StripFacts,
+    SupplyFacts,
+    TargetStatus,
+    ZoneFacts,
+)
 
-Report = Mapping[str, Any]
+
+class CheckReport(TypedDict):
+    """What `ledd check` finds in a config."""
+
+    config: str
+    board: str
+    strips: dict[str, StripFacts]
+    zones: dict[str, ZoneFacts]
+    supplies: dict[str, SupplyFacts]
+    inputs: list[InputFacts]
+    notes: list[str]
 
 
 def _row(label: str, text: str) -> str:
     return f"  {label:<9} {text}"
 
 
-def plan_text(plan: Report) -> str:
+def plan_text(plan: PlanFacts) -> str:
     real = " or ".join(f"{hz / 1e6:.3f}" for hz in dict.fromkeys(plan["real_hz"]))
     if plan.get("clocked"):
         return f"clocked at {real} MHz"
@@ -20,7 +41,7 @@ def plan_text(plan: Report) -> str:
     return f"{plan['zero']}/{plan['one']} at {real} MHz, margin {plan['margin_ns']:.0f} ns{verdict}"
 
 
-def _strip_lines(name: str, strip: Report) -> Iterator[str]:
+def _strip_lines(name: str, strip: StripFacts) -> Iterator[str]:
     plan, sections = strip["plan"], strip.get("sections", [])
     order = (
         " + ".join(f"{each['count']} {each['order']}" for each in sections)
@@ -32,18 +53,18 @@ def _strip_lines(name: str, strip: Report) -> Iterator[str]:
     yield _row("frame", f"{plan['frame_bytes']:,} bytes, up to {plan['max_fps']:g} frames/s")
     if strip["data_pin"]:
         yield _row("data pin", strip["data_pin"])
-    if strip.get("clock_pin"):
-        yield _row("clock pin", strip["clock_pin"])
+    if clock_pin := strip.get("clock_pin"):
+        yield _row("clock pin", clock_pin)
     limit = f"limited to {strip['max_ma']:,.0f} mA" if strip["max_ma"] else "the strip has no max_ma"
     yield _row("supply", f"{strip['full_white_ma']:,.0f} mA at full white; {limit}")
 
 
-def _layer_text(layer: Report) -> str:
+def _layer_text(layer: LayerFacts) -> str:
     pattern = layer["look"]
     what = (
         "frames"
         if not pattern
-        else pattern["effect"] or "#" + bytes(pattern["color"]).hex().removesuffix("00")
+        else pattern["effect"] or "#" + bytes(pattern["color"] or ()).hex().removesuffix("00")
     )
     if pattern and pattern.get("kelvin") and not pattern["effect"]:
         what = f"{pattern['kelvin']}K"
@@ -51,7 +72,7 @@ def _layer_text(layer: Report) -> str:
     return f"{what} from {layer['source']} at priority {layer['priority']}{timeout}"
 
 
-def _target_lines(name: str, target: Report) -> Iterator[str]:
+def _target_lines(name: str, target: TargetStatus) -> Iterator[str]:
     yield _row("dimmer", f"{target['brightness']:.0%}")
     if (holder := target["holder"]) and holder["target"] != name:
         yield _row("held by", f"{_layer_text(holder)}, on {holder['target']}")
@@ -59,24 +80,26 @@ def _target_lines(name: str, target: Report) -> Iterator[str]:
         yield _row("layer" if layer["visible"] else "hidden", _layer_text(layer))
 
 
-def _supply_lines(name: str, supply: Report) -> Iterator[str]:
+def _supply_lines(
+    name: str, supply: SupplyFacts, estimate_ma: float | None = None, relay: RelayState | None = None
+) -> Iterator[str]:
     yield f"\nThe supply {name} feeds {', '.join(supply['targets'])}"
     if supply["max_ma"]:
         yield _row(
             "limit", f"{supply['max_ma']:,.0f} mA, of which the dark LEDs take {supply['idle_ma']:,.0f}"
         )
-    if "estimate_ma" in supply:
-        yield _row("current", f"about {supply['estimate_ma']:,.0f} mA")
+    if estimate_ma is not None:
+        yield _row("current", f"about {estimate_ma:,.0f} mA")
     if supply["gpio"] is not None:
-        yield _row("relay", f"GPIO{supply['gpio']}" + (f", {supply['relay']}" if "relay" in supply else ""))
+        yield _row("relay", f"GPIO{supply['gpio']}" + (f", {relay}" if relay else ""))
 
 
-def _zone_title(name: str, zone: Report) -> str:
+def _zone_title(name: str, zone: ZoneFacts) -> str:
     shape = ", {width} x {height}".format(**zone["matrix"]) if zone["matrix"] else ""
     return f"{name}: a zone of {zone['count']:,} pixels{shape}"
 
 
-def _input_lines(about: Report) -> Iterator[str]:
+def _input_lines(about: InputFacts) -> Iterator[str]:
     yield f"\n{about['protocol']} on {about['listen']} feeds {about['target']}, priority {about['priority']}"
     yield _row("send", f"{about['pixels']} pixels, {about['format'].upper()}: {about['channels']} channels")
     skipped = about["start_offset"]
@@ -92,7 +115,7 @@ def _input_lines(about: Report) -> Iterator[str]:
         yield _row("channel", f"{about['channel']}, or 0")
 
 
-def check_lines(report: Report) -> Iterator[str]:
+def check_lines(report: CheckReport) -> Iterator[str]:
     yield f"{report['config']} is valid for this host ({report['board']})."
     for name, strip in report["strips"].items():
         yield ""
@@ -108,7 +131,7 @@ def check_lines(report: Report) -> Iterator[str]:
         yield from (f"Note: {note}" for note in report["notes"])
 
 
-def status_lines(report: Report) -> Iterator[str]:
+def status_lines(report: Status) -> Iterator[str]:
     yield f"ledd {report['version']}, board {report['board']}"
     if report.get("under_voltage"):
         yield f"Warning: {UNDER_VOLTAGE} {UNDER_VOLTAGE_FIX}"
@@ -135,7 +158,7 @@ def status_lines(report: Report) -> Iterator[str]:
             yield f"\n{_zone_title(name, target)}"
             yield from _target_lines(name, target)
     for name, supply in report.get("supplies", {}).items():
-        yield from _supply_lines(name, supply)
+        yield from _supply_lines(name, supply, supply["estimate_ma"], supply["relay"])
     for about in report["inputs"]:
         yield from _input_lines(about)
         senders = ", ".join(f"{each['address']} ({each['idle_s']:g} s ago)" for each in about["senders"])

@@ -53,7 +53,8 @@ def effects(
         brightest = max((pixels(effect, t, SWATCH, SWATCH, palette) for t in (1.6, 3.9, 40)), key=np.sum)
         return pixel_lines(brightest, SWATCH)[0] + "  "
 
-    own = [each for each in running_status(socket).get("palettes", ()) if each not in PALETTES]
+    status = running_status(socket)
+    own = [each for each in status.get("palettes", ()) if each not in PALETTES] if status else []
     if as_json:
         fields = ("summary", "intensity", "palette")
         listed = {each: {field: getattr(EFFECTS[each], field) for field in fields} for each in names}

@@ -16,6 +16,7 @@ from ledd.cli.options import (
 )
 from ledd.cli.targets import for_each, say_why_unseen
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
 
 
@@ -80,7 +81,7 @@ def brightness(
     """Dim to 40%, or by +10% or -10%. Without a target, every strip. Without a value, print it."""
     share = 0 if value is None else parse_share(value)
     with Client(socket) as client:
-        known = client.status()["targets"]
+        known = read_status(client)["targets"]
 
         def show(name: str) -> None:
             own, real = known[name]["brightness"], known[name]["light"]["brightness"]
@@ -98,7 +99,7 @@ def brightness(
             for_each(client, targets or tuple(known), False, show)
             return
         dimmed = for_each(client, targets, everything or not targets, dim)
-        for name, zone in client.status()["targets"].items():
+        for name, zone in read_status(client)["targets"].items():
             if name not in dimmed and zone["brightness"] < 1 and set(zone["strips"]) & set(dimmed):
                 click.echo(f"The zone {name} stays dimmed to {zone['brightness']:.0%} of that.", err=True)
 

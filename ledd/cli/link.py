@@ -7,6 +7,7 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.options import socket_option
 from ledd.client import Client
+from ledd.client.client import read_status
 
 
 @click.command()
@@ -18,7 +19,7 @@ def link(host: str | None, socket: str | None) -> None:
     from ledd.config.secrets import Unreadable, read_secret
 
     with Client(socket) as client:
-        web = client.status()["web"]
+        web = read_status(client)["web"]
     if not web:
         raise LeddError("no_page", "the page is off. Add [web] to the config, as docs/remote.md shows.")
     parts = urlsplit(web["url"])

@@ -12,6 +12,7 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.completion import target_names
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.values.durations import parse_duration
 
@@ -117,7 +118,7 @@ def running_config(config: Path, socket: str | None) -> Path:
     """Without the service's config file, return that of a daemon that was started by hand."""
     if config == DEFAULT_CONFIG and not config.exists():
         with suppress(LeddError), Client(socket) as client:
-            return Path(client.status()["config"])
+            return Path(read_status(client)["config"])
     return config
 
 

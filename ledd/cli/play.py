@@ -15,6 +15,7 @@ from ledd.cli.completion import color_names
 from ledd.cli.options import Positive, priority_option, socket_option, target_option
 from ledd.cli.targets import describe, say_why_unseen
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.media import playback
 from ledd.media.kinds import SIGNATURE_BYTES, file_kind
 from ledd.media.playback import Timed
@@ -167,5 +168,5 @@ def text(
 
 
 def _only_matrix(client: Client) -> str | None:
-    matrices = [name for name, about in client.status()["targets"].items() if about["matrix"]]
+    matrices = [name for name, about in read_status(client)["targets"].items() if about["matrix"]]
     return matrices[0] if len(matrices) == 1 else None

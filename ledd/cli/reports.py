@@ -69,7 +69,7 @@ def _jsonable(value: Any) -> Any:
 @socket_option
 def check(file: Path | None, config: Path, as_json: bool, socket: str | None) -> None:
     """Check a config file against this host, without touching a bus."""
-    from ledd.cli.describe import check_lines
+    from ledd.cli.describe import CheckReport, check_lines
     from ledd.config.load import load_setup
     from ledd.daemon import preflight
     from ledd.host.machine import Machine
@@ -79,7 +79,7 @@ def check(file: Path | None, config: Path, as_json: bool, socket: str | None) ->
     refusals, notes = preflight.check(setup, machine)
     if refusals:
         raise ConfigError(config, refusals)
-    report = {
+    report: CheckReport = {
         "config": str(config),
         "board": setup.board.name,
         "strips": {name: strip.report() for name, strip in setup.strips.items()},

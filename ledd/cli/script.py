@@ -11,6 +11,7 @@ from ledd.base.errors import LeddError
 from ledd.cli.options import socket_option, target_option
 from ledd.cli.targets import say_why_unseen
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
 
 SERVICE_PREFIX = "/opt/ledd"
@@ -87,7 +88,7 @@ def exec_script(
         wanted[f"LEDD_TARGET_{int(gpio)}"] = name
     env = {**os.environ, **wanted, "LEDD_PRIORITY": str(priority)}
     with Client(socket) as client:
-        for named in wanted.values() or client.status()["strips"]:
+        for named in wanted.values() or read_status(client)["strips"]:
             say_why_unseen(client, named, priority)
     if script_order:
         env["LEDD_SCRIPT_ORDER"] = "1"

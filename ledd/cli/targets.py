@@ -2,17 +2,21 @@
 
 import shlex
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from ledd.base.errors import LeddError
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.protocol.messages import pick_target
 
+if TYPE_CHECKING:
+    from ledd.protocol.status import TargetStatus
 
-def describe(client: Client, target: str | None) -> tuple[str, dict[str, Any]]:
-    status = client.status()
+
+def describe(client: Client, target: str | None) -> tuple[str, "TargetStatus"]:
+    status = read_status(client)
     name = pick_target(target, status["strips"], status["targets"])
     return name, status["targets"][name]
 
@@ -26,7 +30,7 @@ def for_each(
     """
     if every_strip and targets:
         raise click.UsageError("give --all or --target, not both.")
-    status, errors = client.status(), []
+    status, errors = read_status(client), []
     wanted: Sequence[str | None] = list(status["strips"]) if every_strip else targets or [None]
     names = list(dict.fromkeys(pick_target(name, status["strips"], status["targets"]) for name in wanted))
     for name in names:
@@ -43,7 +47,7 @@ def for_each(
 
 def say_why_unseen(client: Client, target: str | None, priority: int, turning_off: bool = False) -> None:
     """Tell the user if a layer of higher priority, or a brightness of 0, keeps a change from showing."""
-    status = client.status()
+    status = read_status(client)
     name = pick_target(target, status["strips"], status["targets"])
     about = status["targets"][name]
     if (holder := about["holder"]) and holder["priority"] > priority:

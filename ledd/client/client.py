@@ -5,12 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, nullcontext, suppress
 from itertools import chain
 from operator import index
-from typing import Any, NamedTuple, Self, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypedDict, Unpack, cast
 
 from ledd.base.errors import LeddError, quote
 from ledd.client.connection import Connection, check
 from ledd.client.shared import SharedConnection
 from ledd.protocol.messages import FORMATS, MAX_PAYLOAD_BYTES
+
+if TYPE_CHECKING:
+    from ledd.protocol.status import Status
 
 
 class Frame(NamedTuple):
@@ -160,6 +163,11 @@ class Client:
 
     def _request(self, op: str, fields: dict[str, Any], payload: bytes = b"") -> dict[str, Any]:
         return self._connection.call(lambda connection: connection.request(_header(op, fields), payload))
+
+
+def read_status(client: Client) -> "Status":
+    """Return the status for ledd's own code, which has mypy check the keys that it reads."""
+    return cast("Status", client.status())
 
 
 def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:

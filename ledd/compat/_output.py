@@ -6,13 +6,17 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakSet
 
 from ledd.base.errors import LeddError
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.client.turns import Turns
 from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
+
+if TYPE_CHECKING:
+    from ledd.protocol.status import Status
 
 RESTART_S = 15
 SPI_PINS = {0: 10, 1: 20}
@@ -53,7 +57,7 @@ class Output:
         self._priority = int(os.environ.get("LEDD_PRIORITY") or DEFAULT_PRIORITY)
         self._in_script_order = bool(os.environ.get("LEDD_SCRIPT_ORDER"))
         self._client, self._turns, self._shows = Client(), Turns(), 0
-        status = self._client.status()
+        status = read_status(self._client)
         self._target = self._pick_target(status, device)
         self._count = status["targets"][self._target]["count"]
         strip = status["strips"][status["targets"][self._target].get("strips", [self._target])[0]]
@@ -71,7 +75,7 @@ class Output:
             self._warned.add(message)
             print(f"ledd: {message}", file=sys.stderr)
 
-    def _pick_target(self, status: dict[str, Any], device: str | None) -> str:
+    def _pick_target(self, status: "Status", device: str | None) -> str:
         strips = status["strips"]
         on_device = (name for name, strip in strips.items() if strip["device"] == device)
         wanted = self._chosen or os.environ.get("LEDD_TARGET") or next(on_device, None)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from ledd.base.errors import EX_CONFIG, LeddError
 from ledd.client import Client
+from ledd.client.client import read_status
 from ledd.doctor.findings import Finding
 
 
@@ -39,7 +40,7 @@ def service(unit: Mapping[str, str], socket: str | None) -> Finding:
         return Finding("service", False, f"the service is {unit.get('ActiveState')}, not running.", fix)
     try:
         with Client(socket) as client:
-            status = client.status()
+            status = read_status(client)
     except LeddError as error:
         if not unit and error.code == "no_daemon":
             return Finding("service", True, "not installed, and no daemon is running.")

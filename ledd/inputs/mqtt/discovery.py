@@ -1,7 +1,7 @@
 """What Home Assistant is told about the lights, sensors and scenes, as retained messages. No I/O."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, get_args
 
 from ledd import __version__
 from ledd.control.requests import NO_EFFECT
@@ -9,6 +9,7 @@ from ledd.effects.builtin import EFFECTS
 from ledd.inputs.mqtt.topics import Topics, object_id
 from ledd.picture.layout import Layout, Target
 from ledd.protocol.messages import FORMATS
+from ledd.protocol.status import Health, LightStatus
 
 MIN_KELVIN, MAX_KELVIN = 2000, 6500
 _SENSORS: dict[str, dict[str, Any]] = {
@@ -20,7 +21,7 @@ _SENSORS: dict[str, dict[str, Any]] = {
     },
     "health": {
         "device_class": "enum",
-        "options": ["ok", "degraded", "held", "failed"],
+        "options": list(get_args(Health)),
         "entity_category": "diagnostic",
     },
 }
@@ -101,7 +102,7 @@ def _light(topics: Topics, name: str, mode: str) -> dict[str, Any]:
     }
 
 
-def light_state(light: Mapping[str, Any], mode: str) -> dict[str, Any]:
+def light_state(light: LightStatus, mode: str) -> dict[str, Any]:
     """Return a light's state in a form that brings the same picture back when it is sent as a command."""
     state = {
         "state": "ON" if light["on"] else "OFF",

@@ -1,7 +1,8 @@
 """The status in Prometheus's text format. No I/O."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+
+from ledd.protocol.status import Status
 
 Sample = tuple[Mapping[str, object], float]
 
@@ -18,14 +19,18 @@ def _family(name: str, meaning: str, samples: Iterable[Sample]) -> Iterator[str]
         yield f"ledd_{name}{{{pairs}}} {float(value)}\n"
 
 
-def render(status: Mapping[str, Any]) -> str:
+def render(status: Status) -> str:
     strips = [({"strip": name}, strip) for name, strip in status["strips"].items()]
     targets = [({"target": name}, target) for name, target in status["targets"].items()]
     inputs = [
         ({"input": at, "protocol": each["protocol"], "target": each["target"]}, each)
         for at, each in enumerate(status["inputs"])
     ]
-    outcomes = [(key | {"outcome": what}, n) for key, strip in strips for what, n in strip["frames"].items()]
+    outcomes = [
+        (key | {"outcome": what}, strip["frames"][what])
+        for key, strip in strips
+        for what in ("shown", "superseded", "failed")
+    ]
     drops = [(key | {"reason": why}, n) for key, each in inputs for why, n in each["drops"].items()]
     families: list[tuple[str, str, Iterable[Sample]]] = [
         (
