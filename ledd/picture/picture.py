@@ -14,7 +14,7 @@ from ledd.picture.fade import Floats, PixelFades, Where
 from ledd.picture.layer import WHOLE, Layer, LayerOptions
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.layout import Layout
-from ledd.picture.strip_picture import Rendered, StripPicture
+from ledd.picture.strip_picture import StripPicture
 from ledd.protocol.status import TargetFacts
 
 MAX_LAYERS = 256
@@ -173,10 +173,6 @@ class Picture:
         while self.deadline < math.inf:
             self.advance(self.deadline)
         self.dimmers.end_fades()
-
-    def render(self, name: str, now: float, frame: int) -> Rendered:
-        """Compose the frame of a strip that is on no supply."""
-        return self.strips[name].quantize(self.strips[name].compose(now), {}, frame)
 
     def _clear(self, layer: Layer, where: Where, fade_s: float | Floats, now: float) -> list[str]:
         shown = self._showing(layer)

@@ -9,6 +9,7 @@ import numpy as np
 
 from scripts.benchmarks.bench import seconds_per_call, strips
 from scripts.benchmarks.peers import peer_result
+from tests.rig.canvas import render
 from tests.rig.daemon import free_port, wait_for
 from tests.rig.mosquitto import mosquitto
 from tests.rig.virtual import World
@@ -74,7 +75,7 @@ def status_cost(bench):
 
         def full_frame():
             for name in names:
-                outputs[name].encoder.to_bytes(picture.render(name, 0, 0).pixels)
+                outputs[name].encoder.to_bytes(render(picture, name, 0, 0).pixels)
 
         status_s, frame_s = (
             seconds_per_call(lambda: world.call(daemon.control.status)),

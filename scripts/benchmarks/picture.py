@@ -8,6 +8,7 @@ from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import Picture
 from ledd.wire.encoder import Encoder
 from scripts.benchmarks.bench import seconds_per_call, strips
+from tests.rig.canvas import render
 from tests.rig.setups import setup_of
 
 COLOUR = "gamma = 2.2\nmax_ma = 5000\nbrightness = 0.8\nwhite_balance = [1, 0.9, 0.8]"
@@ -34,7 +35,7 @@ def run(bench):
     def frame():
         for name, data, options in sources:
             assert picture.set_pixels(name, rows(data, 3), 0, options, 0)
-        rendered = picture.render("s0", 0, next(frames))
+        rendered = render(picture, "s0", 0, next(frames))
         assert rendered.limited
         encoder.encode(rendered.pixels, buffer)
 

@@ -12,6 +12,7 @@ from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import Picture
 from scripts.benchmarks.bench import strips
 from tests.media.files import fseq
+from tests.rig.canvas import render
 from tests.rig.daemon import LEDD
 from tests.rig.setups import setup_of
 
@@ -25,7 +26,7 @@ def _frame_s(setup, target, pattern):
     picture.set_pattern(target, pattern, LayerOptions("bench"), 0)
     for frame in range(FRAMES):
         start = time.perf_counter()
-        picture.render("s0", frame / 60, frame)
+        render(picture, "s0", frame / 60, frame)
         costs.append(time.perf_counter() - start)
     return sorted(costs)[FRAMES // 2]
 

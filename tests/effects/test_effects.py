@@ -11,7 +11,7 @@ from ledd.effects.builtin import EFFECTS
 from ledd.effects.pattern import Pattern
 from ledd.picture.layer import LayerOptions
 from scripts import pictures
-from tests.rig.canvas import Canvas, strip
+from tests.rig.canvas import Canvas, render, strip
 from tests.rig.daemon import BLUE, RED, REPO
 
 SHAPES = [(8, 8), (160, 160), (1000, 1000), (64, 8), (256, 32)]
@@ -98,7 +98,7 @@ def test_the_sun_stays_up():
 def test_a_slow_dim_effect_has_more_steps_than_eight_bits_give():
     canvas = Canvas(strip(1, chip="ucs8903"))
     canvas.fill([4, 0, 0], effect="breathe")
-    assert len({int(canvas.picture.render("desk", step / 50, 0).pixels[0, 0]) for step in range(100)}) > 90
+    assert len({int(render(canvas.picture, "desk", step / 50, 0).pixels[0, 0]) for step in range(100)}) > 90
 
 
 @pytest.mark.parametrize(

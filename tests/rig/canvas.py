@@ -19,6 +19,11 @@ def zone(name, start, count, more=""):
     return f'[zones.{name}]\nspans = [{{ strip = "desk", start = {start}, count = {count} }}]\n{more}\n'
 
 
+def render(picture, name, now, frame):
+    """Compose the frame of a strip that is on no supply."""
+    return picture.strips[name].quantize(picture.strips[name].compose(now), {}, frame)
+
+
 class Canvas:
     def __init__(self, config):
         self.picture = Picture()
@@ -43,7 +48,7 @@ class Canvas:
 
     def wire(self, at=0, name="desk", frame=0):
         self.picture.advance(at)
-        self.rendered, setup = self.picture.render(name, at, frame), self.setup.strips[name]
+        self.rendered, setup = render(self.picture, name, at, frame), self.setup.strips[name]
         chain = Chain(setup.chip, *setup.words.sections[0], setup.words.sections[1:])
         assert (
             chain.receive(self._encoders[name].to_bytes(self.rendered.pixels), setup.plan.clocks_hz[0]) == []
