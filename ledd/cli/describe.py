@@ -141,6 +141,8 @@ def status_lines(report: Status) -> Iterator[str]:
         yield f"mqtt {mqtt['broker']}: {mqtt['problem'] or 'connected'}"
     if report["reload_error"]:
         yield f"The last reload was refused, so the old config goes on:\n{report['reload_error']}"
+    if state_error := report.get("state_error"):
+        yield f"Warning: {state_error}"
     for name, strip in report["strips"].items():
         yield ""
         yield from _strip_lines(name, strip)

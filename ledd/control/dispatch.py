@@ -54,7 +54,7 @@ class OneShotCaller:
 class Host(Protocol):
     """What requests need of the daemon as a whole."""
 
-    def reload(self) -> list[str]: ...
+    def reload(self, reply: Reply) -> None: ...
 
     def report(self) -> DaemonFacts: ...
 
@@ -116,7 +116,7 @@ class Control:
                 caller.watch(renderer.target(request.target).name, request.fps)
                 answer({})
             case requests.Reload():
-                answer({"notes": self._host.reload()})
+                self._host.reload(answer)
             case requests.Clock() if reply:
                 if (chip := renderer.output(request.target).setup.chip).clock_hz:
                     raise LeddError(
@@ -150,17 +150,18 @@ class Control:
             raise LeddError("bad_request", f"palette: {error}") from None
 
     def _scene(self, request: requests.Scene, source: str, answer: Reply, done: Done | None) -> None:
-        if request.action != "list":
-            if request.name is None:
-                raise LeddError(
-                    "bad_request", f"name: missing. Give the name of the scene to {request.action}."
-                )
-            if request.action == "apply":
-                self.scenes.apply(request.name, request.fade, source, done)
-                self.lights.on_change()
-                return
-            (self.scenes.save if request.action == "save" else self.scenes.delete)(request.name)
-        answer({"scenes": list(self.scenes.saved)})
+        def list_scenes(error: LeddError | None) -> None:
+            answer(error or {"scenes": list(self.scenes.saved)})
+
+        if request.action == "list":
+            list_scenes(None)
+        elif request.name is None:
+            raise LeddError("bad_request", f"name: missing. Give the name of the scene to {request.action}.")
+        elif request.action == "apply":
+            self.scenes.apply(request.name, request.fade, source, done)
+            self.lights.on_change()
+        else:
+            (self.scenes.save if request.action == "save" else self.scenes.delete)(request.name, list_scenes)
 
     def status(self) -> Status:
         targets = self.renderer.picture.report(time.monotonic())

@@ -175,6 +175,13 @@ def always_answered(header: dict[str, Any]) -> bool:
     return header.get("op") in ("status", "clock") or header.get("action") == "list"
 
 
+def waits_for_disk(header: dict[str, Any]) -> bool:
+    """Return whether a request is carried out, or refused, only once the disk has answered."""
+    if header.get("op") == "scene":
+        return str(header.get("action")).strip().lower() in ("save", "delete")
+    return header.get("op") == "reload"
+
+
 class RequestParser:
     """A stream's frames differ only in their `id`, so the rest is validated once."""
 

@@ -14,6 +14,7 @@ from ledd.picture.layer import LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY
 
 MAX_SCENES = 64
+MAX_WAITING = 256
 
 
 class Scene(NamedTuple):
@@ -24,18 +25,27 @@ class Scene(NamedTuple):
     dimmers: dict[str, Dimmer]
 
 
+class Change(NamedTuple):
+    """A scene to save, or None to delete it."""
+
+    name: str
+    scene: Scene | None
+    done: Done
+
+
 class Scenes:
-    """Saves, applies and deletes scenes."""
+    """Saves, applies and deletes scenes. A change counts once it is in the state file."""
 
     def __init__(self, renderer: Renderer, lights: Lights) -> None:
         self.saved: dict[str, Scene] = {}
+        self.waiting: list[Change] = []
         self.store: Callable[[], None] = lambda: None
-        """Makes the scenes last, or raises LeddError."""
+        """Asks for a later call of `confirm` or `refuse_waiting`, or raises LeddError."""
         self._renderer = renderer
         self._lights = lights
 
-    def save(self, name: str) -> None:
-        if name not in self.saved and len(self.saved) >= MAX_SCENES:
+    def save(self, name: str, done: Done) -> None:
+        if name not in (scenes := self.wanted()) and len(scenes) >= MAX_SCENES:
             raise LeddError("too_many_scenes", f"there are {MAX_SCENES} scenes already. Delete one.")
         picture = self._renderer.picture
         patterns: dict[str, tuple[Pattern, float | None]] = dict.fromkeys(
@@ -52,20 +62,36 @@ class Scenes:
                 own = self._lights.own_state(light).pattern if layer.pixels.any() else BLACK
                 patterns.pop(light, None)
                 patterns[light] = (layer.pattern, layer.options.gamma) if layer.pattern else (own, None)
-        self._replace(self.saved | {name: Scene(patterns, dict(picture.dimmers.settings))})
+        self._submit(Change(name, Scene(patterns, dict(picture.dimmers.settings)), done))
 
-    def delete(self, name: str) -> None:
+    def delete(self, name: str, done: Done) -> None:
         self._find(name)
-        self._replace({other: scene for other, scene in self.saved.items() if other != name})
+        self._submit(Change(name, None, done))
 
-    def _replace(self, scenes: dict[str, Scene]) -> None:
-        old, self.saved = self.saved, scenes
-        try:
-            self.store()
-        except LeddError:
-            self.saved = old
-            raise
-        self._renderer.announce_change()
+    def _submit(self, change: Change) -> None:
+        if len(self.waiting) >= MAX_WAITING:
+            raise LeddError("not_saved", f"{MAX_WAITING} changes wait for the disk already. Try again later.")
+        self.store()
+        self.waiting.append(change)
+
+    def wanted(self) -> dict[str, Scene]:
+        """Return the scenes as they will be once the waiting changes are stored."""
+        scenes = self.saved | {change.name: change.scene for change in self.waiting}
+        return {name: scene for name, scene in scenes.items() if scene}
+
+    def confirm(self, scenes: dict[str, Scene], count: int) -> None:
+        """Note that these scenes are stored, and with them the first `count` of the waiting changes."""
+        self.saved, stored, self.waiting = scenes, self.waiting[:count], self.waiting[count:]
+        for change in stored:
+            change.done(None)
+        if stored:
+            self._renderer.announce_change()
+
+    def refuse_waiting(self, error: LeddError) -> None:
+        """Drop all waiting changes, since the later ones were checked against the earlier."""
+        refused, self.waiting = self.waiting, []
+        for change in refused:
+            change.done(error)
 
     def apply(self, name: str, fade_s: float | None, source: str, done: Done | None) -> None:
         """Set the lights that the scene knows. Any that the config no longer has are passed over."""
@@ -82,7 +108,7 @@ class Scenes:
         renderer.after_all_shown(done)
 
     def _find(self, name: str) -> Scene:
-        if name not in self.saved:
-            hint = suggest(name, self.saved) if self.saved else "Save one with `ledd scene save NAME`."
+        if name not in (scenes := self.wanted()):
+            hint = suggest(name, scenes) if scenes else "Save one with `ledd scene save NAME`."
             raise LeddError("unknown_scene", f"unknown scene {quote(name)}. {hint}")
-        return self.saved[name]
+        return scenes[name]

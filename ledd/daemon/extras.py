@@ -1,10 +1,14 @@
 """What needs one of the package's extras. None of it is imported unless it is configured."""
 
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from ledd.base.optional import import_extra
 from ledd.config.secrets import read_secret
+from ledd.config.setup import Setup
 
 if TYPE_CHECKING:
     from ledd.config.remote import MqttConfig, WebConfig
@@ -20,34 +24,54 @@ class Service(Protocol):
         """Close, because a reload brings this config, or none, instead."""
 
 
-Settings = tuple[Any, str | None] | None
 S_co = TypeVar("S_co", bound=Service, covariant=True)
 
 
+@dataclass(frozen=True)
+class Settings:
+    """All that a service is started with, so that starting it reads no file."""
+
+    config: Any
+    secret: str | None
+    files: Any = field(compare=False)
+    """What its module's `read_files` returned."""
+
+
+def import_for(setup: Setup) -> None:
+    """Import the modules that a config's inputs and relays would otherwise import on the event loop."""
+    if setup.inputs:
+        import_module("ledd.inputs.network.ports")
+    if any(supply.line for supply in setup.supplies.values()):
+        with suppress(ImportError):  # opening the pin reports it
+            import_module("gpiod")
+
+
 class OptionalService(Generic[S_co]):
-    """An optional service: the `Service` class of the module `ledd.inputs.NAME.service`."""
+    """An optional service: `Service` and `read_files` in the module `ledd.inputs.NAME.service`."""
 
     def __init__(self, name: str, control: "Control") -> None:
         self.name = name
         self.service: S_co | None = None
-        self.settings: Settings = None
+        self.settings: Settings | None = None
         self._control = control
 
-    def prepare(self, config: "WebConfig | MqttConfig | None") -> Settings:
-        """Find what would keep it from starting, and change nothing."""
+    def prepare(self, config: "WebConfig | MqttConfig | None") -> Settings | None:
+        """Read what it needs from the disk, and change nothing. Any thread may call this."""
         if config is None:
             return None
-        self._module()
-        return config, read_secret(config.secret_file) if config.secret_file else None
+        files = self._module().read_files(config)
+        return Settings(config, read_secret(config.secret_file) if config.secret_file else None, files)
 
-    def switch_to(self, settings: Settings) -> None:
+    def switch_to(self, settings: Settings | None) -> None:
         if settings == self.settings:
             return
         if self.service:
-            self.service.close_for_reload(settings and settings[0])
+            self.service.close_for_reload(settings and settings.config)
         self.service = self.settings = None
         if settings:
-            self.service, self.settings = self._module().Service(self._control, *settings), settings
+            start = self._module().Service
+            self.service = start(self._control, settings.config, settings.secret, settings.files)
+            self.settings = settings
 
     def _module(self) -> ModuleType:
         return import_extra(f"ledd.inputs.{self.name}.service", self.name, f"[{self.name}]")

@@ -47,9 +47,8 @@ async def serve(load: Callable[[], Setup]) -> None:
     with running(load) as daemon:
 
         def hang_up() -> None:
-            with suppress(LeddError):  # it is logged
-                if not stop.is_set():
-                    daemon.reload()
+            with suppress(LeddError):  # it is stopping
+                daemon.reload(lambda _: None)  # a refusal is logged
 
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hang_up)
         # What start-up made lives for good; sparing the collector from it keeps its pauses short.

@@ -3,17 +3,17 @@
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from itertools import chain
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ledd.base.errors import LeddError
 from ledd.config.schema import SIM
 from ledd.config.setup import Setup
-from ledd.control.dispatch import Control
+from ledd.control.dispatch import Control, Reply
 from ledd.control.renderer import Renderer
 from ledd.daemon import preflight, systemd
-from ledd.daemon.extras import OptionalService, Service, Settings
+from ledd.daemon.extras import OptionalService, Service, Settings, import_for
 from ledd.host.machine import Machine
 from ledd.inputs.network.service import NetworkInputs
 from ledd.inputs.socket.listener import serve_socket
@@ -22,6 +22,7 @@ from ledd.output import blackout
 from ledd.output.blackout import Blackout
 from ledd.output.transmitter import darkener
 from ledd.protocol.status import DaemonFacts
+from ledd.state.disk import Disk, Job, off_loop
 from ledd.state.store import StateStore
 
 if TYPE_CHECKING:
@@ -31,6 +32,14 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
+class _Loaded(NamedTuple):
+    """A config, with all that it needs from the disk."""
+
+    setup: Setup
+    web: Settings | None
+    mqtt: Settings | None
+
+
 class Daemon:
     """Owns every part of a running ledd, and moves them from one config to the next."""
 
@@ -38,6 +47,8 @@ class Daemon:
         setup, self._load = load(), load
         self._socket = setup.socket
         self._reload_error: str | None = None
+        self._next_reload: list[Reply] = []
+        """Who waits for the reload that has not begun. One reading of the file serves them all."""
         _raise_first(preflight.file_faults(setup))
         listener = systemd.activated_socket()
         if listener is None:
@@ -50,45 +61,73 @@ class Daemon:
         stack.callback(self.renderer.close)
         self.renderer.relays.on_switch = self.record_blackout
         self.control = Control(self.renderer, self)
-        self._store = StateStore(self.renderer, self.control.lights, self.control.scenes)
+        self._disk = Disk()
+        self._store = StateStore(self.renderer, self.control.lights, self.control.scenes, self._disk)
         self._inputs = NetworkInputs(self.renderer)
         self._web: OptionalService[WebService] = OptionalService("web", self.control)
         self._mqtt: OptionalService[MqttService] = OptionalService("mqtt", self.control)
-        for part in (self._store, self._inputs, self._web, self._mqtt):
+        for part in (self._inputs, self._web, self._mqtt):
             stack.callback(part.close)
         self._inputs.configure(setup.inputs)
         self._web.switch_to(self._web.prepare(setup.web))
         self._mqtt.switch_to(self._mqtt.prepare(setup.mqtt))
         stack.callback(serve_socket(listener, self.control).close)
+        stack.callback(self._store.close)  # the first to close, so that a save under way gets its reply
         self._announce(setup.notes)
 
-    def reload(self) -> list[str]:
-        """Take up the config file again, and return its warnings. After a LeddError the old one goes on."""
-        try:
-            with systemd.patient_watchdog():
-                setup = self._load()
-                self._switch_to(setup)
-        except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
-            self._reload_error = str(error)
-            self.renderer.announce_change()
-            log.error("reload refused, so the old config goes on: %s", error)
-            raise LeddError("bad_config", f"{error}\nThe old config goes on.") from None
-        self._reload_error = None
-        moved = ["socket has changed, which takes a restart."] if setup.socket != self._socket else []
-        self._announce(notes := [*setup.notes, *moved])
-        log.info("reloaded")
-        return notes
+    def reload(self, reply: Reply) -> None:
+        """Take up the config file again, and reply with its warnings. After a refusal the old one goes on."""
+        if not self._next_reload:
+            self._disk.add(self._reload())
+        self._next_reload.append(reply)
 
-    def _switch_to(self, setup: Setup) -> None:
+    def _reload(self) -> Job[None]:
+        replies, self._next_reload = self._next_reload, []
+        result: dict[str, Any] | LeddError = LeddError(
+            "bad_config", "the reload failed. See the daemon's log."
+        )
+        try:
+            self._disk.check_open()
+            with systemd.patient_watchdog():
+                loaded = yield from off_loop(self._read_config)
+                setup = loaded.setup
+                moved = ["socket has changed, which takes a restart."] if setup.socket != self._socket else []
+                notes = [*setup.notes, *moved]
+                yield from self._store.reconfigure(setup, partial(self._switch_to, loaded, notes))
+            log.info("reloaded")
+            result = {"notes": notes}
+        except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
+            result = self._refuse_reload(error)
+        finally:
+            for reply in replies:
+                reply(result)
+
+    def _refuse_reload(self, error: LeddError | OSError) -> LeddError:
+        if isinstance(error, LeddError) and error.code == "stopping":
+            return error
+        self._reload_error = str(error)
+        self.renderer.announce_change()
+        log.error("reload refused, so the old config goes on: %s", error)
+        return LeddError("bad_config", f"{error}\nThe old config goes on.")
+
+    def _read_config(self) -> _Loaded:
+        """Do the part of a reload that reads files. It runs on the disk's thread, and changes nothing."""
+        setup = self._load()
+        _raise_first(preflight.file_faults(setup))
+        import_for(setup)
+        return _Loaded(setup, self._web.prepare(setup.web), self._mqtt.prepare(setup.mqtt))
+
+    def _switch_to(self, loaded: _Loaded, notes: list[str]) -> None:
         """Apply a set-up, or roll back and raise LeddError.
 
         All that can be tried without harm is tried first, since a rollback cannot bring dropped clients back.
         """
-        old = self.renderer.setup
-        _raise_first(chain(preflight.file_faults(setup), preflight.port_faults(setup, old)))
-        extras: list[tuple[OptionalService[Service], Settings]] = [
-            (self._web, self._web.prepare(setup.web)),
-            (self._mqtt, self._mqtt.prepare(setup.mqtt)),
+        self._disk.check_open()
+        setup, old = loaded.setup, self.renderer.setup
+        _raise_first(preflight.port_faults(setup, old))
+        extras: list[tuple[OptionalService[Service], Settings | None]] = [
+            (self._web, loaded.web),
+            (self._mqtt, loaded.mqtt),
         ]
         with ExitStack() as undo:
             devices = self.renderer.open_devices(setup, undo)
@@ -98,16 +137,15 @@ class Daemon:
                 undo.callback(extra.switch_to, extra.settings)
                 extra.switch_to(settings)
             undo.pop_all()
-        self._store.flush()
         self.renderer.configure(setup, devices)
         self.control.lights.forget_removed()
-        self._store.configure()
+        self._reload_error = None
+        self._announce(notes)
 
     def _announce(self, notes: list[str]) -> None:
         """Finish taking up the running config, and log it."""
         setup = self.renderer.setup
         self._inputs.settle()
-        self._store.changed()
         for each in setup.inputs:
             log.info("%s: %s input on %s", each.target, each.config.protocol, each.listen)
         for note in notes:
@@ -143,6 +181,7 @@ class Daemon:
         return {
             "config": self.renderer.setup.file,
             "reload_error": self._reload_error,
+            "state_error": self._store.error,
             "under_voltage": Machine().under_voltage(),
             "inputs": self._inputs.report(),
             "web": web.report() if web else None,
@@ -156,6 +195,8 @@ class Daemon:
             parts.append(f"{name}: {output.setup.count} LEDs, {health}" + (f": {problem}" if problem else ""))
         if self._reload_error:
             parts.append(f"reload refused: {self._reload_error}")
+        if self._store.error:
+            parts.append(self._store.error)
         return "; ".join(parts)
 
     def alive(self) -> bool:

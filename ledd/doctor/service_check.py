@@ -52,6 +52,8 @@ def service(unit: Mapping[str, str], socket: str | None) -> Finding:
             )
     if status["reload_error"]:
         return Finding("service", False, status["reload_error"], "Mend that, then run `ledd reload`.")
+    if state_error := status.get("state_error"):
+        return Finding("service", False, "the daemon reports a problem with its state file.", state_error)
     if unit and unit.get("UnitFileState") != "enabled":
         return Finding("service", False, "it will not start at boot.", "Run `sudo systemctl enable ledd`.")
     return Finding(

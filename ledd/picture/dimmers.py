@@ -30,6 +30,8 @@ class Dimmers:
         self.settings: dict[str, Dimmer] = {}
         """Where each is set, though a fade may still be on its way there."""
         self.configured: dict[str, float] = {}
+        self.touched: set[str] = set()
+        """Those that have been set, even if only to what the config gives them."""
         self._fades: dict[str, tuple[tuple[float, float], Ramp]] = {}
 
     def configure(self, layout: Layout, strips: Mapping[str, StripSetup]) -> None:
@@ -42,6 +44,7 @@ class Dimmers:
             name: self.settings[name] if name in kept else Dimmer(level) for name, level in configured.items()
         }
         self._fades = {name: fade for name, fade in self._fades.items() if name in kept}
+        self.touched &= kept
         self.configured, self._layout = configured, layout
 
     def change(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> set[str]:
@@ -50,6 +53,7 @@ class Dimmers:
         Zones on it whose brightness was absolute follow it from now on, in the proportion that they had.
         """
         changes = {name: dimmer}
+        self.touched.add(name)
         for zone in self._layout.narrower(name):
             if (setting := self.settings[zone]).absolute:
                 outer = self.outer_level(zone)

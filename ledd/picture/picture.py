@@ -200,6 +200,12 @@ class Picture:
         layer.fades = layer.fades or fresh
         layer.fades.start(where, old, now, fade_s)
 
+    def put_on_top(self, layers: Iterable[Layer]) -> None:
+        """Put these layers back above others of their priority that have just been drawn."""
+        for layer in layers:
+            if layer in self._slices:
+                self._place(layer)
+
     def _place(self, layer: Layer) -> None:
         """Put a layer above its equals."""
         key = (layer.target.name, layer.options.priority)

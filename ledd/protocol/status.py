@@ -192,6 +192,7 @@ class MqttStatus(TypedDict):
 class DaemonFacts(TypedDict):
     config: str
     reload_error: str | None
+    state_error: str | None
     under_voltage: bool | None
     inputs: list[InputStatus]
     web: WebStatus | None

@@ -4,11 +4,12 @@ Format 1 is a subset of format 2, which adds scenes, `absolute`, each effect's s
 and a null `look`.
 """
 
+import json
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Annotated, Any
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, ValidationError
 
 from ledd.base.errors import LeddError
 from ledd.control.light_state import BLACK, LightState
@@ -21,7 +22,7 @@ from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import ON_START
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.values.fields import AnyColor, Gamma, Priority, Share, Speed
-from ledd.values.validation import Model, whole
+from ledd.values.validation import Model, explain, whole
 
 FORMAT_VERSION = 2
 
@@ -89,6 +90,33 @@ class State(Model):
     scenes: dict[str, SavedScene] = Field(default_factory=dict)
 
 
+class TooNew(Exception):
+    """The file is in a format of a later release."""
+
+
+class Damaged(Exception):
+    """The file is in no format. The text is a sentence that says why."""
+
+
+def decode(data: bytes) -> State:
+    """Return a file's content, or raise TooNew or Damaged."""
+    try:
+        return State.model_validate_json(data)
+    except ValidationError as error:
+        with suppress(ValueError, RecursionError, LookupError, TypeError):
+            if json.loads(data.decode(errors="replace"))["version"] > FORMAT_VERSION:
+                raise TooNew from None
+        raise Damaged(next(explain(error, State))) from None
+
+
+def encode(state: State) -> bytes:
+    return json.dumps(state.model_dump(), indent=1).encode()
+
+
+def scenes_in(state: State) -> dict[str, Scene]:
+    return {name: saved.scene() for name, saved in state.scenes.items()}
+
+
 def kept_targets(renderer: Renderer) -> list[str]:
     """Return the targets that are saved: strips with `restore`, and zones that lie wholly on such."""
     strips, targets = renderer.setup.strips, renderer.picture.targets
@@ -139,19 +167,35 @@ def merge(old: State | None, new: State, deleted_scenes: Collection[str]) -> Sta
 
 
 def restore(state: State, names: Collection[str], renderer: Renderer, lights: Lights) -> None:
-    """Bring these targets' saved state back. What has been drawn or dimmed since the start stays."""
-    picture = renderer.picture
-    drawn = {name for (name, _), layer in picture.layers.items() if layer.options != ON_START}
-    unused = set(names) - drawn - lights.states.keys()
+    """Bring these targets' saved state back, beneath what has been drawn or dimmed since the start."""
+    _restore_patterns(state, names, renderer, lights)
+    dimmers = renderer.picture.dimmers
+    dimmed = {name: dimmers.settings[name] for name in dimmers.touched}
+    for name in renderer.picture.targets:
+        saved, wanted = state.targets.get(name), dimmed.get(name)
+        if not wanted and name in names and saved and saved.configured_brightness == dimmers.configured[name]:
+            wanted = saved.dimmer()
+        if wanted and wanted != dimmers.settings[name]:  # a strip's dimmer carries its zones' along
+            renderer.dim(name, wanted)
+
+
+def _restore_patterns(state: State, names: Collection[str], renderer: Renderer, lights: Lights) -> None:
+    drawn = {key: layer for key, layer in renderer.picture.layers.items() if layer.options != ON_START}
+    untimed, states = dict(lights.untimed), dict(lights.states)
     for layer in state.layers:
-        if layer.target in unused:
-            own = layer.priority == DEFAULT_PRIORITY
+        key, own = (layer.target, layer.priority), layer.priority == DEFAULT_PRIORITY
+        if layer.target not in names or key in untimed or (own and layer.target in states):
+            continue
+        if key not in drawn:
             with suppress(LeddError):  # the cap on layers
                 options = LayerOptions("restored", layer.priority, gamma=layer.gamma, keep_lit=own)
                 lights.set_pattern(layer.target, layer.pattern(), options)
-    for name in (name for name in picture.targets if name in names and name in state.targets):
-        saved, configured = state.targets[name], picture.dimmers.configured[name]
-        if name in unused and saved.look:
+        elif own:  # a light's colour outlasts the frames or the notification in its place
+            lights.untimed[key] = (layer.pattern(), layer.gamma)
+    renderer.picture.put_on_top(drawn.values())
+    for key in untimed:
+        lights.untimed[key] = lights.untimed.pop(key)
+    for name, saved in state.targets.items():
+        if name in names and saved.look:
             lights.states[name] = LightState(saved.look.pattern(), saved.color, saved.effects())
-        if saved.configured_brightness == configured and picture.dimmers.settings[name] == Dimmer(configured):
-            renderer.dim(name, saved.dimmer())
+    lights.states |= states

@@ -1,105 +1,165 @@
-"""Restore the lights from the state file, and save them after changes: seldom, and off the event loop."""
+"""Decide when the state file is read and written. What it holds is the business of `format`."""
 
 import asyncio
 import logging
-from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+import time
+from collections.abc import Callable
+from contextlib import suppress
 
 from ledd.base.errors import LeddError
+from ledd.config.setup import Setup
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
 from ledd.control.scenes import Scenes
-from ledd.state.file import read_state, state_path, write_state
-from ledd.state.format import State, capture, kept_targets, restore
+from ledd.state.disk import Disk, Job, off_loop
+from ledd.state.file import damage_notice, read_state, state_path, write_state
+from ledd.state.format import State, capture, kept_targets, restore, scenes_in
 
 log = logging.getLogger(__name__)
 
 SETTLE_S = 1
-REST_S = 4
+REST_S = 5
+"""The least time from one write of the lights to the next, and between two tries after a failure."""
 
 
 class StateStore:
     """Keeps the state file in step with the lights and the scenes."""
 
-    def __init__(self, renderer: Renderer, lights: Lights, scenes: Scenes) -> None:
+    def __init__(self, renderer: Renderer, lights: Lights, scenes: Scenes, disk: Disk) -> None:
+        self.error: str | None = None
+        """What is wrong with the file, and the fix."""
         self._renderer = renderer
         self._lights = lights
         self._scenes = scenes
-        self._task: asyncio.Task[None] | None = None
-        self._thread = ThreadPoolExecutor(1, "state")
-        self._problem: str | None = None
-        self._path = Path()
-        self._kept: list[str] = []
-        self._scenes_in_file: set[str] = set()
-        self.configure()
-        self._saved = (self._path, capture(renderer, lights, scenes.saved))
-        lights.on_change, scenes.store = self.changed, self._store_now
+        self._disk = disk
+        self._path = state_path(renderer.setup)
+        self._kept = set(kept_targets(renderer))
+        self._unread: set[str] | None = self._kept
+        """While the file has yet to be read, the targets to restore from it. Nothing is written till then."""
+        self._saved: State | None = None
+        """What needs no write."""
+        self._changed_scenes: set[str] = set()
+        """The scenes that the file may have wrong. A write can fail after it has replaced the file."""
+        self._timer: asyncio.Handle | None = None
+        self._queued = False
+        self._rest_until = 0.0
+        disk.run_first(self._attempt(self._start()))
+        lights.on_change, scenes.store = self.changed, self._sync_soon
 
-    def configure(self) -> None:
-        """Follow the running config. Targets that are new to the file, and unused so far, are restored."""
-        setup, kept = self._renderer.setup, kept_targets(self._renderer)
-        path = state_path(setup)
-        moved = path != self._path
-        new = [name for name in kept if moved or name not in self._kept]
-        self._path, self._kept = path, kept
-        if not new and not moved:
-            return
-        try:
-            state = read_state(path, set_aside=bool(new))
-            if not state and setup.state_file:  # a leading ~ was once taken as a folder's name
-                state = read_state(Path(setup.state_file), set_aside=False)
-        except OSError as error:
-            log.log(
-                logging.WARNING if new else logging.DEBUG, "cannot restore from %s: %s", path, error.strerror
-            )
-            return
-        if state:
-            restore(state, new, self._renderer, self._lights)
-            self._scenes.saved = {
-                name: each.scene() for name, each in state.scenes.items()
-            } | self._scenes.saved
-            self._scenes_in_file = set(state.scenes)
+    def _start(self) -> Job[None]:
+        yield from self._read()
+        self._saved = capture(self._renderer, self._lights, self._scenes.saved)
 
     def changed(self) -> None:
-        if (self._kept or self._path != self._saved[0]) and (self._task is None or self._task.done()):
-            self._task = asyncio.get_running_loop().create_task(self._keep_up())
+        if self._kept:
+            self._sync_later()
+
+    def _sync_later(self) -> None:
+        if not (self._timer or self._queued or self._disk.closed):
+            delay_s = max(SETTLE_S, self._rest_until - time.monotonic())
+            self._timer = asyncio.get_running_loop().call_later(delay_s, self._sync_soon)
+
+    def _sync_soon(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+        if not self._queued:
+            self._disk.add(self._queued_sync())
+            self._queued = True
+
+    def _queued_sync(self) -> Job[None]:
+        self._queued = False
+        yield from self._attempt(self._sync())
+
+    def _attempt(self, job: Job[None]) -> Job[None]:
+        """Run a job, make known what is wrong after it, and come back for as long as anything is."""
+        try:
+            yield from job
+        except LeddError as error:
+            self._report(error.message)
+            self._scenes.refuse_waiting(error)
+        except Exception:
+            self._scenes.refuse_waiting(LeddError("not_saved", "saving failed. See the daemon's log."))
+            raise
+        else:
+            self._report((yield from off_loop(damage_notice, self._path)))
+        if self.error:
+            self._rest_until = time.monotonic() + REST_S
+            self._sync_later()
+
+    def _report(self, error: str | None) -> None:
+        if error == self.error:
+            return
+        if error:
+            log.warning("%s", error)
+        else:
+            log.info("the state file is in order again")
+        self.error = error
+        self._renderer.announce_change()
+
+    def _in_use(self) -> bool:
+        """Return whether there is anything to save. Until there is, not even a damaged file is touched."""
+        return bool(self._kept or self._scenes.saved or self._scenes.waiting or self._changed_scenes)
+
+    def _read(self) -> Job[None]:
+        self._take_up((yield from off_loop(read_state, self._renderer.setup, self._in_use())))
+
+    def _take_up(self, state: State | None) -> None:
+        names, self._unread = self._unread or set(), None
+        if names or not state:
+            self._saved = None
+        if state:
+            restore(state, names, self._renderer, self._lights)
+            self._scenes.saved = scenes_in(state) | self._scenes.saved
+            self._renderer.announce_change()
+
+    def _sync(self) -> Job[None]:
+        if self._unread is not None:
+            yield from self._read()
+        changes, scenes = list(self._scenes.waiting), self._scenes.wanted()
+        self._changed_scenes.update(change.name for change in changes)
+        if self._in_use():
+            state = capture(self._renderer, self._lights, scenes)
+            if state != self._saved:
+                self._saved, self._rest_until = None, time.monotonic() + REST_S
+                yield from off_loop(write_state, self._path, state, self._changed_scenes - scenes.keys())
+                self._saved = state
+        self._changed_scenes.clear()
+        self._scenes.confirm(scenes, len(changes))
+
+    def reconfigure(self, setup: Setup, switch: Callable[[], None]) -> Job[None]:
+        """Follow a reload, in which `switch` takes up the new config or raises.
+
+        The file is read first, so that the targets which are new to it are restored in their first frame.
+        """
+        path, state, was_read = (yield from off_loop(state_path, setup)), None, False
+        with suppress(LeddError):  # the sync below tries again, and reports it
+            state, was_read = (yield from off_loop(read_state, setup, False)), True
+        old_path, last = self._path, self._unsaved()
+        switch()
+        kept = set(kept_targets(self._renderer))
+        restored = self._kept - (self._unread or set()) if path == old_path else set()
+        dropped = self._kept - kept
+        self._path, self._kept, self._unread = path, kept, kept - restored
+        if path != old_path:
+            self._saved = None
+        if was_read:
+            self._take_up(state)
+        if last and (dropped or path != old_path):
+            self._saved = None
+            try:
+                yield from off_loop(write_state, old_path, last, ())
+            except LeddError as error:
+                log.warning("the last changes before the reload are not saved: %s", error)
+        yield from self._attempt(self._sync())
 
     def _unsaved(self) -> State | None:
-        if not (self._kept or self._scenes.saved or self._scenes_in_file):
+        if self._unread is not None or not self._kept:
             return None
         state = capture(self._renderer, self._lights, self._scenes.saved)
-        return state if (self._path, state) != self._saved else None
-
-    async def _keep_up(self) -> None:
-        while self._unsaved():
-            await asyncio.sleep(SETTLE_S)
-            if state := self._unsaved():
-                await asyncio.wrap_future(self._thread.submit(self._write, self._path, state))
-                await asyncio.sleep(REST_S)
-
-    def _write(self, path: Path, state: State) -> bool:
-        try:
-            write_state(path, state, self._scenes_in_file - state.scenes.keys())
-        except OSError as error:
-            problem = f"cannot save {path}: {error.strerror}. Set state_file to a writable path."
-            if not self._problem:
-                log.warning("%s", problem)
-            self._problem = problem
-            return False
-        self._saved, self._problem, self._scenes_in_file = (path, state), None, set(state.scenes)
-        return True
-
-    def flush(self) -> bool:
-        """Save now what has not been saved, and return whether all is."""
-        state = self._unsaved()
-        return state is None or self._thread.submit(self._write, self._path, state).result()
-
-    def _store_now(self) -> None:
-        if not self.flush():
-            raise LeddError("not_saved", str(self._problem))
+        return state if state != self._saved else None
 
     def close(self) -> None:
-        if self._task:
-            self._task.cancel()
-        self.flush()
-        self._thread.shutdown()
+        """Save what has not been saved, and wait for the disk's jobs."""
+        self._sync_soon()
+        self._disk.close()

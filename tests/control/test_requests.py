@@ -23,7 +23,7 @@ def test_status_has_every_documented_key_with_its_value(make_world):
     layer = {"target": "square", "priority": 7, "source": "bell", "timeout": 9}
     status = world.status()
     about = {"protocol": 1, "version": __version__, "board": "pi5", "config": "ledd.toml", "inputs": []}
-    assert (about | dict.fromkeys(["reload_error", "web", "mqtt"])).items() <= status.items()
+    assert (about | dict.fromkeys(["reload_error", "state_error", "web", "mqtt"])).items() <= status.items()
     assert status["effects"][:5] == ["rainbow", "breathe", "chase", "twinkle", "fire"]
     assert {
         "chip": "sk6812",

@@ -118,7 +118,7 @@ def test_there_are_at_most_64_scenes_and_one_can_always_be_replaced(house, monke
 
 
 def test_a_scene_that_cannot_be_stored_is_refused(house, monkeypatch):
-    monkeypatch.setattr("ledd.state.store.write_state", Mock(side_effect=OSError(errno.ENOSPC, "No space")))
+    monkeypatch.setattr("os.fsync", Mock(side_effect=OSError(errno.ENOSPC, "No space")))
     error = house.refusal("scene", action="save", name="more")
     assert (error["code"], "No space" in error["message"], house.status()["scenes"]) == (
         "not_saved",

@@ -192,16 +192,41 @@ class _Turns:
             pass
 
 
-class _AtOnce(Executor):
-    """Takes the place of the thread that saves the state file."""
+class _Work(Future):
+    """One wait for the card, whose effect comes at its end."""
 
-    def __init__(self, *_):
-        pass
+    def __init__(self, world, function):
+        super().__init__()
+        self._world, self._function, self._ends = world, function, world.now + world.card_s
 
-    def submit(self, function, *args):
-        future = Future()
-        future.set_result(function(*args))
-        return future
+    def run(self):
+        if not self.done():
+            try:
+                self.set_result(self._function())
+            except Exception as error:
+                self.set_exception(error)
+
+    def result(self, timeout=None):
+        """Block, as the real one does: the time passes, and neither the loop nor a writer runs."""
+        if not self.done():
+            self._world.now = max(self._world.now, self._ends)
+            self.run()
+        return super().result()
+
+
+class _Card(Executor):
+    """Takes the place of the disk's thread."""
+
+    def __init__(self, world):
+        self._world = world
+
+    def submit(self, function):
+        work = _Work(self._world, function)
+        if self._world.card_s:
+            asyncio.get_running_loop().call_later(self._world.card_s, work.run)
+        else:
+            work.run()
+        return work
 
 
 class World:
@@ -213,6 +238,8 @@ class World:
         self.buses = {bus: Bus(self, Chain(_CHIPS[chip], count, order)) for bus, count in chains}
         self.bus = self.buses[0]
         self.threads, self.daemon = [], None
+        self.card_s = 0
+        """How long each piece of work takes on the disk's thread. The loop goes on meanwhile."""
         self._outer, self._running = ExitStack(), ExitStack()
 
     def __enter__(self):
@@ -223,7 +250,7 @@ class World:
         enter(patch("time.monotonic", lambda: self.now))
         enter(patch("time.sleep", lambda seconds: setattr(self, "now", self.now + seconds)))
         enter(patch("ledd.output.writer.threading", threading))
-        enter(patch("ledd.state.store.ThreadPoolExecutor", _AtOnce))
+        enter(patch("ledd.state.disk.ThreadPoolExecutor", lambda *_: _Card(self)))
         enter(patch("ledd.output.link.own_cpu_wait", lambda: nullcontext(float)))
         enter(patch("ledd.output.link.contention_s", float))
         enter(patch("ledd.output.open.SpiBus", lambda device, _: self.buses[int(device[-3])]))

@@ -97,7 +97,8 @@ def test_a_kill_while_saving_loses_only_the_last_change(start, tmp_path, call):
         b'{"version": 1, "lay',
         b"\0\xff",
         b'{"targets": {"look": {"look": {}}}, "version": 1, "layers": []}',
-        b'{"version": 3, "layers": [], "targets": {}}',
+        b'{"version": "3", "layers": [], "targets": {}}',
+        b"[3]",
     ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(make_world, content, caplog):

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import ssl
 import sys
 import threading
 from collections.abc import Callable
@@ -20,6 +21,21 @@ KEEPALIVE_S = 30
 MAX_WAITING = 64
 
 
+def read_certificates(config: MqttConfig) -> ssl.SSLContext | None:
+    """Return what checks the broker's certificate and name, if the config asks for TLS."""
+    if not config.tls:
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        if config.ca_file:
+            context.load_verify_locations(config.ca_file)
+        else:
+            context.load_default_certs()
+    except OSError as error:
+        raise LeddError("bad_config", f"mqtt.ca_file: cannot use {config.ca_file}: {error}.") from None
+    return context
+
+
 class Broker:
     """The connection to the MQTT broker, which is made again whenever it is lost."""
 
@@ -27,6 +43,7 @@ class Broker:
         self,
         config: MqttConfig,
         password: str | None,
+        tls: ssl.SSLContext | None,
         client_id: str,
         will_topic: str,
         on_connect: Callable[[], None],
@@ -46,13 +63,8 @@ class Broker:
         self._client = client = Client(CallbackAPIVersion.VERSION2, client_id)
         if config.username:
             client.username_pw_set(config.username, password)
-        if config.tls:
-            try:
-                client.tls_set(config.ca_file)
-            except OSError as error:
-                raise LeddError(
-                    "bad_config", f"mqtt.ca_file: cannot use {config.ca_file}: {error}."
-                ) from None
+        if tls:
+            client.tls_set_context(tls)
         client.will_set(will_topic, "offline", retain=True)
         client.reconnect_delay_set(1, 15)
         client.on_connect = self._answered

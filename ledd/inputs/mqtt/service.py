@@ -5,7 +5,10 @@ import hashlib
 import json
 import logging
 import socket
+import ssl
 import time
+from functools import partial
+from typing import Any, NamedTuple
 
 from paho.mqtt.client import MQTTMessage
 
@@ -13,9 +16,10 @@ from ledd.base.errors import LeddError, quote
 from ledd.base.throttle import Throttle
 from ledd.config.remote import MqttConfig
 from ledd.control.dispatch import Control, OneShotCaller
+from ledd.control.requests import waits_for_disk
 from ledd.host.machine import Machine
 from ledd.inputs.mqtt import commands, discovery
-from ledd.inputs.mqtt.broker import Broker
+from ledd.inputs.mqtt.broker import Broker, read_certificates
 from ledd.inputs.mqtt.topics import Topics, object_id
 from ledd.protocol.status import MqttStatus
 
@@ -25,9 +29,19 @@ REPORT_S = 0.1
 SENSORS_S = 5
 
 
-def _topics(config: MqttConfig) -> Topics:
+class Files(NamedTuple):
+    """What the service needs from the disk."""
+
+    machine_id: str
+    tls: ssl.SSLContext | None
+
+
+def read_files(config: MqttConfig) -> Files:
     # Many Pis share one hostname, and a hostname can change.
-    machine = Machine().read("/etc/machine-id") or socket.gethostname()
+    return Files(Machine().read("/etc/machine-id") or socket.gethostname(), read_certificates(config))
+
+
+def _topics(config: MqttConfig, machine: str) -> Topics:
     return Topics(
         config.discovery_prefix, config.node or f"ledd-{hashlib.sha256(machine.encode()).hexdigest()[:8]}"
     )
@@ -36,10 +50,11 @@ def _topics(config: MqttConfig) -> Topics:
 class Service:
     """Announces the lights to Home Assistant, obeys its commands and reports their state."""
 
-    def __init__(self, control: Control, config: MqttConfig, password: str | None) -> None:
+    def __init__(self, control: Control, config: MqttConfig, password: str | None, files: Files) -> None:
         self._control = control
         self._config = config
-        self._topics = topics = _topics(config)
+        self._machine_id = files.machine_id
+        self._topics = topics = _topics(config, files.machine_id)
         self._retained: dict[str, str] = {}
         self._entities: tuple[object, dict[str, str]] = (None, {})
         self._timer: asyncio.Handle | None = None
@@ -48,7 +63,7 @@ class Service:
         self._logs = Throttle(60, most=4)
         client_id = topics.node if topics.node.startswith("ledd-") else f"ledd-{topics.node}"
         self._broker = Broker(
-            config, password, client_id, topics.availability, self._connected, self._received
+            config, password, files.tls, client_id, topics.availability, self._connected, self._received
         )
         control.renderer.on_change.add(self._changed)
 
@@ -131,8 +146,11 @@ class Service:
             try:
                 self._obey(topic, bytes(message.payload))
             except LeddError as error:
-                if self._logs.allows(error.message, time.monotonic()):
-                    log.warning("mqtt: a command on %s is ignored: %s", quote(topic), error)
+                self._log_refusal(topic, error)
+
+    def _log_refusal(self, topic: str, result: dict[str, Any] | LeddError) -> None:
+        if isinstance(result, LeddError) and self._logs.allows(result.message, time.monotonic()):
+            log.warning("mqtt: a command on %s is ignored: %s", quote(topic), result)
 
     def _delete_entity(self, config_topic: str) -> None:
         topics, entity = self._topics, config_topic.split("/")[-2]
@@ -161,14 +179,16 @@ class Service:
             request = commands.request(light, payload)
         else:
             return
-        control.execute(request, b"", OneShotCaller("Home Assistant"), None)
+        reply = partial(self._log_refusal, topic) if waits_for_disk(request) else None
+        control.execute(request, b"", OneShotCaller("Home Assistant"), reply)
 
     def report(self) -> MqttStatus:
         broker = self._broker
         return {"broker": broker.address, "connected": broker.problem is None, "problem": broker.problem}
 
     def close_for_reload(self, successor: MqttConfig | None) -> None:
-        if successor is None or (successor.host, _topics(successor)) != (self._config.host, self._topics):
+        place = successor and (successor.host, _topics(successor, self._machine_id))
+        if place != (self._config.host, self._topics):
             self._publish({})
         self.close()
 

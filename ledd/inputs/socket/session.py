@@ -9,7 +9,7 @@ from typing import Any
 
 from ledd.base.errors import LeddError
 from ledd.control.dispatch import Control
-from ledd.control.requests import always_answered, encode_reply
+from ledd.control.requests import always_answered, encode_reply, waits_for_disk
 from ledd.inputs.socket.status_watcher import StatusWatcher
 from ledd.inputs.socket.stream import Stream
 from ledd.inputs.socket.watcher import Watcher
@@ -22,6 +22,7 @@ TURN_S = 0.005
 MAX_AWAITED_REPLIES = 64
 MAX_UNREAD_BYTES = 64 << 10
 UNREAD_TIMEOUT_S = 5
+_SEE_THE_SCENES = ("scene", "status", "reload")
 
 
 class Session:
@@ -36,6 +37,10 @@ class Session:
         self._status_watcher = StatusWatcher(control, stream)
         self._loop = asyncio.get_running_loop()
         self._awaited = 0
+        self._on_disk: str | None = None
+        """The op of this client's request that waits for the disk."""
+        self._deferred: Message | None = None
+        """The next request, if it must see that one's result."""
         self._drop_timer: asyncio.Handle | None = None
         self._undo: dict[str, Callable[[], None]] = {}
         self._paused = self._scheduled = self._ended = self._gone = False
@@ -87,25 +92,34 @@ class Session:
         self._parser.keep_bytes = self._control.renderer.setup.largest_payload
         turn_ends = time.monotonic() + TURN_S
         for _ in range(REQUESTS_PER_TURN):
-            if self._awaited >= MAX_AWAITED_REPLIES or self._backed_up():
+            if self._awaited >= MAX_AWAITED_REPLIES or self._behind_disk() or self._backed_up():
                 break
             try:
                 message = self._next()
             except StreamError as error:
                 self._write(encode_reply(error.header.get("id"), error))
                 self._parser, self._ended = Parser(), True
+                if self._on_disk:
+                    break
                 self._finish()
                 return
             if message is None:
                 self._wait_for_input()
                 return
+            if self._on_disk and message.header.get("op") in _SEE_THE_SCENES:
+                self._deferred = message
+                break
             self._execute(message)
-            if time.monotonic() > turn_ends:  # a reload, say
+            if time.monotonic() > turn_ends:
                 self._schedule()
                 break
         else:
             self._schedule()
         self._pause(True)
+
+    def _behind_disk(self) -> bool:
+        """Return whether the next request must wait. After a reload, any may need the new config."""
+        return self._on_disk == "reload" or bool(self._on_disk and self._deferred)
 
     def _backed_up(self) -> bool:
         """Return whether the client has left too much unread. If that lasts, it is dropped."""
@@ -118,7 +132,7 @@ class Session:
         self._drop_timer = self._drop_timer or self._loop.call_later(UNREAD_TIMEOUT_S, self._stream.abort)
 
     def _next(self) -> Message | None:
-        message = self._parser.next()
+        message, self._deferred = self._deferred or self._parser.next(), None
         if message or not self._ended:
             return message
         self._parser.end()
@@ -130,7 +144,7 @@ class Session:
     def _wait_for_input(self) -> None:
         if not self._ended:
             self._pause(False)
-        elif not self._awaited:
+        elif not (self._awaited or self._on_disk):
             self._finish()
 
     def _finish(self) -> None:
@@ -149,9 +163,13 @@ class Session:
         header, request_id = message.header, message.header.get("id")
         wanted = not self._gone and (request_id is not None or always_answered(header))
         reply = partial(self._reply, request_id) if wanted else None
+        if on_disk := waits_for_disk(header):
+            reply = partial(self._disk_replied, request_id, wanted)
         self._awaited += wanted
         try:
             self._control.execute(header, message.payload, self, reply)
+            if on_disk:
+                self._on_disk = header["op"]
         except LeddError as error:
             self._awaited -= wanted
             self._write(encode_reply(request_id, error))
@@ -164,6 +182,13 @@ class Session:
         self._write(encode_reply(request_id, result))
         if self._paused or self._ended:
             self._schedule()
+
+    def _disk_replied(self, request_id: Any, wanted: bool, result: dict[str, Any] | LeddError) -> None:
+        self._on_disk = None
+        self._awaited -= wanted
+        if wanted or isinstance(result, LeddError):  # a refusal needs no id
+            self._write(encode_reply(request_id, result))
+        self._schedule()
 
     def _write(self, data: bytes) -> None:
         if not self._stream.is_closing():

@@ -21,6 +21,7 @@ def _without_figures(status: Status) -> object:
         status["scenes"],
         status["palettes"],
         status["reload_error"],
+        status["state_error"],
         status["under_voltage"],
     )
 

@@ -41,6 +41,7 @@ _STATUS = {
     "unknown_target": 404,
     "unknown_scene": 404,
     "not_saved": 503,
+    "stopping": 503,
     "too_large": 413,
     "bus_failed": 503,
     "clock_unsafe": 503,
@@ -57,10 +58,17 @@ def _text(body: str, kind: str) -> web.Response:
     return web.Response(text=body, content_type=kind, headers=_HEADERS)
 
 
+def read_page() -> dict[str, str]:
+    """Return the text of each of the page's files, by its name."""
+    folder = files("ledd.inputs.web") / "static"
+    names = ("refused.html", *(name for name, _ in _STATIC.values()))
+    return {name: (folder / name).read_text("utf-8") for name in names}
+
+
 class Routes:
     """Checks who is asking, and answers each HTTP request."""
 
-    def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
+    def __init__(self, control: Control, config: WebConfig, token: str | None, page: dict[str, str]) -> None:
         self._control = control
         self._token = token
         own = socket.gethostname().lower()
@@ -69,11 +77,8 @@ class Routes:
             f"{own.partition('.')[0]}.local",
             *(host.lower().rstrip(".") for host in config.hosts),
         }
-        folder = files("ledd.inputs.web") / "static"
-        self._refused = (folder / "refused.html").read_text("utf-8")
-        self._static = {
-            path: ((folder / name).read_text("utf-8"), kind) for path, (name, kind) in _STATIC.items()
-        }
+        self._refused = page["refused.html"]
+        self._static = {path: (page[name], kind) for path, (name, kind) in _STATIC.items()}
 
     async def handle(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
         try:

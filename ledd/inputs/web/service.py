@@ -13,7 +13,7 @@ from ledd.config.remote import WebConfig
 from ledd.control.dispatch import Control
 from ledd.inputs.accept import Acceptor, Connection
 from ledd.inputs.bind import bind
-from ledd.inputs.web.routes import Routes
+from ledd.inputs.web.routes import Routes, read_page
 from ledd.protocol.status import WebStatus
 
 log = logging.getLogger(__name__)
@@ -59,13 +59,17 @@ class _HttpConnection(Connection):
         self._handler.connection_lost(exc)
 
 
+def read_files(config: WebConfig) -> dict[str, str]:
+    return read_page()
+
+
 class Service:
     """The HTTP server."""
 
-    def __init__(self, control: Control, config: WebConfig, token: str | None) -> None:
+    def __init__(self, control: Control, config: WebConfig, token: str | None, page: dict[str, str]) -> None:
         self._url = config.url(socket.gethostname())
         self._token_file = config.token_file and str(Path(config.token_file).absolute())
-        self._routes = Routes(control, config, token)
+        self._routes = Routes(control, config, token, page)
         server = web.Server(self._handle, logger=_SILENT, access_log=None, auto_decompress=False)
         listener = bind(config.listen, socket.SOCK_STREAM, "[web]")
         self._acceptor = Acceptor(

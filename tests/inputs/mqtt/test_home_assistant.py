@@ -272,3 +272,13 @@ def test_a_connection_that_a_power_cut_left_behind_cannot_mark_the_lights_offlin
     new.client.fill("blue")
     broker.expect_state(color={"r": 0, "g": 0, "b": 255})
     assert broker.topics[AVAILABLE] == b"online"
+
+
+def test_a_scene_that_cannot_be_saved_is_logged(start, broker):
+    daemon = start(DESK + broker.table)
+    broker.expect(AVAILABLE, b"online")
+    (daemon.folder / "state.json").write_text('{"version": 99}')
+    field = json.loads(broker.topics["homeassistant/text/pi/save-scene/config"])
+    broker.client.publish(field["command_topic"], "film")
+    wait_for(lambda: "is ignored" in daemon.log)
+    assert daemon.client.status()["scenes"] == []

@@ -156,3 +156,15 @@ def test_a_palette_and_an_intensity_can_be_chosen(serve, page):
     daemon.wait_shown([RED, (170, 0, 85), (85, 0, 170), BLUE])
     page.get_by_label("Intensity").fill("0")
     wait_for(lambda: daemon.shown()[1] == (252, 0, 3))
+
+
+def test_a_problem_with_the_state_file_shows_until_it_is_gone(serve, page):
+    daemon = serve()
+    page.goto(daemon.url)
+    page.get_by_text("Details").wait_for()
+    (state := daemon.folder / "state.json").write_text('{"version": 99}')
+    daemon.client.reload()
+    page.get_by_text("is from a later release").wait_for()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    state.unlink()
+    page.locator("#notice").wait_for(state="hidden")

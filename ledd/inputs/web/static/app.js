@@ -64,6 +64,7 @@ function showProblems() {
     ...strips.map(([name, strip]) => `${name} ${strip.health === "held" ? "is held dark" : "has failed"}: ${strip.problem}`),
     status.under_voltage && "The Pi's supply is too weak.",
     status.reload_error && `The last reload was refused.\n${status.reload_error}`,
+    status.state_error && `Saved lights and scenes: ${status.state_error}`,
   ].filter(Boolean).join("\n");
   if ($("#notice").textContent !== text) Object.assign($("#notice"), { textContent: text, hidden: !text });
   const degraded = Object.values(status.strips).some((strip) => strip.health === "degraded");
