@@ -58,8 +58,6 @@ class Host(Protocol):
 
     def report(self) -> DaemonFacts: ...
 
-    def record_blackout(self) -> None: ...
-
 
 class Control:
     """Checks each request and carries it out, whichever input it came by."""
@@ -139,7 +137,6 @@ class Control:
                     )
                 caller.on_leave(strip.name, lambda: renderer.send_raw(strip.name, None))
                 renderer.send_raw(strip.name, payload, done)
-                self._host.record_blackout()
         if isinstance(request, requests.FadingRequest):
             self.lights.on_change()
 
@@ -173,7 +170,7 @@ class Control:
             "palettes": list(self.renderer.setup.palettes),
             "scenes": list(self.scenes.saved),
             "supplies": {
-                name: {**self.renderer.supplies.report(name), "relay": self.renderer.relays.state(name)}
+                name: {**self.renderer.supplies.report(name), "relay": self.renderer.power.relay_state(name)}
                 for name in self.renderer.setup.supplies
             },
             "strips": {name: output.report() for name, output in self.renderer.outputs.items()},

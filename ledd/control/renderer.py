@@ -12,7 +12,8 @@ import numpy as np
 from ledd.base.errors import LeddError
 from ledd.base.pixels import Pixels, rows
 from ledd.config.setup import Setup
-from ledd.control.relays import Relays
+from ledd.control.blackout import record_blackout
+from ledd.control.power import Power
 from ledd.control.supplies import Supplies
 from ledd.effects.pattern import Pattern
 from ledd.output.bus import Bus
@@ -58,7 +59,7 @@ class Renderer:
         self._timer: asyncio.Handle | None = None
         self._timer_at = math.inf
         self._closed = False
-        self.relays = Relays(self._mark)
+        self.power = Power(self._power_changed)
         with ExitStack() as undo:
             devices = self.open_devices(setup, undo)
             undo.pop_all()
@@ -68,7 +69,7 @@ class Renderer:
         """Open the buses and pins that a config adds, or raise LeddError. `undo` closes them again."""
         buses = open_new_buses(self.outputs, setup)
         undo.callback(close_buses, buses)
-        return Devices(buses, self.relays.open_new_lines(setup, undo))
+        return Devices(buses, self.power.open_new_lines(setup, undo))
 
     def configure(self, setup: Setup, devices: Devices) -> None:
         """Take up a config. Its devices are open already, so nothing here can fail."""
@@ -79,9 +80,10 @@ class Renderer:
         self.picture.configure(setup, time.monotonic())
         limits = {name: strip.limit for name, strip in self.picture.strips.items()}
         self.supplies = Supplies(setup.supplies, self.outputs, limits)
-        self.relays.configure(setup, devices.lines, self.outputs)
         self._again_at.clear()
         self._changed(self.outputs, None)
+        self.power.configure(setup, devices.lines, self.outputs)
+        self._record_blackout()
 
     def target(self, name: str | None) -> Target:
         return self.picture.targets[pick_target(name, self.outputs, self.picture.targets)]
@@ -141,6 +143,7 @@ class Renderer:
         if strip in self.outputs:
             self._raw[strip] = data
             self._changed([strip], done)
+            self._record_blackout()
 
     def channels_reached(self, strip: str) -> int:
         """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""
@@ -198,14 +201,23 @@ class Renderer:
             composed[name] = self._compose(name, now)
             if not self._dirty and self.setup.supplies:  # the others on a supply may have to make room
                 self._dirty = self.supplies.out_of_date() - composed.keys()
+        self.power.update(
+            {name: self._gives_light(name, composed[name]) for name in self.power.among(composed)}
+        )
         for name, picture in composed.items():
             output = self.outputs[name]
-            if self.relays.must_wait(name, picture.levels):
-                continue
             pixels, output.limited, again_s = self._quantize(name, picture)
-            output.send(pixels)
-            self._again_at[name] = _next_frame_at(now, again_s, output.transmitter.wire_s)
+            if self.power.is_on(name):
+                output.send(pixels)
+            elif self.power.is_coming(name):
+                self.picture.pause(name, now, output.powered_from)
+            else:
+                output.skip()
+            self._again_at[name] = _next_frame_at(now, again_s, output.wire_s)
             self._wake_by(self._again_at[name])
+
+    def _gives_light(self, name: str, composed: Composed) -> bool:
+        return not self.outputs[name].setup.unpinned and self.picture.strips[name].gives_light(composed)
 
     def _compose(self, name: str, now: float) -> Composed:
         strip = self.picture.strips[name]
@@ -218,7 +230,7 @@ class Renderer:
         return composed
 
     def _quantize(self, name: str, composed: Composed) -> Rendered:
-        frame = self.outputs[name].writer.buffers.swaps
+        frame = self.outputs[name].frames_taken
         return self.picture.strips[name].quantize(composed, self.supplies.grant(name), frame)
 
     def _wake_by(self, when: float) -> None:
@@ -235,8 +247,8 @@ class Renderer:
         for name, due in self._again_at.items():
             if due <= now + EARLY_S:
                 output = self.outputs[name]
-                if output.writer.buffers.pending:  # the wire is behind, so this frame would be wasted
-                    self._again_at[name] = now + output.transmitter.wire_s / 4
+                if output.behind:  # this frame would be wasted
+                    self._again_at[name] = now + output.wire_s / 4
                 else:
                     self._again_at[name] = math.inf
                     self._mark([name])
@@ -251,8 +263,18 @@ class Renderer:
         self.announce_change()
         self._share_supplies()
 
+    def _power_changed(self, strips: Collection[str]) -> None:
+        self._record_blackout()
+        self._mark(strips)
+        self.announce_change()
+
+    def _record_blackout(self) -> None:
+        powered = filter(self.power.is_on, self.outputs)
+        record_blackout(self.setup, {name: self.channels_reached(name) for name in powered})
+
     def _share_supplies(self) -> None:
-        if self.setup.supplies:
+        if self.setup.supplies and not self._closed:
+            self.power.update()
             self._mark(self.supplies.out_of_date())
 
     def close(self) -> None:
@@ -265,7 +287,8 @@ class Renderer:
         for name, output in self.outputs.items():
             output.close(self._quantize(name, composed[name]).pixels if name in kept else None)
         wait_closed(self.outputs.values())
-        self.relays.close()
+        self.power.close()
+        self._record_blackout()
 
 
 def _after(count: int, done: Done) -> Done:

@@ -54,11 +54,9 @@ class Supplies:
     def _latched_ma(self, supply: str, strip: str) -> float:
         """Return the most that a chain may be drawing, now or once its frames under way are written."""
         frames = self._outputs[strip].possible_frames()
-        return (
-            math.inf
-            if frames is None
-            else max(self._limits[strip].draw_ma(frame, supply) for frame in frames)
-        )
+        if frames is None:
+            return math.inf
+        return max((self._limits[strip].draw_ma(frame, supply) for frame in frames), default=0)
 
     def _spare_ma(self, supply: str) -> dict[str, float]:
         total_ma, demands_ma = self._supplies[supply].spare_ma, dict(self._demands_ma[supply])

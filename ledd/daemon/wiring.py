@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ledd.base.errors import LeddError
-from ledd.config.schema import SIM
 from ledd.config.setup import Setup
 from ledd.control.dispatch import Control, Reply
 from ledd.control.renderer import Renderer
@@ -18,9 +17,6 @@ from ledd.host.machine import Machine
 from ledd.inputs.network.service import NetworkInputs
 from ledd.inputs.socket.listener import serve_socket
 from ledd.inputs.socket.path import claim_socket, default_path
-from ledd.output import blackout
-from ledd.output.blackout import Blackout
-from ledd.output.transmitter import darkener
 from ledd.protocol.status import DaemonFacts
 from ledd.state.disk import Disk, Job, off_loop
 from ledd.state.store import StateStore
@@ -59,7 +55,6 @@ class Daemon:
         self.address = listener.getsockname()
         self.renderer = Renderer(setup)
         stack.callback(self.renderer.close)
-        self.renderer.relays.on_switch = self.record_blackout
         self.control = Control(self.renderer, self)
         self._disk = Disk()
         self._store = StateStore(self.renderer, self.control.lights, self.control.scenes, self._disk)
@@ -152,29 +147,6 @@ class Daemon:
             log.warning("%s", note)
         for strip in setup.strips.values():
             log.info("%s: %s", strip.name, strip.summary(), extra={"LEDD_STRIP": strip.name})
-        self.record_blackout()
-
-    def record_blackout(self) -> None:
-        """Leave what `ledd blank` needs, in case this process dies."""
-        if path := blackout.record_path():
-            renderer, setup = self.renderer, self.renderer.setup
-            strips = (
-                Blackout(
-                    config.device,
-                    darkener(strip, strip.plan, renderer.channels_reached(name)),
-                    bool(strip.unpinned),
-                    config.invert,
-                )
-                for name, strip in setup.strips.items()
-                if (config := strip.config).device != SIM
-                and config.on_exit == "off"
-                and renderer.relays.powered(name)
-            )
-            relays = [(each.line, each.config.active_low) for each in setup.supplies.values() if each.line]
-            try:
-                blackout.record(path, strips, relays)
-            except OSError as error:
-                log.warning("cannot write %s (%s): a crash would leave the strips lit", path, error.strerror)
 
     def report(self) -> DaemonFacts:
         web, mqtt = self._web.service, self._mqtt.service
@@ -200,7 +172,7 @@ class Daemon:
         return "; ".join(parts)
 
     def alive(self) -> bool:
-        return all(output.writer.alive for output in self.renderer.outputs.values())
+        return all(output.alive for output in self.renderer.outputs.values())
 
 
 def _raise_first(faults: Iterable[LeddError]) -> None:

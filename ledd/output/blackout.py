@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ledd.base.errors import LeddError
-from ledd.base.files import write_atomically
 from ledd.output.darken import Darkener
 from ledd.output.gpio import LineKey, open_line
 from ledd.output.link import BusFault, Link
@@ -39,7 +38,10 @@ def record_path() -> Path | None:
 def record(path: Path, strips: Iterable[Blackout], relays: Iterable[tuple[LineKey, bool]]) -> None:
     """Write the record. `relays` gives each relay's pin, and whether a high level turns it off."""
     rows = [strip._asdict() | {"darkener": asdict(strip.darkener)} for strip in strips]
-    write_atomically(path, json.dumps({"strips": rows, "relays": list(relays)}).encode())
+    # The folder is in memory, and the record need not outlast a power cut, so nothing waits for a disk.
+    draft = path.with_suffix(".new")
+    draft.write_text(json.dumps({"strips": rows, "relays": list(relays)}))
+    draft.replace(path)
 
 
 def _darkener(fields: dict[str, Any]) -> Darkener:

@@ -22,8 +22,8 @@ class Frame:
 class DoubleBuffer:
     """Two frames under one lock.
 
-    Only the event loop calls `put`, which touches only the back frame. Only the writer thread calls `swap`,
-    between two writes, and it reads only the front frame. So no frame is ever torn, and none queues.
+    Only the event loop calls `put`, which touches only the back frame, and `clear`. Only the writer thread
+    calls `swap`, between two writes, and it reads only the front frame. So no frame is torn, and none queues.
     """
 
     def __init__(self) -> None:
@@ -31,7 +31,7 @@ class DoubleBuffer:
         """Whether the back frame is newer than the front one."""
         self.swaps = 0
         self._lock = threading.Lock()
-        self._front: Frame | None = None
+        self.front: Frame | None = None
         self._back: Frame | None = None
 
     def put(self, serial: int, strip: StripSetup, encoder: Encoder, pixels: Drive) -> bool:
@@ -44,11 +44,16 @@ class DoubleBuffer:
             replaced, self.pending = self.pending, True
             return replaced
 
+    def clear(self) -> None:
+        """Drop both frames. A write that is under way has its own hold on its buffer."""
+        with self._lock:
+            self.front, self._back, self.pending = None, None, False
+
     def swap(self) -> Frame | None:
         """Return the newest frame, which stays untouched until the next swap; None if there is no new one."""
         with self._lock:
             if not self.pending:
                 return None
-            self._front, self._back, self.pending = self._back, self._front, False
+            self.front, self._back, self.pending = self._back, self.front, False
             self.swaps += 1
-            return self._front
+            return self.front

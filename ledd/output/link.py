@@ -56,6 +56,13 @@ class Link:
         """Set the clock again before the next write. Another program that opens the device changes it."""
         self._spi_hz = 0
 
+    def forget_health(self) -> None:
+        self.fault, self._logged, self._retry_s, self.clock = None, False, FIRST_RETRY_S, ClockWatch()
+
+    def suspend(self, fault: str) -> None:
+        """Treat a fault that is not the bus's own like one: it stands until a later write succeeds."""
+        self.fault, self.retry_at = fault, time.monotonic() + LAST_RETRY_S
+
     def send(self, data: bytes | memoryview, plan: Plan) -> float:
         """Make one write, and return how long it took."""
         wire_s = plan.wire_s(len(data))

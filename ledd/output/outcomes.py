@@ -28,7 +28,7 @@ class OutcomeQueue:
         """Add an outcome, on the writer's thread."""
         self._outcomes.append(outcome)
         if not (self._timer_set and more_to_write):
-            self._loop.call_soon_threadsafe(self._collect)
+            self._loop.call_soon_threadsafe(self.collect)
 
     def collect_after(self, write_ends_at: float, wire_s: float) -> None:
         """Note, on the loop, that a frame waits behind a write of this length."""
@@ -39,8 +39,8 @@ class OutcomeQueue:
 
     def _timer_fired(self) -> None:
         self._timer_set = False  # first, so that an outcome that comes just now wakes the loop
-        self._collect()
+        self.collect()
 
-    def _collect(self) -> None:
+    def collect(self) -> None:
         while self._outcomes:
             self._settle(self._outcomes.popleft())

@@ -2,9 +2,12 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +16,7 @@ from ledd.base.pixels import Drive, Pixels, as_pixels, black
 from ledd.base.throttle import Throttle
 from ledd.config.strips import StripSetup
 from ledd.output.bus import Bus
+from ledd.output.latched import UNPOWERED
 from ledd.output.link import BusFault, Link
 from ledd.output.outcomes import OutcomeQueue
 from ledd.output.sim import SimBus
@@ -50,8 +54,12 @@ class StripOutput:
         self, setup: StripSetup, bus: Bus, on_shown: Callable[[str], None], on_health: Callable[[], None]
     ) -> None:
         self.setup = setup
-        self.latched: Drive = black(setup.count, setup.words.width)
-        """The last frame that left the wire."""
+        self.powered_from = -math.inf
+        """When the chain has had its power for long enough to take data. Only `Power` sets it."""
+        self.relay_fault: str | None = None
+        """Why its power cannot be switched, with the fix. Only `Power` sets it."""
+        self.stopping = False
+        """Whether a write may still be under way after `stop`."""
         self.limited = False
         self.requests = 0
         """The number of requests that the next frame stands for."""
@@ -62,10 +70,9 @@ class StripOutput:
         self._on_health = on_health
         self._counts = FrameCounts()
         self._serial = 0
-        self._last = Outcome(0, self.latched, None, None)
+        self._last = Outcome(0, None, None)
         self._under_way: deque[tuple[int, Drive]] = deque()
-        self._maybe_latched: list[Drive] = []
-        """The last frame or raw levels that were written, and then any whose write has failed."""
+        """The frames that the writer has been given, and may yet write."""
         self._waiting: deque[tuple[int, Done]] = deque()
         self._measuring: list[Callable[[float | None], None]] = []
         self._logged_health = self._clock_health()[0]
@@ -78,35 +85,84 @@ class StripOutput:
         """Take new settings for the same bus. They hold from the next frame."""
         if (setup.plan, setup.words) != (self.setup.plan, self.setup.words):
             self.encoder = Encoder(setup.plan, setup.words)
-            self.latched = black(setup.count, setup.words.width)
         self.setup, self.link.name = setup, setup.name
 
     @property
+    def latched(self) -> Drive:
+        """The last frame or raw levels that left the wire; black if they were for another shape of strip."""
+        words, frame = self.setup.words, self.transmitter.latched.pixels
+        if frame is not None and (frame.shape[1] == 1 or frame.shape == (words.count, words.width)):
+            return frame
+        return black(words.count, words.width)
+
+    @property
     def shown(self) -> Pixels:
-        """The last picture that left the wire."""
-        return as_pixels(self.latched)
+        """The last picture that left the wire. Raw levels are none."""
+        frame = self.latched
+        return black(self.setup.count) if frame.shape[1] == 1 else as_pixels(frame)
 
     @property
     def stopped(self) -> bool:
-        """Whether the last frame could not be shown."""
-        return bool(self._last.fault or self._last.held)
+        """Whether a fault keeps new frames from being shown."""
+        return bool(self._last.fault or self._last.held or self.relay_fault)
+
+    @property
+    def behind(self) -> bool:
+        """Whether a frame is waiting for the wire."""
+        return self.writer.buffers.pending
+
+    @property
+    def _has_frame(self) -> bool:
+        return self.behind or self.writer.buffers.front is not None
+
+    @property
+    def frames_taken(self) -> int:
+        """The number of frames that have gone to the wire, by which dithering counts."""
+        return self.writer.buffers.swaps
+
+    @property
+    def wire_s(self) -> float:
+        return self.transmitter.wire_s
+
+    @property
+    def alive(self) -> bool:
+        return self.writer.alive
 
     def possible_frames(self) -> list[Drive] | None:
         """Return each frame that the chain may hold, now or soon; None before anything is known."""
-        return (
-            [*self._maybe_latched, *(pixels for _, pixels in self._under_way)]
-            if self._maybe_latched
-            else None
-        )
+        latched = self.transmitter.latched
+        return [*latched.frames, *(pixels for _, pixels in self._under_way)] if latched.known else None
 
-    def set_powered(self, powered: bool, done: Callable[[], None] = lambda: None) -> None:
-        """Tell the writer whether the supply is on, and call `done` once it knows."""
+    @property
+    def may_be_lit(self) -> bool:
+        frames = self.possible_frames()
+        return frames is None or any(frame.any() for frame in frames)
 
-        def tell() -> None:
-            self.transmitter.set_powered(powered)
-            self._hand_over(done)
+    def stop(self, done: Callable[[], None]) -> None:
+        """Send nothing more. If that makes it `stopping`, call `done` when that is over."""
+        if self._serial and not self.stopping:
+            self.stopping = True
+            self.writer.rest(partial(self._hand_over, self._at_rest, done))
 
-        self.writer.between_frames(tell)
+    def _at_rest(self, done: Callable[[], None]) -> None:
+        self._outcomes.collect()
+        self._under_way.clear()
+        self.stopping, self._last = False, Outcome(self._last.serial, None, None)
+        self._log_clock_health()
+        self._on_health()
+        done()
+
+    def lost_power(self) -> None:
+        """Note that all the chips are without power. The writer must be at rest."""
+        self.transmitter.latched = UNPOWERED
+
+    def skip(self) -> None:
+        """Answer for a frame that cannot be sent without power, and does not wait for it."""
+        error = self._error(self.relay_fault, self.setup.unpinned)
+        if self.requests:
+            self._count(error)
+            self._counts.superseded, self.requests = self._counts.superseded + self.requests - 1, 0
+        self._answer(math.inf, error)
 
     def after_next_frame(self, done: Done) -> None:
         """Call `done` once the next frame has left the wire, or has failed to."""
@@ -129,10 +185,14 @@ class StripOutput:
         plan, limit_bytes = self.setup.plan, self.setup.limit_bytes
 
         def measure() -> None:
+            clock_hz = None
             try:
-                self._hand_over(self._measured, self.link.measure(plan, limit_bytes))
-            except BusFault:
-                self._hand_over(self._measured, None)
+                with suppress(BusFault):
+                    clock_hz = self.link.measure(plan, limit_bytes)
+            finally:
+                if not self._has_frame:  # no retry would clear a fault
+                    self.link.forget_health()
+                self._hand_over(self._measured, clock_hz)
 
         self._measuring.append(done)
         if len(self._measuring) == 1:
@@ -147,43 +207,43 @@ class StripOutput:
         """Have the writer leave this picture on the strip, or else black, and end."""
         if keep is not None:
             self.send(keep)
+        elif not self._has_frame and self.powered_from < math.inf and self.may_be_lit:
+            # Its relay has only just closed, and LEDs on another supply may have stayed lit.
+            self.writer.between_frames(lambda: time.sleep(max(0, self.powered_from - time.monotonic())))
+            self.send(black(self.setup.count, self.setup.words.width))
         self.writer.close(keep is not None)
 
-    def _settle(self, outcome: Outcome) -> None:
-        name, last, self._last = self.setup.name, self._last, outcome
-        error = None
-        if outcome.fault:
-            error = LeddError("bus_failed", f"{name}: {outcome.fault}")
-        elif outcome.held:
-            error = LeddError("clock_unsafe", f"{name} is held dark: {outcome.held}")
-        if outcome.serial != last.serial:
-            self._counts.failed += error is not None
-            self._counts.shown += error is None
-        changed = not outcome.fault and (
-            outcome.serial != last.serial or last.fault or outcome.held != last.held
-        )
-        if changed and outcome.held:
-            changed, self.latched = bool(self.latched.any()), np.zeros_like(self.latched)
-        elif changed:
-            self._counts.shown_at.append(time.monotonic())
-            if outcome.pixels.shape == self.latched.shape:
-                self.latched = outcome.pixels
-        self._note_possible(outcome)
-        while self._waiting and self._waiting[0][0] <= outcome.serial:
+    def _error(self, fault: str | None, held: str | None) -> LeddError | None:
+        if fault:
+            return LeddError("bus_failed", f"{self.setup.name}: {fault}")
+        return LeddError("clock_unsafe", f"{self.setup.name} is held dark: {held}") if held else None
+
+    def _count(self, error: LeddError | None) -> None:
+        self._counts.failed += error is not None
+        self._counts.shown += error is None
+
+    def _answer(self, serial: float, error: LeddError | None) -> None:
+        while self._waiting and self._waiting[0][0] <= serial:
             self._waiting.popleft()[1](error)
-        if changed:
-            self._on_shown(name)
-        if (outcome.fault, outcome.held) != (last.fault, last.held):
+
+    def _settle(self, outcome: Outcome) -> None:
+        last, self._last = self._last, outcome
+        error = self._error(outcome.fault, outcome.held)
+        new = outcome.serial != last.serial
+        new_health = (outcome.fault, outcome.held) != (last.fault, last.held)
+        if new:
+            self._count(error)
+        if not error and (new or new_health):
+            self._counts.shown_at.append(time.monotonic())
+        done_with = outcome.serial - bool(outcome.fault)  # after a fault, that frame is tried again
+        while self._under_way and self._under_way[0][0] <= done_with:
+            self._under_way.popleft()
+        self._answer(outcome.serial, error)
+        if new_health or (new and not error):
+            self._on_shown(self.setup.name)
+        if new_health:
             self._on_health()
         self._log_clock_health()
-
-    def _note_possible(self, outcome: Outcome) -> None:
-        while self._under_way and self._under_way[0][0] <= outcome.serial:
-            self._under_way.popleft()
-        if not outcome.fault:
-            self._maybe_latched = [self.latched if outcome.held else outcome.pixels]
-        else:  # the last good frame, the one that met the fault, and the one that the next try will send
-            self._maybe_latched = [*self._maybe_latched[:2], outcome.pixels]
 
     def _log_clock_health(self) -> None:
         health, problem = self._clock_health()
@@ -203,9 +263,11 @@ class StripOutput:
 
     def health(self) -> tuple[Health, str | None]:
         """Return `ok`, `degraded`, `held` or `failed`, and the cause with its fix."""
-        if not self.writer.alive:
+        if self.link.stuck:
             return "failed", "a write is stuck in the kernel. See `dmesg`."
-        if fault := self.link.fault:
+        if not self.alive:
+            return "failed", "its writer has ended. Restart ledd, and see `journalctl -u ledd`."
+        if fault := self.relay_fault or self.link.fault:
             return "failed", fault
         health, problem = self._clock_health()
         return (
@@ -214,9 +276,8 @@ class StripOutput:
 
     @property
     def estimate_ma(self) -> float:
-        return self.setup.current.idle_ma + self.setup.current.lit_ma(
-            self.latched, np.iinfo(self.latched.dtype).max
-        )
+        frame = self.latched
+        return self.setup.current.idle_ma + self.setup.current.lit_ma(frame, np.iinfo(frame.dtype).max)
 
     def report(self) -> StripStatus:
         health, problem = self.health()

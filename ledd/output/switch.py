@@ -1,6 +1,7 @@
 """Move from one config's outputs to the next one's, keeping the buses that both use."""
 
 import logging
+import math
 import time
 from collections.abc import Callable, Collection, Mapping
 
@@ -64,7 +65,8 @@ def switch_outputs(
 
 
 def wait_closed(outputs: Collection[StripOutput]) -> None:
-    deadline = time.monotonic() + CLOSE_TIMEOUT_S
+    settling = (output.powered_from for output in outputs if output.powered_from < math.inf)
+    deadline = max([time.monotonic(), *settling]) + CLOSE_TIMEOUT_S
     for output in outputs:
         if not output.writer.join(max(0, deadline - time.monotonic())):
             log.error("%s: a write is stuck, so the strip may stay lit", output.setup.name)

@@ -10,9 +10,10 @@ from ledd.output.clock import SLACK_S, ClockWatch
 from ledd.output.darken import Darkener, is_late
 from ledd.output.double_buffer import Frame
 from ledd.output.hold import SLOW_STRETCH, SLOW_STRETCH_WITHOUT_DMA, Hold
+from ledd.output.latched import Latched
 from ledd.output.link import BusFault, Link
 from ledd.wire.black import black_frame
-from ledd.wire.encoder import Encoder, raw_encoder
+from ledd.wire.encoder import raw_encoder
 from ledd.wire.plan import Plan
 
 # A whole number of LEDs, whether their words have 3, 4 or 6 bytes.
@@ -42,36 +43,29 @@ class Transmitter:
         """Why the strip is held dark, with the fix. The event loop may read it."""
         self.wire_s = 0.0
         """The wire time of the last frame. The event loop may read it."""
-        self._powered = True
+        self.latched = Latched()
         self._strip: StripSetup | None = None
         self._probing = False
-        self._gain_setup: bytes | None = None
         self._hold = Hold()
-        self._latched: Frame | None = None
-        """The frame that the chain is known to hold. Its buffer may since have been used again."""
-        self._longest: Encoder | None = None
-        """Of the frames that may still light an LED, the encoder of the longest."""
         self._refresh_at = self._set_clock_at = -math.inf
         self._repeating = False
 
     @property
     def due_at(self) -> float:
         """When `send` must be called again, even without a new frame."""
-        if not self._powered:
-            return math.inf
         return self.link.retry_at if self.link.fault else min(self._refresh_at, self._hold.probe_at)
 
-    def set_powered(self, powered: bool) -> None:
-        """Note whether the chain's supply is on. While it is off, nothing is sent."""
-        if powered != self._powered:
-            self._powered, self._longest, self._gain_setup = powered, None, None
-            self._start_afresh()
+    def rest(self) -> None:
+        """Note that no more frames come for now. The bus and its clock are judged afresh by the next one."""
+        self._strip, self._hold, self.held = None, Hold(), None
+        self.link.forget_health()
+        self._start_afresh()
 
     def send(self, frame: Frame, new: bool) -> None:
         """Do what is due. While the bus is down and no retry is due, that is nothing."""
         if frame.strip is not self._strip:
             self._take_up(frame.strip)
-        if not self._powered or (self.link.fault and time.monotonic() < self.link.retry_at):
+        if self.link.fault and time.monotonic() < self.link.retry_at:
             return
         if self.link.fault:
             self._start_afresh()
@@ -84,13 +78,11 @@ class Transmitter:
                     self._probe(frame.strip)
             if self.held and time.monotonic() >= self._refresh_at:
                 self._keep_dark(frame)
-        except BusFault:
-            pass  # the link keeps the fault, and the time of the next try
+        except BusFault:  # the link keeps the fault, and the time of the next try
+            self.latched = self.latched.failed(frame.pixels)
 
     def finish(self, frame: Frame, keep: bool) -> None:
         """Make the last writes: the frame if it is to be kept and the clock allows it, or else black."""
-        if not self._powered:
-            return
         with suppress(BusFault):
             self._start_afresh()
             if keep and self._probing and not self.held:
@@ -104,9 +96,19 @@ class Transmitter:
             elif not keep:
                 self._darkener(frame).darken(self.link)
 
+    def give_up(self, frame: Frame) -> None:
+        """Darken the chain after an error in ledd itself, which may have left it holding anything."""
+        self.latched, self.link.invert = self.latched.failed(frame.pixels), frame.strip.config.invert
+        darkener = self._darkener(frame)
+        with suppress(BusFault):
+            if not (frame.strip.unpinned and darkener.darken_held(self.link)):
+                darkener.darken(self.link)
+            self.latched = self.latched.darkened()
+
     def _start_afresh(self) -> None:
         """Have the next write come at once and reach every LED, since the chain may hold anything."""
-        self._latched, self._refresh_at, self._set_clock_at = None, -math.inf, -math.inf
+        self.latched = self.latched._replace(exact=None)
+        self._refresh_at = self._set_clock_at = -math.inf
 
     def _take_up(self, strip: StripSetup) -> None:
         """Work out once what a strip's settings mean here, since the bus stands idle between two writes."""
@@ -114,6 +116,13 @@ class Transmitter:
         self.link.invert = strip.config.invert
         if not self._probing:
             self._hold = Hold()
+        longest = self.latched.longest
+        if longest and bool(longest.plan.chip.clock_hz) != bool(strip.chip.clock_hz):
+            # These chips cannot read the old line code, so as many LEDs are blanked in their own.
+            size = longest.words.count * strip.words.word_bytes(strip.order)
+            self.latched = self.latched._replace(
+                longest=raw_encoder(strip.plan, min(size, strip.most_channels))
+            )
         self._update_held(strip)
 
     def _probe(self, strip: StripSetup) -> None:
@@ -133,11 +142,15 @@ class Transmitter:
     def _show(self, frame: Frame, new: bool) -> None:
         strip, encoder, now = frame.strip, frame.encoder, time.monotonic()
         # The clock and the gain are set again as often as the refresh, and every second without one.
-        if now >= self._set_clock_at or now >= self._refresh_at or strip.gain_setup != self._gain_setup:
+        if (
+            now >= self._set_clock_at
+            or now >= self._refresh_at
+            or strip.gain_setup != self.latched.gain_setup
+        ):
             self.link.forget_clock()
             self._set_gain(frame)
             self._set_clock_at = now + (strip.refresh_s or 1)
-        if encoder is not self._longest:
+        if encoder is not self.latched.longest:
             self._blank_beyond(frame)
         data: bytes | memoryview = frame.buffer.whole
         if strip.config.short_frames and (reach := self._reach(frame, now)) < len(frame.pixels):
@@ -146,7 +159,7 @@ class Transmitter:
             self._refresh_at = now + (strip.refresh_s or math.inf)
         self.wire_s = encoder.plan.wire_s(len(data))
         elapsed_s = self.link.send(data, encoder.plan)
-        self._latched = frame
+        self.latched = self.latched.written(frame.pixels, encoder)
         if self._probing:
             self._note_lateness(strip, elapsed_s, new)
 
@@ -155,31 +168,30 @@ class Transmitter:
         # The clock may have dipped for this write alone, which no later probe can show. So repeat it, once.
         self._repeating = _clearly_late(strip, elapsed_s, self.wire_s) and (new or not self._repeating)
         if self._repeating:
-            self._latched, self._refresh_at = None, min(self._refresh_at, time.monotonic() + REPEAT_AFTER_S)
+            self._refresh_at = min(self._refresh_at, time.monotonic() + REPEAT_AFTER_S)
+            self.latched = self.latched._replace(exact=None)
 
     def _set_gain(self, frame: Frame) -> None:
         setup, plan = frame.strip.gain_setup, frame.strip.plan
         if setup:
-            if setup != self._gain_setup:  # what the chain holds was limited for another gain
-                self._latched = None
-                if self._longest:
-                    self.link.send(
-                        black_frame(self._longest.plan, self._longest.words.size), self._longest.plan
-                    )
+            if setup != self.latched.gain_setup:  # what the chain holds was limited for another gain
+                self.latched = self.latched._replace(exact=None)
+                if longest := self.latched.longest:
+                    self.link.send(black_frame(longest.plan, longest.words.size), longest.plan)
             self.link.send(setup, plan)
-        self._gain_setup = setup
+        self.latched = self.latched._replace(gain_setup=setup)
 
     def _reach(self, frame: Frame, now: float) -> int:
         """Return how many pixels a short frame must have: up to the last that differs."""
-        old = self._latched
-        if not old or old.encoder is not frame.encoder or now >= self._refresh_at:
+        old = self.latched
+        if old.pixels is None or old.exact is not frame.encoder or now >= self._refresh_at:
             return len(frame.pixels)
         last_changed = (old.pixels != frame.pixels).tobytes().rfind(1)
         return max(0, last_changed) // int(frame.pixels.shape[1]) + 1
 
     def _blank_beyond(self, frame: Frame) -> None:
         """If frames have become shorter, send this one once at the old length, with black after it."""
-        longest, encoder = self._longest, frame.encoder
+        longest, encoder = self.latched.longest, frame.encoder
         if longest and longest.words.size > (size := encoder.words.size):
             # An LED that the new frames reach only in part would keep what it gets here.
             old_word, word = longest.words.uniform_bytes, encoder.words.uniform_bytes
@@ -194,20 +206,19 @@ class Transmitter:
             elapsed_s = self.link.send(data, longest.plan)
             if _clearly_late(frame.strip, elapsed_s, longest.plan.wire_s(len(data))):
                 return  # a slow clock may have lit those LEDs, so they are still to be blanked
-        self._longest = encoder
+        self.latched = self.latched._replace(longest=encoder)
 
     def _darkener(self, frame: Frame) -> Darkener:
-        encoders = (frame.encoder, self._longest or frame.encoder)
+        encoders = (frame.encoder, self.latched.longest or frame.encoder)
         longest = max(encoders, key=lambda encoder: encoder.words.size)
         return darkener(frame.strip, longest.plan, longest.words.size)
 
     def _keep_dark(self, frame: Frame) -> None:
         darkener = self._darkener(frame)
         dark = darkener.darken_held(self.link, self._hold.stretch if self._hold.slow_now else None)
-        if not dark and self._longest:  # the clock is right just now, and ledd has lit the chain
+        if not dark and self.latched.longest:  # the clock is right just now, and ledd has lit the chain
             darkener.darken(self.link)
             dark = True
-        if dark:
-            self._longest = None
+        self.latched = self.latched.darkened()
         wait_s = (frame.strip.refresh_s or math.inf) if dark else DARKEN_RETRY_S
         self._refresh_at = time.monotonic() + wait_s

@@ -63,6 +63,11 @@ class Dimmers:
             self.settings[each] = new
         return {strip for each in changes for strip in self._layout.targets[each].segments}
 
+    def pause(self, strip: str, now: float, until: float) -> None:
+        for name in self._fades.keys() & self._layout.on_strip[strip]:
+            terms, ramp = self._fades[name]
+            self._fades[name] = terms, ramp.paused(now, until)
+
     def end_fades(self) -> None:
         self._fades.clear()
 

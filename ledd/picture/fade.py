@@ -1,5 +1,6 @@
 """Fades, for a dimmer as a whole and for each pixel of a layer."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,13 +22,19 @@ class Ramp:
 
     start: float
     seconds: float
+    paused_until: float = -math.inf
 
     @property
     def end(self) -> float:
         return self.start + self.seconds
 
     def progress(self, now: float) -> float:
+        now = max(now, self.paused_until)
         return 1 if now >= self.end else max(0, now - self.start) / self.seconds
+
+    def paused(self, now: float, until: float) -> "Ramp":
+        delay_s = until - max(now, self.paused_until)
+        return Ramp(self.start + delay_s, self.seconds, until) if delay_s > 0 and now < self.end else self
 
 
 class PixelFades:
@@ -48,6 +55,9 @@ class PixelFades:
         seconds = seconds[where] if isinstance(seconds, np.ndarray) else seconds
         self.color[where], self.opacity[where] = old[0][where], old[1][where]
         self._ends_at[where], self._seconds[where] = now + seconds, np.maximum(seconds, 1e-9)
+
+    def delay(self, seconds: float) -> None:
+        self._ends_at += seconds
 
     def stop(self, where: Where) -> None:
         self._ends_at[where], self.opacity[where] = -np.inf, 0

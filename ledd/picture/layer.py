@@ -85,6 +85,7 @@ class Layer:
         self._expires_at = PerPixel(target.count, math.inf)
         self._last_drawn: Where = WHOLE
         self._all_covered = False
+        self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
 
     @property
@@ -175,7 +176,18 @@ class Layer:
 
     def prolong(self, options: LayerOptions, now: float) -> None:
         """Start the timeout of the pixels that were last drawn."""
-        self._expires_at.set(self._last_drawn, now + (options.timeout_s or math.inf))
+        self._expires_at.set(self._last_drawn, self.clock(now) + (options.timeout_s or math.inf))
+
+    def clock(self, now: float) -> float:
+        """Return the time by which its fades and timeouts go, which stands still during a pause."""
+        return now if now > self._paused_until else self._paused_until
+
+    def pause(self, now: float, until: float) -> None:
+        if (delay_s := until - self.clock(now)) > 0:
+            self._paused_until = until
+            self._expires_at.value = self._expires_at.value + delay_s
+            if self.fades:
+                self.fades.delay(delay_s)
 
     def expiring(self) -> Where:
         """Return the pixels whose timeout ends first."""
@@ -197,7 +209,7 @@ class Layer:
         moved.gammas.copy_from(self.gammas, source)
         moved.fade_out_s.copy_from(self.fade_out_s, source)
         moved._expires_at.copy_from(self._expires_at, source)
-        moved._pattern_since = self._pattern_since
+        moved._pattern_since, moved._paused_until = self._pattern_since, self._paused_until
         if self.pattern:
             moved._take(self.pattern)
         else:  # a pattern spreads over new pixels, but a frame says nothing of them

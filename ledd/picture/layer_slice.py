@@ -119,7 +119,7 @@ class LayerSlice:
         color = self.levels(now) * opacity
         if not (fades := self.layer.fades):
             return color, opacity
-        old = self.to_leds(fades.remaining(now)) * self.segment.member[:, None]
+        old = self.to_leds(fades.remaining(self.layer.clock(now))) * self.segment.member[:, None]
         return (
             color + (self.to_leds(fades.color)[:, : color.shape[1]] - color) * old,
             opacity + (self.to_leds(fades.opacity) - opacity) * old,

@@ -153,6 +153,12 @@ class Picture:
             self.strips[strip].dimmed()
         return list(strips)
 
+    def pause(self, strip: str, now: float, until: float) -> None:
+        """Have the fades and timeouts of what shows on a strip stand still until then."""
+        for each in self.strips[strip].stack.visible:
+            each.layer.pause(now, until)
+        self.dimmers.pause(strip, now, until)
+
     def advance(self, now: float) -> set[str]:
         """End the timeouts and fades that are over."""
         changed: set[str] = set()
@@ -198,7 +204,7 @@ class Picture:
             for pixels, leds in zip(old, blend, strict=True):
                 each.segment.to_pixels(leds, pixels[:, : leds.shape[1]])
         layer.fades = layer.fades or fresh
-        layer.fades.start(where, old, now, fade_s)
+        layer.fades.start(where, old, layer.clock(now), fade_s)
 
     def put_on_top(self, layers: Iterable[Layer]) -> None:
         """Put these layers back above others of their priority that have just been drawn."""

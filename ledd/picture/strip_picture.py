@@ -81,6 +81,13 @@ class StripPicture:
                 levels[lit] = np.maximum(levels[lit], 256 if self.strip.words.bits == 8 else 1)
         return Composed(levels, again_s)
 
+    def gives_light(self, composed: Composed) -> bool:
+        """Return whether any level is above 0 on the wire, whatever share of a supply it gets just now."""
+        top = int(composed.levels.max())
+        if composed.levels.itemsize == 1 or self.strip.words.bits == 16:
+            return top > 0
+        return top >= 128 // self.strip.dither_steps
+
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
         """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""
         if composed.levels.itemsize == 1:

@@ -307,7 +307,7 @@ class World:
                 self.run_loop()
                 return self
             if not worked:
-                due = [thread.writer._transmitter.due_at for thread in self.threads if thread.is_alive()]
+                due = [thread.writer.due_at for thread in self.threads if thread.is_alive()]
                 self.now = max(self.now, min([end, *timers[:1], *due]))
 
     def ask(self, op, payload=b"", **fields):
