@@ -148,7 +148,7 @@ class StripOutput:
         self._outcomes.collect()
         self._under_way.clear()
         self.stopping, self._last = False, Outcome(self._last.serial, None, None)
-        self._log_clock_health()
+        self._logged_health = self._clock_health()[0]
         self._on_health()
         done()
 

@@ -54,10 +54,13 @@ def without_shelf(circuit):
 
 
 class Installation(RuleBasedStateMachine):
-    @initialize(desk=strips(), shelf=strips(), supplies=supplies(), left_lit=st.booleans())
-    def start(self, desk, shelf, supplies, left_lit):
+    @initialize(
+        desk=strips(), shelf=strips(), supplies=supplies(), left_lit=st.booleans(), quick=st.booleans()
+    )
+    def start(self, desk, shelf, supplies, left_lit, quick):
         self.whole = Circuit(desk, shelf, supplies)
         self.world = Wired(self.whole, length=LENGTH).__enter__()
+        self.world.quick_writers = quick
         self.fills, self.gain = {}, 1
         """The level of each target's grey, oldest first; and the desk's brightness."""
         self.stranded = set()
@@ -110,8 +113,7 @@ class Installation(RuleBasedStateMachine):
         if not shelf:
             self.fills.pop("shelf", None)
             self.stranded.add("shelf")
-        if self.world.pin_errno:  # a relay that could not be opened is beyond ledd once it is rewired
-            self.world.pin_errno = 0
+        self.world.pin_errno = 0  # a relay that could not be opened is beyond ledd once it is rewired
         self.world.wait().rewire(self.whole if shelf else without_shelf(self.whole))
         self.after(pause)
 

@@ -87,10 +87,12 @@ class Wired(World):
         counts = [(bus, length or circuit.desk.count) for bus in BUSES.values()]
         super().__init__(circuit.toml(), host or host_of("pi4"), counts)
         self.harm, self.pin_errno = [], 0
+        self.quick_writers = True
+        """Whether the writers get to work between any two turns of the loop, as threads can."""
         self.levels = {}
         """For each pin that has been driven: whether it is high, and since when."""
         self._circuits, self._garbled = {}, set()
-        """The last circuit that had each strip; and the strips whose last frame met a slow clock."""
+        """The last circuit that had each strip; and the strips that have met a slow clock or been dropped."""
         self._wire(circuit)
         for name, bus in BUSES.items():
             self._tap(name, self.buses[bus])
@@ -123,7 +125,15 @@ class Wired(World):
 
     def rewire(self, circuit):
         self._wire(circuit)
-        return self.reload(circuit.toml())
+        with patch.object(
+            self, "quick_writers", False
+        ):  # or they would meet the new wiring before ledd knows
+            return self.reload(circuit.toml())
+
+    def run_loop(self):
+        while self._loop.turn():
+            for thread in self.threads * 2 * self.quick_writers:
+                thread.step()
 
     def _wire(self, circuit):
         for name, strip in circuit.strips.items():
@@ -132,6 +142,7 @@ class Wired(World):
                 bus.chain = Chain(_TABLES[strip.chip], len(bus.chain.latched), CHIPS[strip.chip][0])
             self._circuits[name] = circuit
         self.circuit = circuit
+        self._garbled |= BUSES.keys() - circuit.strips.keys()
 
     def closed(self, supply):
         """Return for how long a supply has been switched on; None if it is off."""
@@ -169,7 +180,7 @@ class Wired(World):
         return all(on_s is not None and on_s >= settle_s - 1e-6 for on_s, settle_s in times)
 
     def lit_ma(self, target):
-        """What a target draws beyond its dark current. No limit can hold for a frame on a slow clock."""
+        """What a target draws beyond its dark current. No limit can hold for what ledd cannot know."""
         name, leds = self.circuit.leds(target)
         levels = 0 if name in self._garbled else int(self.buses[BUSES[name]].chain.latched[leds].sum())
         return levels * CHIPS[self.circuit.strips[name].chip][1] / 255
