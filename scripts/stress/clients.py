@@ -21,7 +21,7 @@ from tests.rig.packets import SAMPLES
 
 HOST = "127.0.0.1"
 COUNT = 300
-TARGETS = ("limited", "zone", "sign", "matrix", "shelf", "across", "odd", "ring")
+TARGETS = ("limited", "zone", "sign", "matrix", "shelf", "across", "odd", "ring", "porch", "gate")
 POST = b'POST /api HTTP/1.1\r\nHost: localhost\r\nContent-Length: 15\r\n\r\n{"op":"status"}'
 STREAMER = f"""
 import sys

@@ -17,7 +17,7 @@ from pathlib import Path
 
 from ledd.wire.chips import builtin_chips
 from ledd.wire.decoder import Chain
-from scripts.stress import clients
+from scripts.stress import clients, rewiring
 from tests.rig.daemon import Daemon, free_port
 from tests.rig.mosquitto import mosquitto
 from tests.rig.packets import SAMPLES
@@ -30,6 +30,7 @@ SUPPLY_MA = 1200
 SHARING = (2, 3)
 """The buses whose strips share a supply."""
 COUNTS = (clients.COUNT, 200, 129, 60, 100)
+FAILING = (0, 1, 2, 3, rewiring.BUSES["porch"])
 FAULT_EVERY_S = 3
 FLAWS = (
     "torn",
@@ -40,7 +41,7 @@ FLAWS = (
 )
 
 
-def config(ports, variant):
+def config(ports, variant, wiring=0):
     """The two variants differ in a strip, a zone, a palette and an input."""
     strips = {
         "main": "",
@@ -56,7 +57,7 @@ def config(ports, variant):
         text += f'device = "/dev/spidev{bus}.0"\n{more}\n'
     for protocol in list(SAMPLES)[: len(SAMPLES) - 1 + variant]:
         text += entry(protocol, f'listen = "127.0.0.1:{ports[protocol]}"\ntarget = "limited"')
-    return f"""{text}
+    return f"""{text}{rewiring.config(wiring)}
 [strips.odd]
 chip = "sk6812"
 device = "sim"
@@ -95,6 +96,7 @@ class Judge:
         self.pi = pi
         self.chains = [Chain(builtin_chips()["sk6812"], count, "grb") for count in COUNTS]
         self.found = Counter()
+        self.rewired = rewiring.Judge(pi)
         self.longest_over_s = 0
         self._over_since = None
         self._latches = []
@@ -107,6 +109,7 @@ class Judge:
                 if any(transfer.data):
                     self._judge(bus, chain, transfer)
         self._judge_supply(read_at - 1)
+        self.rewired.catch_up(read_at - 1)
 
     def _judge_supply(self, until):
         """Follow the chains on the shared supply in the order of time, as far as both logs are whole."""
@@ -155,12 +158,12 @@ def faults(daemon, ports, judge):
         daemon.process.send_signal(signal.SIGHUP)
 
     for turn in itertools.count():
-        yield reload(config(ports, turn % 2))
-        buses[turn % 4].knobs.write_errno = (errno.EIO, errno.ETIMEDOUT, errno.ESHUTDOWN)[turn % 3]
+        yield reload(config(ports, turn % 2, turn + 1))
+        buses[FAILING[turn % 5]].knobs.write_errno = (errno.EIO, errno.ETIMEDOUT, errno.ESHUTDOWN)[turn % 3]
         yield
         resource.prlimit(pid, resource.RLIMIT_NOFILE, (8, limits[1]))
-        buses[turn % 4].knobs.write_errno = 0
-        yield reload(config(ports, 1))
+        buses[FAILING[turn % 5]].knobs.write_errno = 0
+        yield reload(config(ports, 1, turn + 1))
         resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
         yield reload("[strips.main]\ncount = 'many'")
         if turn % 6 == 0:  # seldom enough that the daemon does not take it for a clock that swings
@@ -201,7 +204,7 @@ def soak(daemon, ports, seconds):
     time.sleep(3)  # the longest back-off, and what the last clients left unread
     daemon.connect().fill([9, 5, 12], "main")
     judge.catch_up()
-    found, tracebacks = judge.found, daemon.log.count("Traceback")
+    found, tracebacks = judge.found + judge.rewired.found, daemon.log.count("Traceback")
     holds = daemon.log.count(": held: ")
     print(f"{found['writes']:,} writes, {taken} fault steps, {len(daemon.log.splitlines())} lines logged")
     print("memory in MiB, in order:", *(f"{mib:.1f}" for mib in memory[:: len(memory) // 16 + 1]))
@@ -209,11 +212,14 @@ def soak(daemon, ports, seconds):
         print(daemon.log[daemon.log.index("Traceback") - 300 :][:3000])
     return {
         f"no crash, and {tracebacks} tracebacks": not tracebacks and crowd.exitcode == 0,
-        **{f"{found[kind]} frames {kind}": not found[kind] for kind in FLAWS},
+        **{f"{found[kind]} frames {kind}": not found[kind] for kind in (*FLAWS, *rewiring.FLAWS)},
+        f"{found['behind a relay']} frames behind relays that closed {found['relays closed']} times": found[
+            "behind a relay"
+        ],
         f"{found['near that limit']} frames came within 10% of the supply's limit": found["near that limit"],
         f"{found['left lit']} of {found['falls']} falls of the clock left a chain lit": not found["left lit"],
         f"{holds} holds were logged, at most one a strip for each fall": holds
-        <= len(COUNTS) * found["falls"],
+        <= len(daemon.pi.buses) * found["falls"],
         f"after a fall, the chips were over the limit for at most {judge.longest_over_s:.2f} s": (
             judge.longest_over_s < 0.5
         ),
@@ -235,10 +241,11 @@ def main():
         stack.enter_context(
             mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", folder, ports["mqtt"])
         )
-        pi = Pi(folder, build_standin(folder), "pi4", buses=range(len(COUNTS)))
-        daemon = Daemon(
-            folder, pi, config(ports, 1), prefix=["prlimit", f"--data={DATA_CAP_MIB << 20}"]
-        ).start()
+        pi = Pi(folder, build_standin(folder), "pi4", buses=[*range(len(COUNTS)), *rewiring.BUSES.values()])
+        pi.write("dev/gpiochip0", "")
+        env = {"PYTHONPATH": str(Path(__file__).with_name("standins"))}
+        prefix = ["prlimit", f"--data={DATA_CAP_MIB << 20}"]
+        daemon = Daemon(folder, pi, config(ports, 1), env=env, prefix=prefix).start()
         stack.callback(daemon.stop)
         results = soak(daemon, ports, seconds)
     for claim, holds in results.items():
