@@ -50,6 +50,7 @@ def config(step):
     if relay := RELAYS.get(pin):
         text += f"[supplies.rewired]\ntargets = {relay.targets}\nmax_ma = {relay.max_ma}\ngpio = {pin}\n"
         text += f"active_low = {str(relay.active_low).lower()}\noff_after_s = 0.5\n"
+        text += 'gpio_chip = "/dev/gpiochip0"\n'
     return text
 
 
