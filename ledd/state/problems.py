@@ -53,5 +53,5 @@ def damaged(path: Path, cause: str) -> LeddError:
 def set_aside(path: Path, aside: Path) -> str:
     return (
         f"a damaged state file, with any lights and scenes in it, was set aside as {aside}. "
-        f"Delete it, or mend it, rename it to {path.name} and run `ledd reload`."
+        f"Delete it. Or, to get them back, stop ledd, mend the file, rename it to {path.name} and start ledd."
     )

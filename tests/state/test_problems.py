@@ -168,6 +168,20 @@ def test_a_damaged_file_that_was_set_aside_is_reported_until_it_is_gone(make_wor
     assert error_of(world.wait(6)) is None
 
 
+def test_the_advice_for_a_file_that_was_set_aside_brings_its_lights_back(make_world):
+    world = make_world(KEPT).start()
+    world.fill("red")
+    world.stop()
+    whole = world.state_file.read_bytes()
+    world.state_file.write_bytes(whole[:-1])
+    assert "stop ledd" in error_of(world.start())
+    world.stop()
+    aside = world.folder / "state.json.damaged"
+    aside.write_bytes(whole)
+    aside.replace(world.state_file)
+    assert world.start().shown == [RED] * 4
+
+
 def test_a_refused_reload_sets_nothing_aside(make_world):
     world = make_world(KEPT, chains=[(0, 4), (1, 2)]).start()
     (notes := world.folder / "notes.txt").write_text("milk")
