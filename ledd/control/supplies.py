@@ -53,9 +53,9 @@ class Supplies:
 
     def _latched_ma(self, supply: str, strip: str) -> float:
         """Return the most that a chain may be drawing, now or once its frames under way are written."""
-        frames = self._outputs[strip].possible_frames()
-        if frames is None:
-            return math.inf
+        output = self._outputs[strip]
+        if (frames := output.possible_frames()) is None:
+            return 0 if output.stopped else math.inf  # the others wait for its first frame, if that can come
         return max((self._limits[strip].draw_ma(frame, supply) for frame in frames), default=0)
 
     def _spare_ma(self, supply: str) -> dict[str, float]:

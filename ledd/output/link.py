@@ -60,8 +60,8 @@ class Link:
         self.fault, self._logged, self._retry_s, self.clock = None, False, FIRST_RETRY_S, ClockWatch()
 
     def suspend(self, fault: str) -> None:
-        """Treat a fault that is not the bus's own like one: it stands until a later write succeeds."""
-        self.fault, self.retry_at = fault, time.monotonic() + LAST_RETRY_S
+        """Treat a fault that is not the bus's own like one: it stands until the bus is tried again."""
+        self.fault, self.retry_at, self._retry_s = fault, time.monotonic() + LAST_RETRY_S, FIRST_RETRY_S
 
     def send(self, data: bytes | memoryview, plan: Plan) -> float:
         """Make one write, and return how long it took."""
@@ -135,7 +135,8 @@ class Link:
         self.forget_clock()
         now = time.monotonic()
         cause = error.strerror if isinstance(error, OSError) else error.message.rstrip(".")
-        self.fault = self.fault or f"the bus failed: {cause}. ledd keeps trying; see `ledd doctor`."
+        if not self.fault or self._retry_s == FIRST_RETRY_S:  # the first cause stands through the retries
+            self.fault = f"the bus failed: {cause}. ledd keeps trying; see `ledd doctor`."
         if not self._logged and self._logs.allows(self.fault, now):
             log.error("%s: %s", self.name, self.fault, extra={"LEDD_STRIP": self.name})
             self._logged = True

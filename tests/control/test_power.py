@@ -224,6 +224,13 @@ def test_a_strip_whose_relay_has_failed_takes_no_share_of_another_supply(wired):
     assert world.colors("shelf") == [RED] * 8
 
 
+def test_a_strip_whose_relay_has_failed_since_the_start_leaves_a_shared_supply_to_the_others(wired):
+    world = wired(Supply(("near", "shelf"), max_ma=172), FAR_RELAY, shelf=Strip(), start=False)
+    world.pin_errno = errno.EIO
+    send(world.start(), target="shelf", color="red")
+    assert world.colors("shelf") == [RED] * 8
+
+
 def test_a_reload_that_corrects_active_low_lets_the_supply_settle(wired):
     world = wired(RELAY)
     send(world, color="red")
@@ -252,6 +259,14 @@ def test_an_error_in_the_writer_is_named_darkens_the_strip_and_is_retried(wired,
     assert world.bus.dark
     assert world.wait(3).shown == [RED] * 8
     assert world.strip()["health"] == "ok"
+
+
+def test_a_bus_that_fails_after_an_error_in_the_writer_is_named_in_its_place(wired):
+    world = wired()
+    break_once(world, ZeroDivisionError())
+    world.refusal("fill", color="red", target="desk")
+    world.bus.errno = errno.EIO
+    assert world.wait(3).strip()["problem"].startswith("the bus failed")
 
 
 def test_an_error_in_the_writers_last_frame_still_ends_in_black(wired):
