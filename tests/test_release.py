@@ -12,7 +12,7 @@ from tests.rig.daemon import BLUE, DESK, REPO, wait_for
 from tests.rig.datasheets import colors
 from tests.rig.tools import missing, need
 
-RELEASES = ["0aa119c"]
+RELEASES = ["0aa119c", "68b3630"]
 CONFIG = DESK + "restore = true\n" + zone("left", 0, 2)
 PROGRAM = """
 import json, ledd

@@ -33,9 +33,9 @@ def quote(value: object) -> str:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Name the nearest known word, or else list them."""
-    names = {name.lower(): name for name in known}
+    listed = list(dict.fromkeys(known))
+    names = {name.lower(): name for name in listed}
     near = difflib.get_close_matches(word[:64].lower(), names, n=1)
     if near:
         return f"Did you mean {names[near[0]]!r}?"
-    listed = ", ".join(list(names.values())[:30])
-    return f"Choose from: {listed}{', ...' if len(names) > 30 else '.'}"
+    return f"Choose from: {', '.join(listed[:30])}{', ...' if len(listed) > 30 else '.'}"

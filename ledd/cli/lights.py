@@ -1,6 +1,6 @@
 """The commands that treat strips and zones as lamps."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -19,12 +19,26 @@ from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
 
+if TYPE_CHECKING:
+    from ledd.protocol.status import TargetStatus
+
+
+def _is_step(text: str | None) -> bool:
+    return str(text).startswith(("+", "-"))
+
+
+def _stepped(target: "TargetStatus", step: float) -> tuple[float, bool]:
+    """Return a light's brightness after a step, and whether that is a share of its strip's."""
+    share = target["light"].get("share")
+    level = target["light"]["brightness"] if share is None else share
+    return min(1, max(0, round(level + step, 6))), share is not None
+
 
 @click.command()
 @click.argument("color", nargs=-1, shell_complete=color_names)
 @targets_option
 @all_option
-@click.option("--brightness", "-b", metavar="LEVEL", help="Such as 40%.")
+@click.option("--brightness", "-b", metavar="LEVEL", help="Such as 40%, or a step such as +10%.")
 @click.option("--off-after", type=Duration(), help="Turn off again after this time, such as 30m.")
 @fade_option
 @socket_option
@@ -39,9 +53,16 @@ def on(
     """Turn on in the last colour or effect, or in COLOR. Without a target, every strip."""
     level = None if brightness is None else parse_share(brightness)
     with Client(socket) as client:
+        known = read_status(client)["targets"] if _is_step(brightness) else None
 
         def turn_on(name: str) -> None:
-            client.light(name, on=True, color=" ".join(color) or None, brightness=level, **fields)
+            wanted = level
+            if known and level is not None:
+                wanted, as_share = _stepped(known[name], level)
+                if as_share:
+                    client.brightness(wanted, name, fade=fields["fade"])
+                    wanted = None
+            client.light(name, on=True, color=" ".join(color) or None, brightness=wanted, **fields)
             say_why_unseen(client, name, DEFAULT_PRIORITY)
 
         for_each(client, targets, everything or not targets, turn_on)
@@ -85,15 +106,16 @@ def brightness(
 
         def show(name: str) -> None:
             own, real = known[name]["brightness"], known[name]["light"]["brightness"]
-            text = f"{own:.0%}" + (
-                f" of its strip's, which makes {real:.0%}" if abs(own - real) > 0.005 else ""
-            )
+            is_share = name not in known[name]["strips"] and abs(own - real) > 0.005
+            text = f"{own:.0%} of its strip's, which makes {real:.0%}" if is_share else f"{real:.0%}"
             click.echo(text if len(targets or known) == 1 else f"{name}: {text}")
 
         def dim(name: str) -> None:
-            relative = str(value).startswith(("+", "-"))
-            level = min(1, max(0, round(known[name]["brightness"] + share, 6))) if relative else share
-            client.brightness(level, name, fade=fade)
+            level, as_share = _stepped(known[name], share) if _is_step(value) else (share, True)
+            if as_share:
+                client.brightness(level, name, fade=fade)
+            else:
+                client.light(name, brightness=level, fade=fade)
 
         if value is None:
             for_each(client, targets or tuple(known), False, show)

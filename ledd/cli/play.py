@@ -1,8 +1,6 @@
 """The commands that show a file or a text. They are clients: the daemon opens no such file."""
 
-import signal
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from itertools import chain, count
 from pathlib import Path
 from typing import IO, Any
@@ -13,39 +11,27 @@ from ledd.base.errors import LeddError, quote
 from ledd.base.optional import import_extra
 from ledd.cli.completion import color_names
 from ledd.cli.options import Positive, priority_option, socket_option, target_option
+from ledd.cli.player import Player
 from ledd.cli.targets import describe, say_why_unseen
 from ledd.client import Client
 from ledd.client.client import read_status
-from ledd.media import playback
 from ledd.media.kinds import SIGNATURE_BYTES, file_kind
 from ledd.media.playback import Timed
-from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
+from ledd.protocol.messages import FORMATS
 
 Frames = Callable[[], Iterable[Timed]]
-_loop_option = click.option("--loop", is_flag=True, help="Start what moves again at its end, until Ctrl-C.")
+_loop_option = click.option(
+    "--loop", is_flag=True, help="Start what moves again at its end, until Ctrl-C or `ledd off`."
+)
 _gamma_option = click.option("--gamma", type=float, help="Instead of the strip's. Try 2.2 for a photo.")
 
 
-def _show(client: Client, name: str, frames: Frames, loop: bool, **layer: Any) -> None:
-    """Play once or for ever. Above the light's own layer, the strip is then given back."""
+def _show(client: Client, socket: str | None, name: str, frames: Frames, loop: bool, **layer: Any) -> None:
+    """Play once or for ever."""
     say_why_unseen(client, name, layer["priority"])
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(ending) != signal.SIG_IGN:  # as under nohup
-            signal.signal(ending, signal.default_int_handler)
-    drawn = False
-
-    def show(data: bytes) -> None:
-        nonlocal drawn
-        drawn = True
-        client.frame(data, name, **layer)
-
-    try:
-        with suppress(KeyboardInterrupt):
-            playback.play(chain.from_iterable(frames() for _ in (count() if loop else [0])), show)
-    finally:
-        if drawn and layer["priority"] > DEFAULT_PRIORITY:
-            with suppress(LeddError):
-                client.release(name, priority=layer["priority"])
+    Player(client, socket, name, layer).play(
+        chain.from_iterable(frames() for _ in (count() if loop else [0]))
+    )
 
 
 def _open(path: Path) -> tuple[IO[bytes], str]:
@@ -113,7 +99,7 @@ def play(
                 click.echo(
                     f"The show has {held} of the {size} channels of {name}. The rest stay dark.", err=True
                 )
-            _show(client, name, lambda: show.frames(first, size), loop, **layer)
+            _show(client, socket, name, lambda: show.frames(first, size), loop, **layer)
             return
         matrix = about["matrix"] or {"width": about["count"], "height": 1}
         images = import_extra("ledd.media.images", "media", "Showing a picture")
@@ -121,7 +107,7 @@ def play(
             file, kind, (matrix["width"], matrix["height"]), stretch or not about["matrix"]
         )
         if len(frames) > 1:
-            _show(client, name, lambda: frames, loop, **layer)
+            _show(client, socket, name, lambda: frames, loop, **layer)
         else:
             client.frame(frames[0].data, name, **layer)
             say_why_unseen(client, name, layer["priority"])
@@ -164,7 +150,7 @@ def text(
         if missing:
             click.echo(f"The font lacks {quote(missing)}, so a question mark stands in.", err=True)
         layer = {"priority": priority, "source": "ledd text", "format": "rgbw"}
-        _show(client, name, lambda: scroll(drawn, matrix["width"], levels, speed), loop, **layer)
+        _show(client, socket, name, lambda: scroll(drawn, matrix["width"], levels, speed), loop, **layer)
 
 
 def _only_matrix(client: Client) -> str | None:

@@ -9,7 +9,7 @@ import click
 from ledd.base.errors import LeddError
 from ledd.client import Client
 from ledd.client.client import read_status
-from ledd.protocol.messages import pick_target
+from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
 
 if TYPE_CHECKING:
     from ledd.protocol.status import TargetStatus
@@ -57,6 +57,10 @@ def say_why_unseen(client: Client, target: str | None, priority: int, turning_of
             f"{name}: {holder['source']} lies on top at priority {holder['priority']}. "
             f"{force}To remove it: {release}",
             err=True,
+        )
+    elif turning_off and priority == DEFAULT_PRIORITY and (stream := about.get("stream")):
+        click.echo(
+            f"{name}: {stream} is drawing, and will light it again. To keep it dark, add --force.", err=True
         )
     if not turning_off and about["light"].get("brightness", about["brightness"]) == 0:
         dimmed = next(

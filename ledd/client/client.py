@@ -170,6 +170,15 @@ def read_status(client: Client) -> "Status":
     return cast("Status", client.status())
 
 
+def announce_playing(client: Client, target: str, priority: int) -> None:
+    """Send the request `play`, for ledd's own commands. A daemon that lacks it just never ends them."""
+    try:
+        client._request("play", {"target": target, "priority": priority})
+    except LeddError as error:
+        if error.code != "unknown_op":
+            raise
+
+
 def _header(op: str, fields: dict[str, Any]) -> dict[str, Any]:
     return {"op": op} | {key: value for key, value in fields.items() if value is not None}
 

@@ -2,9 +2,7 @@
 
 import os
 import sys
-import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 from weakref import WeakSet
@@ -12,13 +10,13 @@ from weakref import WeakSet
 from ledd.base.errors import LeddError
 from ledd.client import Client
 from ledd.client.client import read_status
+from ledd.client.restarts import despite_restart
 from ledd.client.turns import Turns
 from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
 
 if TYPE_CHECKING:
     from ledd.protocol.status import Status
 
-RESTART_S = 15
 SPI_PINS = {0: 10, 1: 20}
 """The data pins of the buses that every Pi has."""
 
@@ -130,19 +128,15 @@ class Output:
         if (count := len(data) // len(colors)) > self._count:
             sizes = f"the script has {count} pixels and {self._target} has {self._count}"
             self._warn(f"{sizes}; the rest are not shown.")
-        data, deadline = data[: self._count * len(colors)], time.monotonic() + RESTART_S
-        while data:
-            try:
-                self._client.frame(
-                    data, self._target, format=colors, gamma=gamma, priority=self._priority, source="script"
-                )
-                return
-            except LeddError as error:
-                if error.code != "disconnected" or time.monotonic() > deadline:
-                    raise
-            time.sleep(0.2)  # the daemon may be restarting
-            with suppress(LeddError):
-                self._client = Client()
+        data = data[: self._count * len(colors)]
+
+        def send(client: Client) -> None:
+            client.frame(
+                data, self._target, format=colors, gamma=gamma, priority=self._priority, source="script"
+            )
+
+        if data:
+            self._client = despite_restart(self._client, None, send)
 
     def close(self) -> None:
         self._open.discard(self)

@@ -10,7 +10,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 from ledd.config.address import Address, Network, parse_address, parse_network
 from ledd.protocol.messages import FORMATS
 from ledd.protocol.status import AddressingFacts, InputFacts
-from ledd.values.fields import MAX_SECONDS, Gamma, Priority
+from ledd.values.fields import MAX_SECONDS, Gamma, Priority, Share
 from ledd.values.validation import Model, choice, seconds, whole
 
 PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324, "udpraw": 19446}
@@ -43,6 +43,7 @@ class InputConfig(Model):
     start_offset: Annotated[int, whole(0, 2**32 - 1)] = 0
     format: Annotated[str, choice("format", FORMATS)] | None = None
     gamma: Gamma | None = None
+    brightness: Share | None = None
     # Above the commands' 100, so that a show covers a colour and gives it back when it ends.
     priority: Priority = 150
     timeout_s: Annotated[float, seconds(0, MAX_SECONDS)] | None = None

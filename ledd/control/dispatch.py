@@ -9,13 +9,13 @@ from ledd import __version__
 from ledd.base.errors import LeddError
 from ledd.base.pixels import rows
 from ledd.control import requests
+from ledd.control.light_rules import Dim
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
 from ledd.control.scenes import Scenes
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import check_palette
 from ledd.output.strip import Done
-from ledd.picture.dimmers import Dimmer
 from ledd.picture.layout import Target
 from ledd.protocol.messages import FORMATS, VERSION
 from ledd.protocol.status import DaemonFacts, Status
@@ -26,7 +26,8 @@ Reply = Callable[[dict[str, Any] | LeddError], None]
 class Caller(Protocol):
     """Whoever sent a request."""
 
-    source: str
+    @property
+    def source(self) -> str: ...
 
     def watch(self, target: str, fps: float) -> None: ...
 
@@ -35,7 +36,7 @@ class Caller(Protocol):
     def on_leave(self, key: str, undo: Callable[[], None]) -> None: ...
 
 
-@dataclass
+@dataclass(frozen=True)
 class OneShotCaller:
     """A caller with one request and no connection to keep."""
 
@@ -71,7 +72,7 @@ class Control:
 
     def execute(self, header: dict[str, Any], payload: bytes, caller: Caller, reply: Reply | None) -> None:
         """Carry out a request and call `reply` once, now or later; or change nothing and raise LeddError."""
-        request, renderer = self._parser.parse(header), self.renderer
+        request, renderer, lights = self._parser.parse(header), self.renderer, self.lights
         done: Done | None = (lambda error: reply(error or {})) if reply else None
         answer = reply or (lambda _: None)
         match request:
@@ -79,30 +80,30 @@ class Control:
                 target = renderer.target(request.target)
                 _check_fit(request, target)
                 pixels, options = rows(payload, FORMATS[request.format]), request.options(caller.source)
-                if self.lights.forced.silences(target.name, options):
-                    renderer.after_shown(target.name, done)
-                else:
-                    renderer.set_pixels(target.name, pixels, request.offset, options, done)
-                return
+                lights.playbacks.check(caller)
+                renderer.after_shown(renderer.set_pixels(target.name, pixels, request.offset, options), done)
             case requests.Fill() | requests.Effect():
                 self._check_palette(request.pattern.palette)
-                self.lights.set_pattern(
-                    renderer.target(request.target).name,
-                    request.pattern,
-                    request.options(caller.source),
-                    done,
-                )
+                name = renderer.target(request.target).name
+                renderer.after_shown(lights.draw(name, request.pattern, request.options(caller.source)), done)
             case requests.Release():
-                self.lights.release(
-                    renderer.target(request.target).name, request.priority, request.fade or 0, done
+                name = renderer.target(request.target).name
+                renderer.after_shown(
+                    lights.release(name, request.priority, caller.source, request.fade), done
                 )
             case requests.Brightness():
-                renderer.dim(
-                    renderer.target(request.target).name, Dimmer(request.value), request.fade or 0, done
-                )
+                dim = Dim(renderer.target(request.target).name, request.value)
+                renderer.after_shown(lights.apply(dim, caller.source, request.fade), done)
             case requests.Light():
                 self._check_palette(request.palette)
-                self.lights.change(renderer.target(request.target).name, request, caller.source, done)
+                target = renderer.target(request.target)
+                lights.change(target.name, request, caller.source)
+                renderer.after_shown(target.segments, done)
+            case requests.Play():
+                key = renderer.target(request.target).name, request.priority
+                caller.on_leave("", lambda: lights.playbacks.leave(caller))
+                lights.playbacks.start(caller, key)
+                answer({})
             case requests.Scene():
                 self._scene(request, caller.source, answer, done)
             case requests.WatchStatus():
@@ -137,8 +138,6 @@ class Control:
                     )
                 caller.on_leave(strip.name, lambda: renderer.send_raw(strip.name, None))
                 renderer.send_raw(strip.name, payload, done)
-        if isinstance(request, requests.FadingRequest):
-            self.lights.on_change()
 
     def _check_palette(self, name: str | None) -> None:
         try:
@@ -155,13 +154,14 @@ class Control:
         elif request.name is None:
             raise LeddError("bad_request", f"name: missing. Give the name of the scene to {request.action}.")
         elif request.action == "apply":
-            self.scenes.apply(request.name, request.fade, source, done)
-            self.lights.on_change()
+            self.scenes.apply(request.name, request.fade, source)
+            self.renderer.after_shown(self.renderer.outputs, done)
         else:
             (self.scenes.save if request.action == "save" else self.scenes.delete)(request.name, list_scenes)
 
     def status(self) -> Status:
         targets = self.renderer.picture.report(time.monotonic())
+        lights, streams = self.lights.report(), self.renderer.streams()
         return {
             "protocol": VERSION,
             "version": __version__,
@@ -175,7 +175,13 @@ class Control:
             },
             "strips": {name: output.report() for name, output in self.renderer.outputs.items()},
             "targets": {
-                name: {**about, "light": self.lights.report(name)} for name, about in targets.items()
+                name: {
+                    **about,
+                    "brightness": lights.house.dimmer(name).level,
+                    "stream": streams.get(name),
+                    "light": lights.status(name),
+                }
+                for name, about in targets.items()
             },
             **self._host.report(),
         }

@@ -1,59 +1,76 @@
-"""What a light is set to, and how a request changes that. No I/O."""
+"""What a light is set to. Scenes and the state file store these values whole, so each field has its range."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from ledd.control.requests import NO_EFFECT, Light
-from ledd.effects.builtin import EFFECTS
-from ledd.effects.palettes import NO_PALETTE
-from ledd.effects.pattern import Pattern
-from ledd.values.colors import Color
+from pydantic import StrictBool, StrictInt
+
+from ledd.effects.pattern import EffectName, Pattern
+from ledd.picture.dimmers import Dimmer
+from ledd.picture.layer import LayerOptions
+from ledd.values.fields import AnyColor, Gamma, Share
 
 BLACK = Pattern((0, 0, 0, 0))
 WHITE = (255, 255, 255, 0)
-# These are nothing but their colours, so a colour that is chosen during one is meant to replace it.
-_REPLACED_BY_A_COLOR = (None, "rainbow", "gradient", "colorloop")
+
+
+@dataclass(frozen=True)
+class Look:
+    """A colour or an effect, with all that its layer needs."""
+
+    pattern: Pattern
+    gamma: Gamma | None = None
+    brightness: Share | None = None
+    """Takes the place of the light's own."""
+    keep_lit: StrictBool = True
+    """Whether a colour keeps one level of light however far it is dimmed. A `fill` is exact instead."""
+
+    def __post_init__(self) -> None:
+        if not (self.pattern.color or self.pattern.effect):
+            raise ValueError("needs a colour or an effect")
+
+    @classmethod
+    def of(cls, pattern: Pattern, options: LayerOptions) -> "Look":
+        return cls(pattern, options.gamma, options.brightness, options.keep_lit)
+
+    def options(self, source: str, priority: int, fade_s: float | None = None) -> LayerOptions:
+        return LayerOptions(source, priority, None, fade_s, self.gamma, self.brightness, self.keep_lit)
+
+
+DARK = Look(BLACK)
 
 
 @dataclass(frozen=True)
 class LightState:
-    """What a light shows while it is on."""
+    """All that one light is set to."""
 
-    pattern: Pattern = Pattern(WHITE)  # noqa: RUF009 (it is frozen)
-    color: Color = WHITE
+    on: StrictBool | None = None
+    """Whether its layer has its look or black. With None it has no layer, and what lies beneath shows."""
+    drawn: StrictInt = 0
+    """Rises each time that its layer is drawn or released. Where lights overlap, the highest shows."""
+    look: Look | None = None
+    """The last that it had of its own."""
+    follows: StrictBool = False
+    """Whether a light around it has been given a look since."""
+    color: AnyColor | None = None
     """The colour that it returns to when its effect is turned off."""
-    effects: Mapping[str, Pattern] = field(default_factory=dict)
+    effects: Mapping[EffectName, Pattern] = field(default_factory=dict)
     """Each effect's last speed, palette and intensity. Home Assistant's scenes name the effect alone."""
+    dimmer: Dimmer | None = None
+    """None for the config's brightness."""
+    share: StrictBool = False
+    """Whether a zone's brightness was asked for as a share of its strip's. For a strip it means nothing."""
 
-    def showing(self, pattern: Pattern) -> "LightState":
-        effects = (
-            {**self.effects, pattern.effect: replace(pattern, color=None)} if pattern.effect else self.effects
-        )
-        return LightState(pattern, pattern.color or self.color, effects)
+    @property
+    def shown(self) -> Look:
+        """What its layer has, if it has one."""
+        return self.look if self.on and self.look else DARK
 
-    def merged(self, request: Light) -> Pattern:
-        """Return the pattern after a request. What the request leaves out stays as it is."""
-        pattern, effect, color = self.pattern, request.effect, request.color
-        if effect == NO_EFFECT or (not effect and color and pattern.effect in _REPLACED_BY_A_COLOR):
-            return Pattern(color or self.color)
-        if not (effect or pattern.effect) and request.palette not in (None, NO_PALETTE):
-            effect = "gradient"  # the plainest way to show a palette
-        if effect and effect != pattern.effect:
-            pattern = self._started(effect)
-        if not pattern.effect:
-            return pattern
-        # Home Assistant sends an effect's own colour back when it restores a scene.
-        if color and effect and color == EFFECTS[pattern.effect].color:
-            pattern = replace(pattern, color=None)
-        elif color:
-            pattern = replace(pattern, color=color, palette=None)
-        if request.palette:
-            pattern = replace(
-                pattern, color=None, palette=None if request.palette == NO_PALETTE else request.palette
-            )
-        intensity = pattern.intensity if request.intensity is None else request.intensity
-        return replace(pattern, speed=request.speed or pattern.speed, intensity=intensity)
+    def remembering(self, pattern: Pattern) -> "LightState":
+        """Note the colour and the effect's settings of a pattern that the light shows."""
+        settings = {pattern.effect: replace(pattern, color=None)} if pattern.effect else {}
+        return replace(self, color=pattern.color or self.color, effects={**self.effects, **settings})
 
-    def _started(self, effect: str) -> Pattern:
-        last = self.effects.get(effect, Pattern(None, effect))
-        return last if last.palette or EFFECTS[effect].has_own_colors else replace(last, color=self.color)
+
+UNSET = LightState()
+States = Mapping[str, LightState]

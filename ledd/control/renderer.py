@@ -13,6 +13,7 @@ from ledd.base.errors import LeddError
 from ledd.base.pixels import Pixels, rows
 from ledd.config.setup import Setup
 from ledd.control.blackout import record_blackout
+from ledd.control.force_off import ForceOff, Hidden, LayerKey
 from ledd.control.power import Power
 from ledd.control.supplies import Supplies
 from ledd.effects.pattern import Pattern
@@ -21,11 +22,11 @@ from ledd.output.gpio import Line, LineKey
 from ledd.output.strip import Done, StripOutput
 from ledd.output.switch import close_buses, open_new_buses, switch_outputs, wait_closed
 from ledd.picture.dimmers import Dimmer
-from ledd.picture.layer import Layer, LayerOptions
-from ledd.picture.layout import Target
+from ledd.picture.layer import LayerOptions
+from ledd.picture.layout import Layout, Target
 from ledd.picture.picture import Picture
 from ledd.picture.strip_picture import Composed, Rendered
-from ledd.protocol.messages import pick_target
+from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
 
 EARLY_S = 0.001
 """How much sooner than asked the loop's timers may fire."""
@@ -41,7 +42,7 @@ class Devices(NamedTuple):
 class Renderer:
     """Applies changes to the picture, and renders a frame for each strip that needs one.
 
-    Where a method takes `done`, it is called once the change has left the wire, or at once if it is hidden.
+    A method that changes the picture returns the strips on which that shows, for `after_shown`.
     """
 
     def __init__(self, setup: Setup) -> None:
@@ -50,8 +51,7 @@ class Renderer:
         self.on_shown: set[Callable[[str], None]] = set()
         self.on_change: set[Callable[[], None]] = set()
         """Called when the status may have changed, which a frame of a running effect does not do."""
-        self.on_transient: Callable[[str, int], None] = lambda target, priority: None
-        """Called when a layer is removed or gets a timeout, so that what it held will not last."""
+        self._forced = ForceOff()
         self._loop = asyncio.get_running_loop()
         self._raw: dict[str, bytes | None] = {}
         self._dirty: set[str] = set()
@@ -76,14 +76,20 @@ class Renderer:
         self._flush()
         self.outputs = switch_outputs(self.outputs, setup, devices.buses, self._shown, self._health_changed)
         self.setup = setup
+        self._dirty &= self.outputs.keys()  # that flush may have moved a relay of a strip that is now gone
         self._raw = {name: data for name, data in self._raw.items() if name in self.outputs}
         self.picture.configure(setup, time.monotonic())
+        self._forced.keep_only(self.layout.targets)
         limits = {name: strip.limit for name, strip in self.picture.strips.items()}
         self.supplies = Supplies(setup.supplies, self.outputs, limits)
         self._again_at.clear()
-        self._changed(self.outputs, None)
+        self._changed(list(self.outputs))
         self.power.configure(setup, devices.lines, self.outputs)
         self._record_blackout()
+
+    @property
+    def layout(self) -> Layout:
+        return self.picture.layout
 
     def target(self, name: str | None) -> Target:
         return self.picture.targets[pick_target(name, self.outputs, self.picture.targets)]
@@ -91,58 +97,81 @@ class Renderer:
     def output(self, name: str | None) -> StripOutput:
         return self.outputs[pick_target(name, self.outputs, self.outputs)]
 
-    def set_pixels(
-        self, name: str, pixels: Pixels, offset: int, options: LayerOptions, done: Done | None = None
-    ) -> None:
-        self._changed(self.picture.set_pixels(name, pixels, offset, options, self._now()), done)
-        self._note_timeout(name, options)
+    def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> list[str]:
+        now = self._now()
+        if hidden_on := self._forced.frame(name, options, now):
+            # Nothing of it would show, and it would replace the light's own black.
+            wholly_hidden = not self.layout.leds[name] & ~self.layout.leds_of(hidden_on)
+            if wholly_hidden and not self.has_frames((name, options.priority)):
+                return list(self.layout.targets[name].segments)
+        return self._changed(self.picture.set_pixels(name, pixels, offset, options, now, hidden_on))
+
+    def has_frames(self, key: LayerKey) -> bool:
+        layer = self.picture.layers.get(key)
+        return bool(layer and not layer.pattern and not layer.leaving)
 
     def set_pattern(
-        self, name: str, pattern: Pattern, options: LayerOptions, done: Done | None = None
-    ) -> None:
-        self._changed(self.picture.set_pattern(name, pattern, options, self._now()), done)
-        self._note_timeout(name, options)
+        self, name: str, pattern: Pattern, options: LayerOptions, restart: bool = False
+    ) -> list[str]:
+        strips = self.picture.set_pattern(name, pattern, options, self._now(), restart)
+        if options.priority != DEFAULT_PRIORITY:
+            self.end_stream((name, options.priority))
+        return self._changed(strips)
 
     def holds(self, name: str, options: LayerOptions) -> bool:
         return self.picture.holds(name, options)
 
     def prolong(self, name: str, options: LayerOptions) -> None:
-        if self.picture.prolong(name, options, self._now()):
-            self._note_timeout(name, options)
+        now = self._now()
+        self._forced.prolong(name, options, now)
+        if self.picture.prolong(name, options, now):
             self._wake_by(self.picture.deadline)
 
-    def _note_timeout(self, name: str, options: LayerOptions) -> None:
-        if (
-            options.timeout_s is not None
-            and self.picture.layers[name, options.priority].last_expiry < math.inf
-        ):
-            self.on_transient(name, options.priority)
+    def release(self, name: str, priority: int, fade_s: float = 0) -> list[str]:
+        if priority != DEFAULT_PRIORITY or self.has_frames((name, priority)):
+            self.end_stream((name, priority))
+        return self._changed(self.picture.release(name, priority, fade_s, self._now()))
 
-    def release(self, name: str, priority: int, fade_s: float = 0, done: Done | None = None) -> None:
-        self._changed(self.picture.release(name, priority, fade_s, self._now()), done)
-        self.on_transient(name, priority)
+    def end_stream(self, key: LayerKey) -> None:
+        """Have the next frame on this layer count as a new stream, which no forced off hides."""
+        self._forced.forget(key)
 
-    def retime_fade(self, layer: Layer, fade_s: float) -> None:
-        self._changed(self.picture.retime_fade(layer, fade_s, time.monotonic()), None)
+    def streams(self) -> dict[str, str]:
+        """Return the source of the stream that is running on each light that has one."""
+        return self._forced.streams(self.layout, time.monotonic())
 
-    def hide(self, layer: Layer, names: set[str], fade_s: float) -> None:
-        self._changed(self.picture.hide(layer, names, fade_s, time.monotonic()), None)
+    def force_off(self, name: str, fade_s: float) -> None:
+        self._hide(self._forced.hide(name, self.picture.layers, self.layout, self._now()), fade_s)
 
-    def dim(self, name: str, dimmer: Dimmer, fade_s: float = 0, done: Done | None = None) -> None:
-        self._changed(self.picture.dim(name, dimmer, fade_s, self._now()), done)
+    def unhide(self, name: str, fade_s: float) -> None:
+        self._hide(self._forced.unhide({name, *self.layout.inside(name)}), fade_s)
 
-    def after_shown(self, name: str, done: Done | None) -> None:
-        """Call `done` once all that has been done to the target has left the wire."""
-        self._await(self.picture.targets[name].segments, done)
+    def _hide(self, hidden: Hidden, fade_s: float) -> None:
+        for key, names in hidden.items():
+            layer = self.picture.layers.get(key)
+            if layer and (key[1] > DEFAULT_PRIORITY or not layer.pattern):
+                self._changed(self.picture.hide(layer, names, fade_s, time.monotonic()))
 
-    def after_all_shown(self, done: Done | None) -> None:
-        self._await(self.outputs, done)
+    def retime_fade(self, key: LayerKey, fade_s: float) -> None:
+        if (layer := self.picture.layers.get(key)) and layer.fades:
+            self._changed(self.picture.retime_fade(layer, fade_s, time.monotonic()))
+
+    def dim(self, dimmers: Mapping[str, Dimmer | None], fade_s: float) -> list[str]:
+        return self._changed(self.picture.dim(dimmers, fade_s, self._now()))
+
+    def after_shown(self, strips: Collection[str], done: Done | None) -> None:
+        """Call `done` once all that has been done to these strips has left the wire."""
+        if done:
+            each_done = _after(len(strips), done)
+            for name in strips:
+                self.outputs[name].after_next_frame(each_done)
+            self._mark(strips)
 
     def send_raw(self, strip: str, data: bytes | None, done: Done | None = None) -> None:
         """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
         if strip in self.outputs:
             self._raw[strip] = data
-            self._changed([strip], done)
+            self.after_shown(self._changed([strip]), done)
             self._record_blackout()
 
     def channels_reached(self, strip: str) -> int:
@@ -176,19 +205,13 @@ class Renderer:
             self._loop.call_soon(self._flush)
         self._dirty.update(strips)
 
-    def _changed(self, strips: Collection[str], done: Done | None) -> None:
+    def _changed(self, strips: list[str]) -> list[str]:
         for name in strips:
             self.outputs[name].requests += 1
-        self._await(strips, done)
+        self._mark(strips)
         self._wake_by(self.picture.deadline)
         self.announce_change()
-
-    def _await(self, strips: Collection[str], done: Done | None) -> None:
-        if done:
-            each_done = _after(len(strips), done)
-            for name in strips:
-                self.outputs[name].after_next_frame(each_done)
-        self._mark(strips)
+        return strips
 
     def _flush(self) -> None:
         """Render the strips that have changed. Changes made in one turn of the loop share one frame."""

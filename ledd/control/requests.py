@@ -116,9 +116,12 @@ class Light(FadingRequest):
     intensity: Share | None = None
 
     @property
-    def tunes(self) -> bool:
-        """Whether it changes how an effect runs."""
-        return bool(self.speed or self.palette) or self.intensity is not None
+    def turns_on(self) -> bool:
+        return self.on if self.on is not None else bool(self.color or self.effect)
+
+
+class Play(TargetedRequest):
+    priority: Priority = DEFAULT_PRIORITY
 
 
 class Scene(Request):
@@ -161,6 +164,7 @@ OPS: dict[str, type[Request]] = {
     "brightness": Brightness,
     "light": Light,
     "scene": Scene,
+    "play": Play,
     "status": Status,
     "watch_status": WatchStatus,
     "watch": Watch,

@@ -133,7 +133,7 @@ class Daemon:
                 extra.switch_to(settings)
             undo.pop_all()
         self.renderer.configure(setup, devices)
-        self.control.lights.forget_removed()
+        self.control.lights.configure()
         self._reload_error = None
         self._announce(notes)
 
@@ -155,7 +155,7 @@ class Daemon:
             "reload_error": self._reload_error,
             "state_error": self._store.error,
             "under_voltage": Machine().under_voltage(),
-            "inputs": self._inputs.report(),
+            "inputs": self._inputs.report(self.control.lights.dimmed_to),
             "web": web.report() if web else None,
             "mqtt": mqtt.report() if mqtt else None,
         }

@@ -10,7 +10,7 @@ from ledd.effects.builtin import EFFECTS
 from ledd.effects.grid import Shades, grid_of
 from ledd.effects.palettes import PALETTES, Palettes, blend
 from ledd.protocol.status import LookStatus
-from ledd.values.colors import Color
+from ledd.values.fields import AnyColor, Share, Speed
 from ledd.values.temperature import kelvin_of
 from ledd.values.validation import choice
 
@@ -23,15 +23,20 @@ USUAL_INTENSITY = 0.5
 class Pattern:
     """A colour, or an effect. An effect is drawn in the palette, or else the colour, or else its own."""
 
-    color: Color | None = None
-    effect: str | None = None
-    speed: float = 1
+    color: AnyColor | None = None
+    effect: EffectName | None = None
+    speed: Speed = 1
     palette: str | None = None
-    intensity: float = USUAL_INTENSITY
+    intensity: Share = USUAL_INTENSITY
 
     @property
     def moves(self) -> bool:
         return self.effect is not None and not EFFECTS[self.effect].still
+
+    @property
+    def ends(self) -> bool:
+        """Whether it arrives at a picture that it then keeps, so that asking for it again starts it again."""
+        return self.effect is not None and EFFECTS[self.effect].ends
 
     @property
     def kelvin(self) -> int | None:

@@ -12,7 +12,7 @@ class Timed(NamedTuple):
     seconds: float
 
 
-def play(frames: Iterable[Timed], show: Callable[[bytes], None]) -> None:
+def play(frames: Iterable[Timed], show: Callable[[bytes], None], sleep: Callable[[float], None]) -> None:
     """Show each frame when it is due. One whose time is over is skipped, unless it is the last."""
     due, skipped = None, None
     for data, seconds in frames:
@@ -20,7 +20,7 @@ def play(frames: Iterable[Timed], show: Callable[[bytes], None]) -> None:
             show(data)
             due = time.monotonic()
         elif time.monotonic() < due + seconds:
-            time.sleep(max(0, due - time.monotonic()))
+            sleep(max(0, due - time.monotonic()))
             show(data)
             skipped = None
         else:
@@ -28,4 +28,4 @@ def play(frames: Iterable[Timed], show: Callable[[bytes], None]) -> None:
         due += seconds
     if skipped:
         show(skipped)
-    time.sleep(max(0, (due or 0) - time.monotonic()))
+    sleep(max(0, (due or 0) - time.monotonic()))

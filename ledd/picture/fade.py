@@ -1,7 +1,5 @@
-"""Fades, for a dimmer as a whole and for each pixel of a layer."""
+"""Fades, each pixel's with a time of its own."""
 
-import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,34 +13,14 @@ Blend = tuple[Floats, Floats]
 """Colour already multiplied by opacity, and opacity."""
 Where = slice | Index | NDArray[np.bool_]
 
-
-@dataclass(frozen=True)
-class Ramp:
-    """The progress of a fade, from 0 to 1."""
-
-    start: float
-    seconds: float
-    paused_until: float = -math.inf
-
-    @property
-    def end(self) -> float:
-        return self.start + self.seconds
-
-    def progress(self, now: float) -> float:
-        now = max(now, self.paused_until)
-        return 1 if now >= self.end else max(0, now - self.start) / self.seconds
-
-    def paused(self, now: float, until: float) -> "Ramp":
-        delay_s = until - max(now, self.paused_until)
-        return Ramp(self.start + delay_s, self.seconds, until) if delay_s > 0 and now < self.end else self
+# Keeps the ratio of two gains defined where both are 0.
+_LEAST_GAIN = 1e-9
 
 
-class PixelFades:
-    """What each pixel of a layer fades from, and when."""
+class Ramps:
+    """When each pixel's fade ends, and how long it takes."""
 
     def __init__(self, count: int) -> None:
-        self.color: Floats = np.zeros((count, len(COLUMNS)), np.float32)
-        self.opacity: Floats = np.zeros((count, 1), np.float32)
         self._ends_at: Floats = np.full(count, -np.inf)
         self._seconds: Floats = np.ones(count)
 
@@ -50,25 +28,81 @@ class PixelFades:
     def end(self) -> float:
         return float(self._ends_at.max())
 
-    def start(self, where: Where, old: Blend, now: float, seconds: float | Floats) -> None:
-        """Start some pixels' fades. `old` and any array of seconds cover the whole layer."""
+    def start(self, where: Where, now: float, seconds: float | Floats) -> None:
+        """Start some pixels' fades. An array of seconds covers all the pixels."""
         seconds = seconds[where] if isinstance(seconds, np.ndarray) else seconds
-        self.color[where], self.opacity[where] = old[0][where], old[1][where]
         self._ends_at[where], self._seconds[where] = now + seconds, np.maximum(seconds, 1e-9)
+
+    def stop(self, where: Where) -> None:
+        self._ends_at[where] = -np.inf
 
     def delay(self, seconds: float) -> None:
         self._ends_at += seconds
 
-    def stop(self, where: Where) -> None:
-        self._ends_at[where], self.opacity[where] = -np.inf, 0
+    def seconds_left(self, now: float) -> Floats:
+        return np.asarray(np.maximum(self._ends_at - now, 0))
 
     def remaining(self, now: float) -> Floats:
-        """Return, as a column, the share of each pixel that is still the old."""
-        share: Floats = ((self._ends_at - now) / self._seconds).clip(0, 1).astype(np.float32)
-        return share[:, None]
+        """Return the share of each fade that is still to come."""
+        share: Floats = ((self._ends_at - now) / self._seconds).clip(0, 1)
+        return share
+
+    def resized(self, source: Index) -> "Ramps":
+        """Return a copy for another number of pixels. `source` gives the old pixel for each new one."""
+        other = Ramps(0)
+        other._ends_at, other._seconds = self._ends_at[source], self._seconds[source]
+        return other
+
+
+class PixelFades:
+    """What each pixel of a layer fades from, and when."""
+
+    def __init__(self, count: int) -> None:
+        self.ramps = Ramps(count)
+        self.color: Floats = np.zeros((count, len(COLUMNS)), np.float32)
+        self.opacity: Floats = np.zeros((count, 1), np.float32)
+        self.gains: Floats | None = None
+        """Each pixel's gain at the start and at the end of its fade; None while the two are the same."""
+        self.sets_gain: NDArray[np.bool_] = np.zeros(count, bool)
+        """The pixels whose gain this fade moves, because a layer's own brightness is one of its ends."""
+
+    @property
+    def end(self) -> float:
+        return self.ramps.end
+
+    def start(self, where: Where, old: Blend, now: float, seconds: float | Floats) -> None:
+        """Start some pixels' fades. `old` and any array of seconds cover the whole layer."""
+        self.color[where], self.opacity[where] = old[0][where], old[1][where]
+        self.ramps.start(where, now, seconds)
+        if self.gains is not None:
+            self.gains[where], self.sets_gain[where] = 1, False
+
+    def set_gains(self, where: Where, gains: Floats, sets_gain: NDArray[np.bool_]) -> None:
+        """Give the fades that have just been started their gains. Both arrays cover the whole layer."""
+        if self.gains is None:
+            self.gains = np.ones_like(gains)
+        self.gains[where], self.sets_gain[where] = np.maximum(gains[where], _LEAST_GAIN), sets_gain[where]
+
+    def stop(self, where: Where) -> None:
+        self.ramps.stop(where)
+        self.opacity[where], self.sets_gain[where] = 0, False
+
+    def old_share(self, now: float) -> Floats:
+        """Return, as a column, the share of each pixel's colour that is still the old.
+
+        The gain multiplies that colour, so each end is weighted by its own gain. The light then goes
+        straight from one end to the other, where a dim white that becomes a bright red would flash.
+        """
+        share = self.ramps.remaining(now)
+        if self.gains is not None:
+            old, new = share * self.gains[:, 0], (1 - share) * self.gains[:, 1]
+            share = old / (old + new)
+        return share.astype(np.float32)[:, None]
 
     def resized(self, source: Index) -> "PixelFades":
-        """Return the fades of a layer whose pixels were these of this one."""
+        """Return a copy for another number of pixels. `source` gives the old pixel for each new one."""
         other = PixelFades(0)
-        vars(other).update({name: array[source] for name, array in vars(self).items()})
+        other.ramps, other.sets_gain = self.ramps.resized(source), self.sets_gain[source]
+        other.color, other.opacity = self.color[source], self.opacity[source]
+        other.gains = None if self.gains is None else self.gains[source]
         return other

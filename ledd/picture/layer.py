@@ -80,11 +80,12 @@ class Layer:
         """0 stands for the strip's."""
         self.fades: PixelFades | None = None
         self.fade_out_s = PerPixel(target.count, 0)
-        self.hidden_on: set[str] = set()
-        """The targets on whose LEDs it does not show, because they were turned off by force."""
+        self.hidden_on: frozenset[str] = frozenset()
+        """The targets on whose LEDs it does not show, as the table of what is forced off last said."""
         self._expires_at = PerPixel(target.count, math.inf)
         self._last_drawn: Where = WHOLE
         self._all_covered = False
+        self._peaks: list[int] | None = None
         self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
 
@@ -93,9 +94,25 @@ class Layer:
         return self.fades is not None or (self.pattern is not None and self.pattern.moves)
 
     @property
+    def sets_gain(self) -> bool:
+        """Whether it may give its LEDs another gain than the dimmers do."""
+        return self.options.brightness is not None or bool(self.fades and self.fades.sets_gain.any())
+
+    @property
     def leaving(self) -> bool:
         """Whether all that is left of it is a fade-out."""
         return not self._all_covered and not self.covered.any()
+
+    @property
+    def lasts(self) -> bool:
+        """Whether any of it stays until it is released."""
+        return not self.leaving and self.last_expiry == math.inf
+
+    @property
+    def peaks(self) -> list[int]:
+        """The highest level of each channel."""
+        self._peaks = self._peaks or [int(column.max()) for column in self.pixels.T]
+        return self._peaks
 
     @property
     def next_expiry(self) -> float:
@@ -123,12 +140,12 @@ class Layer:
         elif self.has_white:
             part[:, 3] = 0
             self.has_white = where is not WHOLE
-        self.pattern, self.has_temperature = None, False
+        self.pattern, self.has_temperature, self._peaks = None, False, None
 
-    def set_pattern(self, pattern: Pattern, now: float) -> None:
-        """Show a pattern. A running effect goes on from where it is, whatever its new colour or speed."""
+    def set_pattern(self, pattern: Pattern, now: float, restart: bool) -> None:
+        """Show a pattern. Without `restart`, a running effect goes on, whatever its new colour or speed."""
         old = self.pattern
-        if old and old.effect == pattern.effect and not self.leaving:
+        if old and old.effect == pattern.effect and not (self.leaving or restart):
             self._pattern_since = now - (now - self._pattern_since) * old.speed / pattern.speed
         else:
             self._pattern_since = now
@@ -158,7 +175,7 @@ class Layer:
         """Bring the pattern up to this time, and return its levels before rounding."""
         if self.pattern and now != self._drawn_at and (self.pattern.moves or math.isnan(self._drawn_at)):
             self._exact, self._drawn_at = self.draw_pattern(self.pattern, now), now
-            self.pixels[:] = self._exact.round()
+            self.pixels[:], self._peaks = self._exact.round(), None
         return self._exact
 
     def cover(self, where: Where, options: LayerOptions, now: float) -> bool:
@@ -187,7 +204,7 @@ class Layer:
             self._paused_until = until
             self._expires_at.value = self._expires_at.value + delay_s
             if self.fades:
-                self.fades.delay(delay_s)
+                self.fades.ramps.delay(delay_s)
 
     def expiring(self) -> Where:
         """Return the pixels whose timeout ends first."""

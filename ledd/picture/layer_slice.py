@@ -39,7 +39,7 @@ class LayerSlice:
         self.bits = as_bits(self.mask, reach.start)
         """The same as `mask`, with a bit for each of the strip's LEDs."""
         self.showing_bits = self.bits
-        """Those, and the LEDs from which it is still fading."""
+        """The LEDs that it covers, and those on which it is still fading out."""
         if fades:
             self.showing_bits |= as_bits(
                 self.to_leds(fades.opacity[:, 0] > 0) & self.segment.member, reach.start
@@ -62,7 +62,13 @@ class LayerSlice:
     @property
     def flat_gamma(self) -> float | None:
         """The gamma of all its pixels, or None if they differ, fade or lie between the 8-bit levels."""
-        return None if self.layer.fades or self.is_effect else self.gamma
+        return None if self.layer.fades or self.is_effect or self._vanishes else self.gamma
+
+    @property
+    def _vanishes(self) -> bool:
+        """Whether it is a colour that must stay lit, although its gamma leaves nothing even in 16 bits."""
+        layer = self.layer
+        return layer.options.keep_lit and 0 < FULL * (max(layer.peaks) / 255) ** (self.gamma or 1) < 1
 
     def pixels(self, now: float) -> Pixels:
         """Return the pixels in the strip's order and columns. This may be the layer's own array."""
@@ -108,6 +114,8 @@ class LayerSlice:
         if (gamma := self.gamma) and self.is_effect:
             exact = self._exact(now)
             return (256 * exact if gamma == 1 else FULL * (exact / 255) ** gamma).astype(np.uint16, order="C")
+        if self._vanishes:
+            return np.asarray(self.pixels(now) == max(self.layer.peaks), np.uint16)
         if gamma:
             return apply_gamma(self.pixels(now), gamma)
         gammas = self.to_leds(np.asarray(self.layer.gammas.value))[:, None]
@@ -119,7 +127,7 @@ class LayerSlice:
         color = self.levels(now) * opacity
         if not (fades := self.layer.fades):
             return color, opacity
-        old = self.to_leds(fades.remaining(self.layer.clock(now))) * self.segment.member[:, None]
+        old = self.to_leds(fades.old_share(self.layer.clock(now))) * self.segment.member[:, None]
         return (
             color + (self.to_leds(fades.color)[:, : color.shape[1]] - color) * old,
             opacity + (self.to_leds(fades.opacity) - opacity) * old,

@@ -1,8 +1,10 @@
 """Targets: which LED of which strip shows each pixel of a strip or a zone."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import accumulate
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -106,37 +108,41 @@ class Layout:
             for strip in setup.strips
         }
         self._rank = {name: rank for rank, name in enumerate(self.targets)}
-        self._overlapping = {name: self._find_overlapping(name) for name in self.targets}
+        firsts = dict(zip(setup.strips, accumulate((each.count for each in strips), initial=0), strict=False))
+        self.leds = {
+            name: sum(segment.bits << firsts[strip] for strip, segment in target.segments.items())
+            for name, target in self.targets.items()
+        }
+        """Each target's LEDs as the bits of one number, in which the strips follow each other."""
+        self._overlapping = {
+            name: [other for other, others in self.leds.items() if other != name and leds & others]
+            for name, leds in self.leds.items()
+        }
         self._holding = {
-            name: [other for other in others if self._holds(other, name)]
+            name: [other for other in others if not self.leds[name] & ~self.leds[other]]
             for name, others in self._overlapping.items()
         }
 
-    def _find_overlapping(self, name: str) -> list[str]:
-        found = {
-            other
-            for strip, segment in self.targets[name].segments.items()
-            for other in self.on_strip[strip]
-            if other != name and segment.bits & self.targets[other].segments[strip].bits
-        }
-        return sorted(found, key=self._rank.__getitem__)
+    def strips_of(self, names: Iterable[str]) -> set[str]:
+        return {strip for name in names for strip in self.targets[name].segments}
 
-    def _holds(self, outer: str, inner: str) -> bool:
-        segments = self.targets[outer].segments
-        return all(
-            strip in segments and not segment.bits & ~segments[strip].bits
-            for strip, segment in self.targets[inner].segments.items()
-        )
+    def leds_of(self, names: Iterable[str]) -> int:
+        """Return the LEDs of those of these targets that exist."""
+        return reduce(or_, (self.leds.get(name, 0) for name in names), 0)
 
     def overlap(self, one: str, other: str) -> bool:
-        return one == other or other in self._overlapping[one]
+        return bool(self.leds[one] & self.leds[other])
+
+    def overlapping(self, name: str) -> list[str]:
+        """Return the other targets that share LEDs with this one, from the widest."""
+        return self._overlapping[name]
 
     def holding(self, name: str) -> list[str]:
         """Return the other targets that have all of this one's LEDs, from the widest."""
         return self._holding[name]
 
     def around(self, name: str) -> list[str]:
-        """Return those of `holding` that count as wider than this target."""
+        """Return `holding` without the later of any targets that have the very same LEDs as this one."""
         return [other for other in self._holding[name] if self._rank[other] < self._rank[name]]
 
     def inside(self, name: str) -> list[str]:

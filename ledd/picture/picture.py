@@ -1,7 +1,8 @@
 """The whole picture: layers on targets in, one frame for each strip out."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from ledd.base.errors import LeddError
 from ledd.base.pixels import Pixels
 from ledd.config.setup import Setup
 from ledd.effects.pattern import Pattern
+from ledd.picture.crossfade import Crossfade
 from ledd.picture.dimmers import Dimmer, Dimmers
-from ledd.picture.fade import Floats, PixelFades, Where
+from ledd.picture.fade import Floats, Where
 from ledd.picture.layer import WHOLE, Layer, LayerOptions
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.layout import Layout
@@ -30,6 +32,8 @@ class Picture:
         self.dimmers = Dimmers()
         self.deadline = math.inf
         """`advance` has nothing to do before this."""
+        self.endings = 0
+        """Counts the layers that have been released or have timed out."""
         self._on_start: dict[str, Pattern] = {}
 
     def configure(self, setup: Setup, now: float) -> None:
@@ -63,23 +67,26 @@ class Picture:
         self._on_start = setup.on_start
 
     def set_pixels(
-        self, name: str, pixels: Pixels, offset: int, options: LayerOptions, now: float
+        self,
+        name: str,
+        pixels: Pixels,
+        offset: int,
+        options: LayerOptions,
+        now: float,
+        hidden_on: frozenset[str] = frozenset(),
     ) -> list[str]:
         layer = self._layer(name, options)
         smooth_s = layer.target.smooth_s if layer in self._slices and not layer.pattern else 0
-        where, fade_s = (
-            layer.where(offset, len(pixels)),
-            smooth_s if options.fade_s is None else options.fade_s,
-        )
-        # A stream that was hidden by force stays so. Anything else is new, and shows.
-        new = options.source != layer.options.source
-        return self._draw(layer, where, options, fade_s, now, new, lambda: layer.draw(pixels, where))
+        where = layer.where(offset, len(pixels))
+        fade_s = smooth_s if options.fade_s is None else options.fade_s
+        return self._draw(layer, where, options, fade_s, now, hidden_on, lambda: layer.draw(pixels, where))
 
-    def set_pattern(self, name: str, pattern: Pattern, options: LayerOptions, now: float) -> list[str]:
+    def set_pattern(
+        self, name: str, pattern: Pattern, options: LayerOptions, now: float, restart: bool = False
+    ) -> list[str]:
         layer = self._layer(name, options)
-        return self._draw(
-            layer, WHOLE, options, options.fade_s or 0, now, True, lambda: layer.set_pattern(pattern, now)
-        )
+        draw = partial(layer.set_pattern, pattern, now, restart)
+        return self._draw(layer, WHOLE, options, options.fade_s or 0, now, frozenset(), draw)
 
     def _layer(self, name: str, options: LayerOptions) -> Layer:
         layer = self.layers.get((name, options.priority))
@@ -99,19 +106,19 @@ class Picture:
         options: LayerOptions,
         fade_s: float,
         now: float,
-        new: bool,
+        hidden_on: frozenset[str],
         draw: Callable[[], None],
     ) -> list[str]:
-        faded = layer.fades is not None
-        shown_before = self._showing(layer) if faded else []
-        unhide = bool(layer.hidden_on) and (new or layer.leaving)
-        self._fade(layer, where, fade_s, now, rising=True)
+        faded, rehidden = layer.fades is not None, hidden_on != layer.hidden_on
+        shown_before = self._showing(layer) if faded or rehidden else []
+        fade = self._fade(layer, where, fade_s, now, rising=True)
         draw()
-        if unhide:
-            layer.hidden_on.clear()
-        if layer.cover(where, options, now) or unhide or faded or fade_s:
+        layer.hidden_on = hidden_on
+        if layer.cover(where, options, now) or rehidden or faded or fade_s:
             self._remask(layer)
         self._place(layer)
+        if fade:
+            fade.finish()
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
     def holds(self, name: str, options: LayerOptions) -> bool:
@@ -134,23 +141,35 @@ class Picture:
 
     def retime_fade(self, layer: Layer, fade_s: float, now: float) -> list[str]:
         """Have a layer's fade end after this time instead, going on from where it is."""
-        shown = self._showing(layer)
-        self._fade(layer, WHOLE, fade_s, now, rising=False)
-        self._remask(layer)
-        return shown
+        return self.hide(layer, layer.hidden_on, fade_s, now)
 
-    def hide(self, layer: Layer, names: set[str], fade_s: float, now: float) -> list[str]:
+    def hide(self, layer: Layer, names: frozenset[str], fade_s: float, now: float) -> list[str]:
         """Keep a layer from showing on these targets, and on no others."""
         shown = self._showing(layer)
-        self._fade(layer, WHOLE, fade_s, now, rising=False)
+        fade = self._fade(layer, WHOLE, fade_s, now, rising=False)
         layer.hidden_on = names
         self._remask(layer)
+        if fade:
+            fade.finish()
         return list({*shown, *self._showing(layer)})
 
-    def dim(self, name: str, dimmer: Dimmer, fade_s: float, now: float) -> list[str]:
-        strips = self.dimmers.change(name, dimmer, fade_s, now)
-        for strip in strips:
-            self.strips[strip].dimmed()
+    def dim(self, dimmers: Mapping[str, Dimmer | None], fade_s: float, now: float) -> list[str]:
+        """Set dimmers, where None stands for the config's."""
+        strips = self.layout.strips_of(dimmers)
+        # The colours that are fading there go on from where they are, towards the new gain.
+        layers = dict.fromkeys(each.layer for strip in strips for each in self.strips[strip].stack.visible)
+        fades = {
+            layer: self._fade(
+                layer, WHOLE, layer.fades.ramps.seconds_left(layer.clock(now)), now, rising=False
+            )
+            for layer in layers
+            if layer.fades
+        }
+        self.dimmers.change(dimmers, fade_s, now)
+        for layer, fade in fades.items():
+            self._remask(layer)
+            if fade:
+                fade.finish()
         return list(strips)
 
     def pause(self, strip: str, now: float, until: float) -> None:
@@ -182,29 +201,31 @@ class Picture:
 
     def _clear(self, layer: Layer, where: Where, fade_s: float | Floats, now: float) -> list[str]:
         shown = self._showing(layer)
-        self._fade(layer, where, fade_s, now, rising=False)
+        fade = self._fade(layer, where, fade_s, now, rising=False)
         layer.uncover(where)
+        self.endings += layer.leaving
         if layer.leaving and not layer.fades:
             self._remove(layer)
         else:
             self._remask(layer)
+        if fade:
+            fade.finish()
         return shown
 
-    def _fade(self, layer: Layer, where: Where, fade_s: float | Floats, now: float, rising: bool) -> None:
+    def _fade(
+        self, layer: Layer, where: Where, fade_s: float | Floats, now: float, rising: bool
+    ) -> Crossfade | None:
         """Have these pixels fade from what they show now, or with no time, stop fading."""
-        if not isinstance(fade_s, np.ndarray) and not fade_s:
-            if layer.fades:
-                layer.fades.stop(where)
-                layer.fades = layer.fades if layer.fades.end > now else None
-            return
-        fresh = PixelFades(layer.target.count)
-        old = fresh.color, fresh.opacity
-        for each in self._slices.get(layer, ()):
-            blend = self.strips[each.strip.name].stack.blend_on_top(each, now) if rising else each.blend(now)
-            for pixels, leds in zip(old, blend, strict=True):
-                each.segment.to_pixels(leds, pixels[:, : leds.shape[1]])
-        layer.fades = layer.fades or fresh
-        layer.fades.start(where, old, layer.clock(now), fade_s)
+        if isinstance(fade_s, np.ndarray) or fade_s:
+            slices = self._slices.get(layer) or self._slice(layer)
+            return Crossfade(layer, slices, self.strips, where, fade_s, now, rising)
+        if layer.fades:
+            layer.fades.stop(where)
+            layer.fades = layer.fades if layer.fades.end > now else None
+        return None
+
+    def _slice(self, layer: Layer) -> list[LayerSlice]:
+        return [LayerSlice(layer, self.strips[name].strip) for name in layer.target.segments]
 
     def put_on_top(self, layers: Iterable[Layer]) -> None:
         """Put these layers back above others of their priority that have just been drawn."""
@@ -218,9 +239,7 @@ class Picture:
         self.layers.pop(key, None)
         self.layers[key] = layer
         if layer not in self._slices:
-            self._slices[layer] = [
-                LayerSlice(layer, self.strips[name].strip) for name in layer.target.segments
-            ]
+            self._slices[layer] = self._slice(layer)
             self._remask(layer)
         for each in self._slices[layer]:
             self.strips[each.strip.name].stack.place(each)
@@ -252,6 +271,10 @@ class Picture:
         )
         return sorted(dict.fromkeys(found), key=lambda layer: -layer.options.priority)
 
+    def gives_light(self, layer: Layer, name: str, gain: float) -> bool:
+        """Return whether a still layer lights any of a target's strips at this gain, once it is rounded."""
+        return any(self.strips[strip].lights(layer, gain) for strip in self.targets[name].segments)
+
     def report(self, now: float) -> dict[str, TargetFacts]:
         targets: dict[str, TargetFacts] = {}
         for name in self.layout.names:
@@ -263,7 +286,6 @@ class Picture:
                 "strips": list(target.segments),
                 "hidden": target.hidden,
                 "shown_as": self.layout.shown_as(name),
-                "brightness": self.dimmers.settings[name].level,
                 "holder": holder.report(now) if holder else None,
                 "layers": [],
             }

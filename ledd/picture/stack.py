@@ -18,25 +18,25 @@ class Stack:
     def __init__(self, count: int, width: int) -> None:
         self.count = count
         self.width = width
-        self._slices: list[LayerSlice] = []
+        self.slices: list[LayerSlice] = []
         self._visible: list[LayerSlice] | None = None
 
     def _top_of(self, layer_slice: LayerSlice) -> int:
         priority = layer_slice.layer.options.priority
-        return bisect_right(self._slices, priority, key=lambda each: each.layer.options.priority)
+        return bisect_right(self.slices, priority, key=lambda each: each.layer.options.priority)
 
     def place(self, layer_slice: LayerSlice) -> None:
         """Put a slice above its equals."""
-        if self._slices and self._slices[-1] is layer_slice:
+        if self.slices and self.slices[-1] is layer_slice:
             return
         at = self._top_of(layer_slice)
-        if not at or self._slices[at - 1] is not layer_slice:
+        if not at or self.slices[at - 1] is not layer_slice:
             self.remove(layer_slice)
-            self._slices.insert(self._top_of(layer_slice), layer_slice)
+            self.slices.insert(self._top_of(layer_slice), layer_slice)
 
     def remove(self, layer_slice: LayerSlice) -> None:
-        if layer_slice in self._slices:
-            self._slices.remove(layer_slice)
+        if layer_slice in self.slices:
+            self.slices.remove(layer_slice)
         self.rearranged()
 
     def rearranged(self) -> None:
@@ -45,14 +45,31 @@ class Stack:
 
     def blend_on_top(self, layer_slice: LayerSlice, now: float) -> Blend:
         """Return what a slice must show above its equals for the picture to stay as it is now."""
+        color, opacity = self._blend_with_newer(layer_slice, now)
+        if opacity.all():
+            return color, opacity
+        # A fade beneath would show through on its way, so there the slice fades from a still of it.
+        segment = layer_slice.segment
+        under = [
+            each for each in self.slices[: self._top_of(layer_slice)] if each.showing_bits & segment.bits
+        ]
+        fading = np.zeros(self.count, bool)
+        for each in under:
+            if each is not layer_slice and each.layer.fades:
+                fading[each.segment.reach] |= each.segment.member
+        if (still := fading[segment.reach] & segment.member).any():
+            color[still], opacity[still] = self._compose(under, now)[segment.reach][still], 1
+        return color, opacity
+
+    def _blend_with_newer(self, layer_slice: LayerSlice, now: float) -> Blend:
         color, opacity = layer_slice.blend(now)
-        if layer_slice not in self._slices:
+        if layer_slice not in self.slices:
             return color, opacity
         over_color, through = (
             np.zeros((self.count, self.width), np.float32),
             np.ones((self.count, 1), np.float32),
         )
-        for newer in self._slices[self._slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
+        for newer in self.slices[self.slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
             if newer.showing_bits & layer_slice.segment.bits:
                 new_color, new_opacity = newer.blend(now)
                 reach = newer.segment.reach
@@ -68,7 +85,7 @@ class Stack:
         """From the bottom up, the slices of which any pixel shows."""
         if self._visible is None:
             bare, self._visible = -1, []
-            for layer_slice in reversed(self._slices):
+            for layer_slice in reversed(self.slices):
                 if bare & layer_slice.showing_bits:
                     self._visible.append(layer_slice)
                     if not layer_slice.layer.fades:
@@ -79,7 +96,7 @@ class Stack:
     def visible_on(self, bits: int, up_to_priority: int = 255) -> list[LayerSlice]:
         """Return the slices that will show on these LEDs when the fades are over, from the top."""
         found = []
-        for layer_slice in reversed(self._slices):
+        for layer_slice in reversed(self.slices):
             if bits & layer_slice.bits and layer_slice.layer.options.priority <= up_to_priority:
                 found.append(layer_slice)
                 if not (bits := bits & ~layer_slice.bits):
@@ -102,8 +119,11 @@ class Stack:
 
     def compose(self, now: float) -> Levels:
         """Return the frame in 16 bits, after each layer's gamma."""
+        return self._compose(self.visible, now)
+
+    def _compose(self, slices: list[LayerSlice], now: float) -> Levels:
         canvas = np.zeros((self.count, self.width), np.uint16)
-        for layer_slice in self.visible:
+        for layer_slice in slices:
             if layer_slice.layer.fades:
                 color, opacity = layer_slice.blend(now)
                 under = canvas[layer_slice.segment.reach]

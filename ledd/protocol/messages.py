@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from ledd.base.errors import LeddError, quote, suggest
+from ledd.base.names import matches
 
 VERSION = 1
 MAX_LINE_BYTES = 64 << 10
@@ -48,6 +49,9 @@ def pick_target(name: str | None, strips: Collection[str], targets: Collection[s
         return next(iter(strips))
     if name is None:
         raise LeddError("target_required", f"there are several strips: name a target. {suggest('', targets)}")
-    if name not in targets:
-        raise LeddError("unknown_target", f"unknown target {quote(name)}. {suggest(name, targets)}")
-    return name
+    if name in targets:
+        return name
+    if len(found := matches(name, targets)) != 1:
+        hint = suggest("", found) if found else suggest(name, targets)
+        raise LeddError("unknown_target", f"unknown target {quote(name)}. {hint}")
+    return found[0]

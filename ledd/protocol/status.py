@@ -104,6 +104,7 @@ class LightStatus(TypedDict):
     palette: str | None
     intensity: float
     brightness: float
+    share: float | None
     frames: bool
     off_after: float | None
 
@@ -123,12 +124,13 @@ class TargetFacts(ZoneFacts):
     strips: list[str]
     hidden: bool
     shown_as: str | None
-    brightness: float
     holder: LayerFacts | None
     layers: list[LayerStatus]
 
 
 class TargetStatus(TargetFacts):
+    brightness: float
+    stream: str | None
     light: LightStatus
 
 

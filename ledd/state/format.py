@@ -1,93 +1,49 @@
 """The state file's content, to and from the running lights. No I/O.
 
-Format 1 is a subset of format 2, which adds scenes, `absolute`, each effect's settings, temperatures
-and a null `look`.
+Format 3 has the lights' own values, and leaves out each field that has its default.
 """
 
 import json
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import Annotated
 
-from pydantic import Field, StrictBool, ValidationError
+from pydantic import Field, ValidationError
 
-from ledd.base.errors import LeddError
-from ledd.control.light_state import BLACK, LightState
+from ledd.control.light_state import UNSET, LightState, Look, States
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
-from ledd.control.scenes import Scene
-from ledd.effects.pattern import USUAL_INTENSITY, EffectName, Pattern
-from ledd.picture.dimmers import Dimmer
-from ledd.picture.layer import LayerOptions
-from ledd.picture.picture import ON_START
+from ledd.control.sleep_timers import Timer
 from ledd.protocol.messages import DEFAULT_PRIORITY
-from ledd.values.fields import AnyColor, Gamma, Priority, Share, Speed
+from ledd.values.fields import Priority, Share
 from ledd.values.validation import Model, explain, whole
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
-class SavedPattern(Model):
-    color: AnyColor | None
-    effect: EffectName | None
-    speed: Speed
-    palette: str | None = None
-    intensity: Share = USUAL_INTENSITY
-
-    def pattern(self) -> Pattern:
-        fields = {name: getattr(self, name) for name in SavedPattern.model_fields}
-        return Pattern(**fields) if self.color or self.effect else BLACK
+class SavedLight(Model):
+    state: LightState
+    configured_brightness: Share | None = None
+    """If the config has another by the next start, that one wins."""
+    timer: Timer | None = None
 
 
-class SavedLayer(SavedPattern):
+class SavedLayer(Model):
+    """A colour or an effect without a timeout, at another priority than the lights'."""
+
     target: str
     priority: Priority
-    gamma: Gamma | None
-
-
-class SavedDimmer(Model):
-    brightness: Share
-    absolute: StrictBool = False
-
-    def dimmer(self) -> Dimmer:
-        return Dimmer(self.brightness, self.absolute)
-
-
-class SavedTarget(SavedDimmer):
-    configured_brightness: Share
-    """If the config has another by the next start, that one wins."""
-    look: SavedPattern | None
-    """None for a light that has never been set."""
-    color: AnyColor
-    speeds: dict[EffectName, Speed] = Field(default_factory=dict)
-    palettes: dict[EffectName, str | None] = Field(default_factory=dict)
-    intensities: dict[EffectName, Share] = Field(default_factory=dict)
-
-    def effects(self) -> dict[str, Pattern]:
-        return {
-            name: Pattern(
-                None, name, speed, self.palettes.get(name), self.intensities.get(name, USUAL_INTENSITY)
-            )
-            for name, speed in self.speeds.items()
-        }
-
-
-class SavedScene(Model):
-    layers: list[SavedLayer]
-    targets: dict[str, SavedDimmer]
-
-    def scene(self) -> Scene:
-        patterns = {layer.target: (layer.pattern(), layer.gamma) for layer in self.layers}
-        return Scene(patterns, {name: saved.dimmer() for name, saved in self.targets.items()})
+    look: Look
 
 
 class State(Model):
     """The whole state file."""
 
-    version: Annotated[int, whole(1, FORMAT_VERSION)]
-    layers: list[SavedLayer]
-    targets: dict[str, SavedTarget]
-    scenes: dict[str, SavedScene] = Field(default_factory=dict)
+    version: Annotated[int, whole(FORMAT_VERSION, FORMAT_VERSION)]
+    lights: dict[str, SavedLight]
+    layers: list[SavedLayer] = Field(default_factory=list)
+    scenes: dict[str, States] = Field(default_factory=dict)
 
 
 class TooNew(Exception):
@@ -100,102 +56,90 @@ class Damaged(Exception):
 
 def decode(data: bytes) -> State:
     """Return a file's content, or raise TooNew or Damaged."""
+    version = FORMAT_VERSION
+    with suppress(ValueError, RecursionError, LookupError, TypeError):
+        if (found := json.loads(data.decode(errors="replace"))["version"]) > FORMAT_VERSION:
+            raise TooNew
+        version = found
+    model: type[Model] = State
     try:
-        return State.model_validate_json(data)
+        if version == FORMAT_VERSION:
+            return State.model_validate_json(data)
+        from ledd.state.format_2 import State2
+
+        model = State2
+        return State(version=FORMAT_VERSION, **State2.model_validate_json(data).migrated())
     except ValidationError as error:
-        with suppress(ValueError, RecursionError, LookupError, TypeError):
-            if json.loads(data.decode(errors="replace"))["version"] > FORMAT_VERSION:
-                raise TooNew from None
-        raise Damaged(next(explain(error, State))) from None
+        raise Damaged(next(explain(error, model))) from None
 
 
 def encode(state: State) -> bytes:
-    return json.dumps(state.model_dump(), indent=1).encode()
+    return json.dumps(state.model_dump(exclude_defaults=True)).encode()
 
 
-def scenes_in(state: State) -> dict[str, Scene]:
-    return {name: saved.scene() for name, saved in state.scenes.items()}
+def scenes_in(state: State) -> dict[str, States]:
+    return dict(state.scenes)
 
 
 def kept_targets(renderer: Renderer) -> list[str]:
     """Return the targets that are saved: strips with `restore`, and zones that lie wholly on such."""
-    strips, targets = renderer.setup.strips, renderer.picture.targets
+    strips, targets = renderer.setup.strips, renderer.layout.targets
     return [
         name for name, target in targets.items() if all(strips[s].config.restore for s in target.segments)
     ]
 
 
-def _layer(target: str, priority: int, pattern: Pattern, gamma: float | None) -> dict[str, Any]:
-    return {"target": target, "priority": priority, "gamma": gamma, **vars(pattern)}
+def _configured_brightness(renderer: Renderer, name: str) -> float:
+    strip = renderer.setup.strips.get(name)
+    return strip.config.brightness if strip else 1
 
 
-def _dimmer(dimmer: Dimmer) -> dict[str, Any]:
-    return {"brightness": dimmer.level, "absolute": dimmer.absolute}
-
-
-def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, Scene]) -> State:
-    kept, dimmers, targets = kept_targets(renderer), renderer.picture.dimmers, {}
-    for name in kept:
-        state = lights.states.get(name, LightState())
-        targets[name] = _dimmer(dimmers.settings[name]) | {
-            "configured_brightness": dimmers.configured[name],
-            "look": vars(state.pattern) if name in lights.states else None,
-            "color": state.color,
-            "speeds": {effect: last.speed for effect, last in state.effects.items()},
-            "palettes": {effect: last.palette for effect, last in state.effects.items()},
-            "intensities": {effect: last.intensity for effect, last in state.effects.items()},
-        }
-    layers = [_layer(*key, *value) for key, value in lights.untimed.items() if key[0] in targets]
-    saved_scenes = {
-        name: {
-            "layers": [_layer(light, DEFAULT_PRIORITY, *value) for light, value in scene.patterns.items()],
-            "targets": {light: _dimmer(dimmer) for light, dimmer in scene.dimmers.items()},
-        }
-        for name, scene in scenes.items()
+def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, States]) -> State:
+    states, timers = (
+        {name: lights.states.get(name, UNSET) for name in kept_targets(renderer)},
+        lights.timers.left(),
+    )
+    # Counting from 1 keeps the file the same when a light is drawn again as it was.
+    ranks = {
+        drawn: rank for rank, drawn in enumerate(sorted({each.drawn for each in states.values()} - {0}), 1)
     }
-    fields = {"layers": layers, "targets": targets, "scenes": saved_scenes}
-    return State.model_validate({"version": FORMAT_VERSION, **fields})
+    saved = {
+        name: SavedLight.model_construct(
+            state=replace(state, drawn=ranks.get(state.drawn, 0)),
+            configured_brightness=_configured_brightness(renderer, name),
+            timer=timers.get(name),
+        )
+        for name, state in states.items()
+    }
+    layers = [
+        SavedLayer.model_construct(target=name, priority=priority, look=look)
+        for (name, priority), look in lights.lasting.items()
+        if name in saved and renderer.picture.layers[name, priority].lasts
+    ]
+    return State.model_construct(version=FORMAT_VERSION, lights=saved, layers=layers, scenes=dict(scenes))
 
 
 def merge(old: State | None, new: State, deleted_scenes: Collection[str]) -> State:
-    """Return `new`, with the other targets and scenes of `old`, which another config may have saved."""
+    """Return `new`, with the other lights and scenes of `old`, which another config may have saved."""
     if old is None:
         return new
-    layers = [layer for layer in old.layers if layer.target not in new.targets] + new.layers
+    layers = [layer for layer in old.layers if layer.target not in new.lights] + new.layers
     scenes = {name: scene for name, scene in old.scenes.items() if name not in deleted_scenes} | new.scenes
-    return new.model_copy(update={"layers": layers, "targets": old.targets | new.targets, "scenes": scenes})
+    return new.model_copy(update={"lights": old.lights | new.lights, "layers": layers, "scenes": scenes})
 
 
 def restore(state: State, names: Collection[str], renderer: Renderer, lights: Lights) -> None:
-    """Bring these targets' saved state back, beneath what has been drawn or dimmed since the start."""
-    _restore_patterns(state, names, renderer, lights)
-    dimmers = renderer.picture.dimmers
-    dimmed = {name: dimmers.settings[name] for name in dimmers.touched}
-    for name in renderer.picture.targets:
-        saved, wanted = state.targets.get(name), dimmed.get(name)
-        if not wanted and name in names and saved and saved.configured_brightness == dimmers.configured[name]:
-            wanted = saved.dimmer()
-        if wanted and wanted != dimmers.settings[name]:  # a strip's dimmer carries its zones' along
-            renderer.dim(name, wanted)
-
-
-def _restore_patterns(state: State, names: Collection[str], renderer: Renderer, lights: Lights) -> None:
-    drawn = {key: layer for key, layer in renderer.picture.layers.items() if layer.options != ON_START}
-    untimed, states = dict(lights.untimed), dict(lights.states)
-    for layer in state.layers:
-        key, own = (layer.target, layer.priority), layer.priority == DEFAULT_PRIORITY
-        if layer.target not in names or key in untimed or (own and layer.target in states):
-            continue
-        if key not in drawn:
-            with suppress(LeddError):  # the cap on layers
-                options = LayerOptions("restored", layer.priority, gamma=layer.gamma, keep_lit=own)
-                lights.set_pattern(layer.target, layer.pattern(), options)
-        elif own:  # a light's colour outlasts the frames or the notification in its place
-            lights.untimed[key] = (layer.pattern(), layer.gamma)
-    renderer.picture.put_on_top(drawn.values())
-    for key in untimed:
-        lights.untimed[key] = lights.untimed.pop(key)
-    for name, saved in state.targets.items():
-        if name in names and saved.look:
-            lights.states[name] = LightState(saved.look.pattern(), saved.color, saved.effects())
-    lights.states |= states
+    """Bring these targets' saved state back, beneath what has been set since the start."""
+    saved = {name: light for name, light in state.lights.items() if name in names}
+    states = {
+        name: light.state
+        if light.configured_brightness == _configured_brightness(renderer, name)
+        else replace(light.state, dimmer=None, share=False)
+        for name, light in saved.items()
+    }
+    layers = {
+        (layer.target, layer.priority): layer.look
+        for layer in state.layers
+        if layer.target in names and layer.priority != DEFAULT_PRIORITY
+    }
+    lights.restore(states, layers, {name: light.timer for name, light in saved.items() if light.timer})

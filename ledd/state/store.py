@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -20,6 +21,8 @@ log = logging.getLogger(__name__)
 SETTLE_S = 1
 REST_S = 5
 """The least time from one write of the lights to the next, and between two tries after a failure."""
+TIMER_REST_S = 60
+"""A running sleep timer is saved again after a tenth of what is left of it, but no sooner than this."""
 
 
 class StateStore:
@@ -36,33 +39,45 @@ class StateStore:
         self._kept = set(kept_targets(renderer))
         self._unread: set[str] | None = self._kept
         """While the file has yet to be read, the targets to restore from it. Nothing is written till then."""
+        self._unfound: set[str] = set()
+        """The targets that had no file to be restored from. One may appear before the first write."""
         self._saved: State | None = None
         """What needs no write."""
         self._changed_scenes: set[str] = set()
         """The scenes that the file may have wrong. A write can fail after it has replaced the file."""
         self._timer: asyncio.Handle | None = None
+        self._timer_at = math.inf
         self._queued = False
         self._rest_until = 0.0
         disk.run_first(self._attempt(self._start()))
-        lights.on_change, scenes.store = self.changed, self._sync_soon
+        self._revision = lights.revision
+        renderer.on_change.add(self._changed)
+        scenes.store = self._sync_soon
 
     def _start(self) -> Job[None]:
         yield from self._read()
         self._saved = capture(self._renderer, self._lights, self._scenes.saved)
 
-    def changed(self) -> None:
-        if self._kept:
-            self._sync_later()
+    def _changed(self) -> None:
+        if self._lights.revision != self._revision:
+            self._revision = self._lights.revision
+            if self._kept:
+                self._sync_within(SETTLE_S)
 
-    def _sync_later(self) -> None:
-        if not (self._timer or self._queued or self._disk.closed):
-            delay_s = max(SETTLE_S, self._rest_until - time.monotonic())
-            self._timer = asyncio.get_running_loop().call_later(delay_s, self._sync_soon)
+    def _sync_within(self, seconds: float) -> None:
+        when = max(time.monotonic() + seconds, self._rest_until)
+        if when < self._timer_at and not (self._queued or self._disk.closed):
+            self._cancel_timer()
+            self._timer = asyncio.get_running_loop().call_later(when - time.monotonic(), self._sync_soon)
+            self._timer_at = when
 
-    def _sync_soon(self) -> None:
+    def _cancel_timer(self) -> None:
         if self._timer:
             self._timer.cancel()
-            self._timer = None
+        self._timer, self._timer_at = None, math.inf
+
+    def _sync_soon(self) -> None:
+        self._cancel_timer()
         if not self._queued:
             self._disk.add(self._queued_sync())
             self._queued = True
@@ -84,8 +99,11 @@ class StateStore:
         else:
             self._report((yield from off_loop(damage_notice, self._path)))
         if self.error:
-            self._rest_until = time.monotonic() + REST_S
-            self._sync_later()
+            self._sync_within(REST_S)
+        if left_s := [
+            timer.left_s for name, timer in self._lights.timers.left().items() if name in self._kept
+        ]:
+            self._sync_within(max(TIMER_REST_S, min(left_s) / 10))
 
     def _report(self, error: str | None) -> None:
         if error == self.error:
@@ -105,16 +123,17 @@ class StateStore:
         self._take_up((yield from off_loop(read_state, self._renderer.setup, self._in_use())))
 
     def _take_up(self, state: State | None) -> None:
-        names, self._unread = self._unread or set(), None
-        if names or not state:
+        names = (self._unread or set()) | (self._unfound & self._kept)
+        if names if state else self._unread is not None:
             self._saved = None
+        self._unread, self._unfound = None, set() if state else names
         if state:
             restore(state, names, self._renderer, self._lights)
             self._scenes.saved = scenes_in(state) | self._scenes.saved
             self._renderer.announce_change()
 
     def _sync(self) -> Job[None]:
-        if self._unread is not None:
+        if self._unread is not None or self._unfound:
             yield from self._read()
         changes, scenes = list(self._scenes.waiting), self._scenes.wanted()
         self._changed_scenes.update(change.name for change in changes)
@@ -123,7 +142,7 @@ class StateStore:
             if state != self._saved:
                 self._saved, self._rest_until = None, time.monotonic() + REST_S
                 yield from off_loop(write_state, self._path, state, self._changed_scenes - scenes.keys())
-                self._saved = state
+                self._saved, self._unfound = state, set()
         self._changed_scenes.clear()
         self._scenes.confirm(scenes, len(changes))
 

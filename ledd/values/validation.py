@@ -7,6 +7,7 @@ from typing import Any, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
 
 from ledd.base.errors import quote, suggest
+from ledd.base.names import is_name
 from ledd.values.durations import parse_duration
 
 LENIENT = {"lenient": True}
@@ -93,7 +94,7 @@ def explain(
 
 
 def plain(key: str) -> str:
-    return key if key and key.isprintable() and len(key) <= 64 else quote(key)
+    return key if is_name(key) else quote(key)
 
 
 def _sentence(found: Mapping[str, Any], model: type[BaseModel]) -> str:

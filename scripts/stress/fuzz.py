@@ -15,8 +15,6 @@ import atheris
 
 # It names each module that it instruments, which only the run itself need show.
 with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else nullcontext():
-    from pydantic import ValidationError
-
     from ledd.base.errors import LeddError
     from ledd.capture import chart
     from ledd.capture.judge import judge
@@ -38,8 +36,7 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.picture.picture import Picture
     from ledd.protocol.framing import Parser
     from ledd.protocol.messages import encode
-    from ledd.state.format import State
-    from ledd.values.validation import explain
+    from ledd.state import format as state_format
     from ledd.wire.boards import BOARDS
     from ledd.wire.chips import builtin_chips
     from tests.capture.analyser import seeds as capture_seeds
@@ -110,10 +107,9 @@ def mqtt(data):
 
 
 def state(data):
-    try:
-        State.model_validate_json(data)
-    except ValidationError as error:
-        list(explain(error, State))
+    with suppress(state_format.Damaged, state_format.TooNew):
+        written = state_format.encode(state_format.decode(data))
+        state_format.State.model_validate_json(written)
 
 
 def headers(data):

@@ -80,3 +80,24 @@ def test_scenes(house):
         run(house, command)
     assert (run(house, "scene list"), house.shown()) == ("warm\n", [RED] * 4)
     assert "unknown scene 'cold'" in refusal(house.ledd("scene", "apply", "cold"))
+
+
+@pytest.mark.parametrize("step", ["brightness +10% -t a", "on -b +10% -t a", "brightness +10% -t desk -t a"])
+@pytest.mark.parametrize("setting", ["on red -b 40% -t desk -t a", "on red -b 40%"])
+def test_a_step_goes_on_from_what_the_leds_get(house, setting, step):
+    run(house, setting)
+    run(house, step)
+    assert house.shown()[0] == (128, 0, 0)
+
+
+@pytest.mark.parametrize("step", ["brightness +10% -t a", "on -b +10% -t a"])
+def test_a_zone_that_was_set_as_a_share_steps_as_a_share(house, step):
+    for command in ("on red -b 40%", "brightness 40% -t a", step):
+        run(house, command)
+    assert house.shown()[0] == (51, 0, 0)
+
+
+def test_off_under_a_script_names_force(house):
+    with house.connect() as script:
+        script.frame([BLUE] * 4, "desk", source="script", timeout=600)
+    assert "script is drawing, and will light it again. To keep it dark, add --force" in run(house, "off")

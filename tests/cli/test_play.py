@@ -115,3 +115,44 @@ def test_effects_are_listed_previewed_and_started_with_a_palette(start):
     assert "Did you mean 'aurora'" in refusal(daemon.ledd("effects", "arora"))
     refusal(daemon.ledd("effect", "gradient", "--palette", "flag", "--intensity", "100%"), 0)
     assert daemon.shown()[::3] == [RED, BLUE]
+
+
+@contextmanager
+def showing_a_long_frame(sign, *options):
+    (sign.folder / "slow.gif").write_bytes(
+        picture("GIF", [[RED] * 2] * 2, [[BLUE] * 2] * 2, duration=600_000)
+    )
+    command = [LEDD, "play", "slow.gif", "--loop", *options]
+    with subprocess.Popen(
+        command, env=sign.env, cwd=sign.folder, stderr=subprocess.PIPE, text=True
+    ) as player:
+        try:
+            sign.wait_shown([RED] * 4)
+            yield player
+        finally:
+            player.kill()
+
+
+@pytest.mark.parametrize("priority", ["100", "200"])
+def test_off_ends_the_command_even_in_a_long_frame(sign, priority):
+    with showing_a_long_frame(sign, "-p", priority) as player:
+        assert refusal(sign.ledd("off"), 0) == ""
+        assert player.wait(60) == 0
+        assert "sign has been set to something else" in player.stderr.read()
+    assert sign.shown() == [BLACK] * 4
+
+
+def test_the_light_comes_back_when_the_command_above_it_is_killed(sign):
+    sign.client.fill("lime")
+    with showing_a_long_frame(sign, "-p", "200") as player:
+        player.kill()
+        sign.wait_shown([GREEN] * 4)
+
+
+def test_the_command_waits_for_a_daemon_that_restarts_and_shows_its_frame_again(sign):
+    with showing_a_long_frame(sign) as player:
+        sign.stop()
+        sign.start()
+        sign.wait_shown([RED] * 4)
+        sign.client.off()
+        assert player.wait(60) == 0

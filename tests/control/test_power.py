@@ -281,3 +281,16 @@ def test_an_error_in_a_measurement_is_answered(wired):
     world = wired()
     break_once(world, MemoryError())
     assert world.refusal("clock", target="desk")["code"] == "bus_failed"
+
+
+def test_a_reload_may_drop_a_strip_whose_relay_closes_in_the_same_turn(wired, monkeypatch):
+    world = wired(Supply(("shelf",), gpio=17), shelf=Strip())
+    configure, other = world.daemon.renderer.configure, Peer(world)
+
+    def light_and_configure(*arguments):
+        other.session.receive(b'{"op": "fill", "target": "shelf", "color": "red"}\n')
+        configure(*arguments)
+
+    monkeypatch.setattr(world.daemon.renderer, "configure", light_and_configure)
+    world.rewire(Circuit())
+    assert send(world, color="red")["ok"]

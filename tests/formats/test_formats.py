@@ -5,6 +5,8 @@ import shutil
 import tomllib
 from pathlib import Path
 
+import pytest
+
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, DESK
 from tests.rig.datasheets import colors
@@ -56,14 +58,51 @@ def test_state_format_2_opens_whole(make_world):
     assert world.shown == [(51, 0, 0, 0)] * 2 + [(0, 0, 64, 0)] * 2
 
 
-def test_state_format_1_is_written_back_as_format_2_with_nothing_lost(make_world):
+def test_state_format_3_opens_whole(make_world):
     world = make_world(DESK + "restore = true\n" + zone("left", 0, 2))
-    shutil.copy(HERE / "state-1.json", world.state_file)
-    world.start().do("scene", action="save", name="any")
-    old, new = (json.loads(path.read_text()) for path in (HERE / "state-1.json", world.state_file))
-    assert new["version"] == 2
-    for layer, written in zip(old["layers"], new["layers"], strict=True):
-        assert layer.items() <= written.items()
-    for name, target in old["targets"].items():
-        assert target.pop("look").items() <= new["targets"][name]["look"].items()
-        assert target.items() <= new["targets"][name].items()
+    shutil.copy(HERE / "state-3.json", world.state_file)
+    assert world.start().bus.history == [[BLACK] * 2 + [(32, 0, 0)] * 2]
+    desk, left = world.target(), world.target("left")
+    assert desk["light"]["off_after"] == 600
+    assert desk["brightness"] == 0.2
+    assert desk["layers"][1]["look"]["speed"] == 2
+    assert left["light"]["share"] == 0.5
+    assert left["light"]["kelvin"] == 2700
+    world.do("light", target="left", effect="chase")
+    assert world.target("left")["light"]["palette"] == "ice"
+    world.do("scene", action="apply", name="Café")
+    assert world.shown == [(0, 0, 102)] * 2 + [BLACK] * 2
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_each_state_format_is_written_back_with_nothing_lost(make_world, version):
+    def all_there_is_to_see(world):
+        seen = [world.status()["targets"], world.shown]
+        for request in ({"on": True}, {"effect": "fire"}, {"effect": "chase"}, {"effect": "off"}):
+            for name in ("left", "desk"):
+                world.wait(1).do("light", target=name, off_after=0, **request)
+                seen.append({name: each["light"] for name, each in world.status()["targets"].items()})
+        for name in sorted(set(world.status()["scenes"]) - {"new"}):
+            world.do("scene", action="apply", name=name)
+            seen.append(world.shown)
+        return seen
+
+    config = DESK + "restore = true\n" + zone("left", 0, 2)
+    world = make_world(config)
+    shutil.copy(HERE / f"state-{version}.json", world.state_file)
+    world.start().do("scene", action="save", name="new")
+    written = world.state_file.read_bytes()
+    expected = all_there_is_to_see(world)
+    world.stop()
+    world.state_file.write_bytes(written)
+    assert json.loads(written)["version"] == 3
+    assert all_there_is_to_see(world.start()) == expected
+
+
+def test_lights_of_format_2_that_the_config_lacks_outlast_the_migration(make_world):
+    world = make_world(DESK.replace("desk", "shelf") + "restore = true")
+    shutil.copy(HERE / "state-2.json", world.state_file)
+    world.start().fill("red")
+    world.restart(DESK + "restore = true\n" + zone("left", 0, 2))
+    assert world.target()["light"]["kelvin"] == 3000
+    assert world.target("left")["light"]["brightness"] == 0.4

@@ -16,8 +16,12 @@ def played(count, frame_s, wire_s):
         shown.append((int(data), now[0]))
         wait(wire_s)
 
-    with patch("time.monotonic", lambda: now[0]), patch("time.sleep", lambda seconds: wait(seconds + 0.001)):
-        play((Timed(b"%d" % number, frame_s) for number in range(count)), show)
+    with patch("time.monotonic", lambda: now[0]):
+        play(
+            (Timed(b"%d" % number, frame_s) for number in range(count)),
+            show,
+            lambda seconds: wait(seconds + 0.001),
+        )
     return shown, now[0]
 
 

@@ -51,7 +51,7 @@ def test_brightness_and_white_balance_multiply():
 def test_a_zones_brightness_multiplies_its_strips_and_can_fade():
     canvas = Canvas(strip(2, "brightness = 0.5") + zone("left", 0, 1))
     canvas.fill([200, 0, 0])
-    canvas.picture.dim("left", Dimmer(0.2), 2, 0)
+    canvas.picture.dim({"left": Dimmer(0.2)}, 2, 0)
     assert [canvas.reds(at) for at in (0, 1, 2)] == [[100, 100], [60, 100], [20, 100]]
     assert canvas.rendered.again_s is None
 

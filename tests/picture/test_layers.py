@@ -104,11 +104,9 @@ def test_a_reload_keeps_layers_fades_and_live_brightness(canvas):
     canvas.fill(red(100))
     canvas.fill(red(200), "left", fade_s=4)
     canvas.fill("blue", "middle")
-    canvas.picture.dim("desk", Dimmer(0.5), 0, 0)
+    canvas.picture.dim({"desk": Dimmer(0.5)}, 0, 0)
     canvas.configure(strip(5) + zone("left", 0, 2), at=1)
     assert canvas.reds(2) == [75, 75, 50, 50, 50]
-    canvas.configure(strip(5, "brightness = 0.1"), at=9)
-    assert canvas.reds(9) == [10] * 5
 
 
 LEDS = {"desk": [0, 1, 2, 3], "left": [0, 1], "middle": [1, 2]}

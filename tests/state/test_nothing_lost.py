@@ -83,7 +83,8 @@ def test_a_tilde_is_the_home_folder_and_a_file_in_a_folder_of_that_name_still_op
     assert saved.restart(f'state_file = "~/x.json"\n{KEPT}').shown == [(51, 0, 0)] * 4
     saved.fill("blue")
     saved.stop()
-    assert json.loads((tmp_path / "home/x.json").read_text())["layers"][0]["color"] == [0, 0, 255, 0]
+    desk = json.loads((tmp_path / "home/x.json").read_text())["lights"]["desk"]
+    assert desk["state"]["look"]["pattern"]["color"] == [0, 0, 255, 0]
 
 
 @pytest.mark.parametrize("how", ["frame", "network input"])

@@ -209,3 +209,24 @@ def test_the_commands_work_with_a_daemon_that_lacks_the_key(world, monkeypatch):
     del status["state_error"]
     assert list(status_lines(status)) == lines
     assert doctor_on(status, monkeypatch).ok
+
+
+@pytest.mark.parametrize("reload", [False, True])
+def test_a_file_that_appears_after_the_start_is_read_before_it_is_written(make_world, reload):
+    world = make_world(HOUSE, chains=[(0, 4), (1, 2)]).start()
+    world.fill("lime", "shelf")
+    world.stop()
+    away = world.state_file.rename(world.folder / "away")
+    world.start().wait(20)
+    away.replace(world.state_file)
+    if reload:
+        world.reload(HOUSE)
+    world.fill("blue", "desk")
+    assert world.wait(10).restart().buses[1].colors == [GREEN] * 2
+
+
+def test_a_file_that_was_set_aside_does_not_delay_a_save(make_world):
+    world = make_world(KEPT)
+    (world.folder / "state.json.damaged").write_text("{")
+    world.start().wait(20.1).fill("red")
+    assert world.wait(1.1).state_file.exists()

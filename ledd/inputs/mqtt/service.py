@@ -118,9 +118,10 @@ class Service:
         return self._entities[1]
 
     def _wanted(self) -> dict[str, str]:
+        lights = self._control.lights.report()
         states = {
             self._topics.state(object_id(name)): json.dumps(
-                discovery.light_state(self._control.lights.report(name), discovery.color_mode(target))
+                discovery.light_state(lights.status(name), discovery.color_mode(target))
             )
             for name, target in self._control.renderer.picture.targets.items()
             if not target.hidden

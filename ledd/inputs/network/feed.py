@@ -15,6 +15,7 @@ from ledd.protocol.status import InputStatus
 K = TypeVar("K")
 V = TypeVar("V")
 MAX_SENDERS = 16
+NEARLY_DARK = 0.25
 
 
 class Drop(Exception):
@@ -29,10 +30,10 @@ class Drop(Exception):
 class Sink(Protocol):
     """What an input needs of the renderer."""
 
-    def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> None: ...
+    def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> object: ...
     def holds(self, name: str, options: LayerOptions) -> bool: ...
     def prolong(self, name: str, options: LayerOptions) -> None: ...
-    def release(self, name: str, priority: int) -> None: ...
+    def release(self, name: str, priority: int) -> object: ...
 
 
 def remember(table: dict[K, V], key: K, value: V) -> None:
@@ -49,7 +50,9 @@ class Feed:
     def __init__(self, setup: InputSetup, sink: Sink) -> None:
         config = setup.config
         self.setup = setup
-        self.options = LayerOptions(config.protocol, config.priority, setup.timeout_s, None, config.gamma)
+        self.options = LayerOptions(
+            config.protocol, config.priority, setup.timeout_s, None, config.gamma, config.brightness
+        )
         self.gains: tuple[float, ...] | None = None
         self.packets = self.frames = 0
         self.drops: Counter[str] = Counter()
@@ -152,13 +155,22 @@ class Feed:
         if self.frames and self._holds_layer:
             self._sink.release(self.setup.target, self.options.priority)
 
-    def report(self, now: float) -> InputStatus:
+    def _dim_advice(self, level: float | None) -> str | None:
+        if not self.frames or self.options.brightness is not None or level is None or level > NEARLY_DARK:
+            return None
+        return (
+            f"{self.setup.target} is dimmed to {level:.0%}, and so are these frames. To show them "
+            "whatever the lamp is set to, give this input brightness = 1."
+        )
+
+    def report(self, now: float, dimmed_to: float | None) -> InputStatus:
+        """`dimmed_to` is the target's brightness, if that has been set to less than the config gives it."""
         return {
             **self.setup.report(),
             "senders": [
                 {"address": host, "idle_s": round(now - at, 1)} for host, at in self._senders.items()
             ],
-            "advice": self.advice,
+            "advice": " ".join(filter(None, (self.advice, self._dim_advice(dimmed_to)))) or None,
             "packets": self.packets,
             "frames": self.frames,
             "drops": dict(self.drops),

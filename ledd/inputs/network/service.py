@@ -1,7 +1,7 @@
 """All the network inputs of a config. Nothing listens unless the config names it."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from ledd.config.address import Address
@@ -46,8 +46,8 @@ class NetworkInputs:
                 feed.release()
         self._settled = self._feeds
 
-    def report(self) -> list[InputStatus]:
-        return [feed.report(time.monotonic()) for feed in self._feeds]
+    def report(self, dimmed_to: Callable[[str], float | None]) -> list[InputStatus]:
+        return [feed.report(time.monotonic(), dimmed_to(feed.setup.target)) for feed in self._feeds]
 
     def close(self) -> None:
         self.configure([])

@@ -1,0 +1,25 @@
+"""Keep a program that streams going while the daemon restarts. Standard library only."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from ledd.base.errors import LeddError
+from ledd.client.client import Client
+
+RESTART_S = 15
+
+
+def despite_restart(client: Client, socket: str | None, act: Callable[[Client], object]) -> Client:
+    """Call `act` with the client, or with a new one once the daemon is back. Return the one that served."""
+    deadline = time.monotonic() + RESTART_S
+    while True:
+        try:
+            act(client)
+            return client
+        except LeddError as error:
+            if error.code != "disconnected" or time.monotonic() > deadline:
+                raise
+        time.sleep(0.2)
+        with suppress(LeddError):
+            client = Client(socket)

@@ -1,0 +1,125 @@
+"""What the lights show: their states, or the stream or the notification that lies over them. No I/O."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ledd.control.force_off import LayerKey
+from ledd.control.light_rules import Cover, House
+from ledd.control.light_state import BLACK, WHITE, LightState, Look
+from ledd.control.sleep_timers import Timer
+from ledd.effects.builtin import EFFECTS
+from ledd.effects.pattern import Pattern
+from ledd.picture.layer import Layer
+from ledd.picture.picture import Picture
+from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.protocol.status import LightStatus
+
+
+@dataclass(frozen=True)
+class LightReport:
+    """A view of the lights at one moment."""
+
+    house: House
+    picture: Picture
+    playing: Collection[LayerKey]
+    timers: Mapping[str, Timer]
+
+    def _top_layer(self, name: str, up_to_priority: int = 255) -> Layer | None:
+        """Return the top layer that shows on the light, and is its own or that of a light around it."""
+        holding = self.house.layout.holding(name)
+        layers = self.picture.layers_on(name, up_to_priority)
+        return next(
+            (each for each in layers if each.target.name == name or each.target.name in holding), None
+        )
+
+    def _gain(self, layer: Layer | None, level: float) -> float:
+        return level if layer is None or layer.options.brightness is None else layer.options.brightness
+
+    def _gives_light(self, layer: Layer, name: str, level: float) -> bool:
+        """An effect or a stream that passes through black counts as lit."""
+        gain, options = self._gain(layer, level), layer.options
+        if layer.pattern:
+            moves = bool(layer.pattern.effect)
+        else:
+            moves = bool(options.timeout_s) or (layer.target.name, options.priority) in self.playing
+        return gain > 0 if moves else self.picture.gives_light(layer, name, gain)
+
+    def cover(self, name: str, level: float | None) -> Cover:
+        """Return what keeps the light from showing its state, at this brightness or else at its own."""
+        level = level or self.house.level(name) or 1
+        top = self._top_layer(name, DEFAULT_PRIORITY)
+        if top and top.options.timeout_s:
+            return Cover.PASSING
+        if top and not top.pattern:
+            return Cover.FRAMES if self._gives_light(top, name, level) else Cover.PASSING
+        if top and top.pattern != BLACK and not self._gives_light(top, name, level):
+            return Cover.TOO_FAINT
+        blanked = (each for each in self.picture.layers_on(name, DEFAULT_PRIORITY) if not each.pattern)
+        return Cover.NONE if all(self._gives_light(each, name, 1) for each in blanked) else Cover.PASSING
+
+    def status(self, name: str) -> LightStatus:
+        house, top = self.house, self._top_layer(name)
+        memory, look, level = house.memory(name), house.last_look(name)[1], house.level(name)
+        pattern = look.pattern
+        above = bool(top and top.options.priority > DEFAULT_PRIORITY)
+        covered = bool(top and (above or not top.pattern or top.options.timeout_s))
+        on = self._gives_light(top, name, level) if top else level > 0
+        notification = bool(top and above and top.options.timeout_s)  # which is no setting
+        if top and top.pattern and covered and on and not notification:
+            memory, pattern = memory.remembering(top.pattern), top.pattern
+        own_color = None if pattern.palette else pattern.color
+        effect_color = (own_color or EFFECTS[pattern.effect].color) if pattern.effect else None
+        return {
+            "on": on and (covered or house.is_on(name)),
+            "color": list(memory.color or WHITE),
+            "kelvin": pattern.kelvin,
+            "effect": pattern.effect,
+            "effect_color": list(effect_color) if effect_color else None,
+            "speed": pattern.speed,
+            "palette": pattern.palette,
+            "intensity": pattern.intensity,
+            "brightness": level if covered or look.brightness is None else look.brightness,
+            "share": house.dimmer(name).level
+            if house[name].share and name not in house.setup.strips
+            else None,
+            "frames": bool(top and on and not top.pattern),
+            "off_after": self.timers[name].left_s if name in self.timers else None,
+        }
+
+    def scene(self) -> dict[str, LightState]:
+        """Return the states that give this picture, without its notifications and streams above."""
+        house = self.house
+        scene = {
+            name: replace(
+                house[name],
+                on=False if name in house.setup.strips else None,
+                drawn=0,
+                dimmer=house.dimmer(name),
+            )
+            for name in house.layout.targets
+        }
+        layers = sorted(self.picture.layers.values(), key=lambda layer: layer.options.priority)
+        for drawn, layer in enumerate(layers, 1):
+            if look := self._lasting_look(layer):
+                name, on = layer.target.name, look.pattern != BLACK
+                scene[name] = replace(scene[name], on=on, drawn=drawn, look=look if on else scene[name].look)
+        return scene
+
+    def _lasting_look(self, layer: Layer) -> Look | None:
+        name, priority = layer.target.name, layer.options.priority
+        if priority > DEFAULT_PRIORITY or layer.leaving:
+            return None
+        if layer.options.timeout_s:
+            state = self.house[name]
+            return state.shown if priority == DEFAULT_PRIORITY and state.on is not None else None
+        return Look.of(layer.pattern or self._in_place_of_frames(layer), layer.options)
+
+    def _in_place_of_frames(self, layer: Layer) -> Pattern:
+        """Return the light's own colour, with no higher level than the frame and no more light in all."""
+        color = self.house.memory(layer.target.name).color or WHITE
+        mean = float(np.sum(layer.pixels, dtype=np.int64)) / layer.target.count
+        scale = min(max(layer.peaks) / (max(color) or 1), mean / (sum(color) or 1))
+        red, green, blue, white = (int(level * scale + 1e-9) for level in color)
+        return Pattern(color if scale >= 1 else (red, green, blue, white))
