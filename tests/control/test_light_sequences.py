@@ -128,7 +128,9 @@ def test_a_target_matches_in_any_case_where_that_leaves_no_doubt(make_world):
     assert "Left, LEFT" in world.refusal("fill", color="red", target="left")["message"]
 
 
-@pytest.mark.parametrize("name", ["👨\u200d👩\u200d👧 time", "\U0001fae9", "film\u00a0night", "می\u200cخواب"])
+@pytest.mark.parametrize(
+    "name", ["👨\u200d👩\u200d👧 time", "\U0001fae9", "film\u00a0night", "\u0645\u06cc\u200c\u062e\u0648"]
+)
 def test_names_may_have_joined_and_new_emoji_and_other_spaces(make_world, name):
     world = make_world(DESK + zone(f'"{name}"', 0, 2)).start()
     world.fill("red", name, source=name)

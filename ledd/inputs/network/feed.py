@@ -163,7 +163,7 @@ class Feed:
             "whatever the lamp is set to, give this input brightness = 1."
         )
 
-    def report(self, now: float, dimmed_to: float | None) -> InputStatus:
+    def report(self, now: float, dimmed_to: float | None = None) -> InputStatus:
         """`dimmed_to` is the target's brightness, if that has been set to less than the config gives it."""
         return {
             **self.setup.report(),
