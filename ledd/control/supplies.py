@@ -12,6 +12,12 @@ from ledd.protocol.status import SupplyLoadFacts
 NEGLIGIBLE_MA = 0.05
 
 
+def _worth_a_frame(demand_ma: float, granted_ma: float, spare_ma: float) -> bool:
+    # The last little bit always counts: without it, a faint picture can round to black.
+    no_longer_limited = granted_ma < demand_ma <= spare_ma
+    return no_longer_limited or abs(min(spare_ma, demand_ma) - granted_ma) > NEGLIGIBLE_MA
+
+
 class Supplies:
     """Grants each strip its share of a supply, but no more than the other strips have let go of.
 
@@ -29,7 +35,7 @@ class Supplies:
         self._limits = limits
         self._demands_ma = {name: dict.fromkeys(supply.leds, 0.0) for name, supply in supplies.items()}
         self._granted_ma = {name: dict.fromkeys(supply.leds, 0.0) for name, supply in supplies.items()}
-        """For the last frame, and no more than it wanted."""
+        """What each strip's last frame was allowed of each supply, up to its demand."""
 
     def demand(self, strip: str, demands_ma: Mapping[str, float]) -> None:
         for supply, demand_ma in demands_ma.items():
@@ -48,7 +54,7 @@ class Supplies:
             strip
             for supply, demands_ma in self._demands_ma.items()
             for strip, spare_ma in self._spare_ma(supply).items()
-            if abs(min(spare_ma, demands_ma[strip]) - self._granted_ma[supply][strip]) > NEGLIGIBLE_MA
+            if _worth_a_frame(demands_ma[strip], self._granted_ma[supply][strip], spare_ma)
         }
 
     def _latched_ma(self, supply: str, strip: str) -> float:
