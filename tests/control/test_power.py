@@ -298,7 +298,7 @@ def test_a_reload_may_drop_a_strip_whose_relay_closes_in_the_same_turn(wired, mo
 
 def test_a_faint_strip_gets_all_its_light_back_when_its_supply_is_no_longer_just_short(wired):
     world = wired(Supply(("desk", "shelf"), max_ma=100), shelf=Strip(count=6))
-    world.fill([1, 1, 1], "shelf")
-    world.fill([46, 46, 46], "desk")  # 102 mA in all
+    world.fill([46, 46, 46], "desk")
+    world.wait(1).fill([1, 1, 1], "shelf")  # 102 mA in all
     world.wait(1).fill([40, 40, 40], "desk")
     assert world.wait(1).colors("shelf")[:6] == [(1, 1, 1)] * 6
