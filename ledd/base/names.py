@@ -13,9 +13,11 @@ def is_name(text: str) -> bool:
     """Return whether text is safe to show as a name. Unlike `isprintable`, this allows what is merely new."""
     import unicodedata
 
-    return 0 < len(text) <= MAX_NAME_CHARS and not any(
-        unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or char in _DIRECTION_CONTROLS for char in text
-    )
+    if len(text) > MAX_NAME_CHARS or not _DIRECTION_CONTROLS.isdisjoint(text):
+        return False
+    categories = set(map(unicodedata.category, text))
+    is_invisible = categories <= {"Cf"}
+    return not is_invisible and categories.isdisjoint(("Cc", "Cs", "Zl", "Zp"))
 
 
 def tidy(name: str) -> str:

@@ -59,9 +59,12 @@ def on(
             wanted = level
             if known and level is not None:
                 wanted, as_share = _stepped(known[name], level)
-                if as_share:
+                strip_is_lit = any(known[strip]["brightness"] for strip in known[name]["strips"])
+                if as_share and wanted and strip_is_lit:
                     client.brightness(wanted, name, fade=fields["fade"])
                     wanted = None
+                elif as_share and wanted:  # no share of 0 gives light
+                    wanted = max(0, level)
             client.light(name, on=True, color=" ".join(color) or None, brightness=wanted, **fields)
             say_why_unseen(client, name, DEFAULT_PRIORITY)
 
@@ -106,7 +109,7 @@ def brightness(
 
         def show(name: str) -> None:
             own, real = known[name]["brightness"], known[name]["light"]["brightness"]
-            is_share = name not in known[name]["strips"] and abs(own - real) > 0.005
+            is_share = known[name]["light"].get("share") is not None and abs(own - real) > 0.005
             text = f"{own:.0%} of its strip's, which makes {real:.0%}" if is_share else f"{real:.0%}"
             click.echo(text if len(targets or known) == 1 else f"{name}: {text}")
 

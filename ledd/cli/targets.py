@@ -60,7 +60,7 @@ def say_why_unseen(client: Client, target: str | None, priority: int, turning_of
         )
     elif turning_off and priority == DEFAULT_PRIORITY and (stream := about.get("stream")):
         click.echo(
-            f"{name}: {stream} is drawing, and will light it again. To keep it dark, add --force.", err=True
+            f"{name}: {stream} has just drawn on it, and may again. To keep it dark, add --force.", err=True
         )
     if not turning_off and about["light"].get("brightness", about["brightness"]) == 0:
         dimmed = next(

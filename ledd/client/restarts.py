@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 from ledd.base.errors import LeddError
 from ledd.client.client import Client
@@ -12,14 +11,14 @@ RESTART_S = 15
 
 def despite_restart(client: Client, socket: str | None, act: Callable[[Client], object]) -> Client:
     """Call `act` with the client, or with a new one once the daemon is back. Return the one that served."""
-    deadline = time.monotonic() + RESTART_S
+    deadline, connected = time.monotonic() + RESTART_S, True
     while True:
         try:
+            client = client if connected else Client(socket)
             act(client)
             return client
         except LeddError as error:
-            if error.code != "disconnected" or time.monotonic() > deadline:
+            if error.code not in ("disconnected", "no_daemon") or time.monotonic() > deadline:
                 raise
+        connected = False
         time.sleep(0.2)
-        with suppress(LeddError):
-            client = Client(socket)

@@ -21,6 +21,8 @@ from ledd.protocol.messages import FORMATS, VERSION
 from ledd.protocol.status import DaemonFacts, Status
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
+PLAYING = ""
+"""The key under which a caller's playback is undone. The others are strips, and none has this name."""
 
 
 class Caller(Protocol):
@@ -101,7 +103,7 @@ class Control:
                 renderer.after_shown(target.segments, done)
             case requests.Play():
                 key = renderer.target(request.target).name, request.priority
-                caller.on_leave("", lambda: lights.playbacks.leave(caller))
+                caller.on_leave(PLAYING, lambda: lights.playbacks.leave(caller))
                 lights.playbacks.start(caller, key)
                 answer({})
             case requests.Scene():

@@ -7,10 +7,9 @@ import numpy as np
 
 from ledd.control.force_off import LayerKey
 from ledd.control.light_rules import Cover, House
-from ledd.control.light_state import BLACK, WHITE, LightState, Look
+from ledd.control.light_state import BLACK, DARK, WHITE, LightState, Look
 from ledd.control.sleep_timers import Timer
 from ledd.effects.builtin import EFFECTS
-from ledd.effects.pattern import Pattern
 from ledd.picture.layer import Layer
 from ledd.picture.picture import Picture
 from ledd.protocol.messages import DEFAULT_PRIORITY
@@ -114,12 +113,24 @@ class LightReport:
         if layer.options.timeout_s:
             state = self.house[name]
             return state.shown if priority == DEFAULT_PRIORITY and state.on is not None else None
-        return Look.of(layer.pattern or self._in_place_of_frames(layer), layer.options)
+        return Look.of(layer.pattern, layer.options) if layer.pattern else self._in_place_of_frames(layer)
 
-    def _in_place_of_frames(self, layer: Layer) -> Pattern:
-        """Return the light's own colour, with no higher level than the frame and no more light in all."""
-        color = self.house.memory(layer.target.name).color or WHITE
-        mean = float(np.sum(layer.pixels, dtype=np.int64)) / layer.target.count
-        scale = min(max(layer.peaks) / (max(color) or 1), mean / (sum(color) or 1))
-        red, green, blue, white = (int(level * scale + 1e-9) for level in color)
-        return Pattern(color if scale >= 1 else (red, green, blue, white))
+    def _in_place_of_frames(self, layer: Layer) -> Look:
+        """Return the light's own look, dimmed to no higher level than the frame and no more light in all."""
+        house, name = self.house, layer.target.name
+        look, level = house.last_look(name)[1], house.level(name)
+        gamma = house.setup.strips[next(iter(layer.target.segments))].config.gamma
+        frame = (layer.pixels / 255) ** (layer.options.gamma or gamma) * self._gain(layer, level)
+        color = WHITE if look.pattern.effect else look.pattern.color
+        own = (np.array(color) / 255) ** (look.gamma or gamma)
+        if not own.any():
+            return DARK
+        most = min(frame.max() / own.max(), frame.sum() / len(frame) / own.sum())
+        if most >= (level if look.brightness is None else look.brightness):
+            return look
+        peak_level = int(255 * own.max() * most + 1e-9)
+        return (
+            replace(look, brightness=float(peak_level / 255 / own.max()), keep_lit=False)
+            if peak_level
+            else DARK
+        )

@@ -37,8 +37,8 @@ class Change(NamedTuple):
     name: str
     request: Light
     cover: Cover = Cover.NONE
-    together: bool = False
-    """Whether it counts as one with a request for a light around this one."""
+    before_wider: States | None = None
+    """If it counts as one with a request for a wider light, the states before that request."""
 
 
 class Fill(NamedTuple):
@@ -159,7 +159,7 @@ class House:
 
 
 def apply(house: House, request: Request) -> House:
-    after = replace(house, states=dict(house.states))
+    after = replace(house, states=dict(house.states))  # the helpers below change this copy alone
     match request:
         case Change():
             _change(after, request)
@@ -187,20 +187,28 @@ def sets_anew(request: Request) -> bool:
 
 def ends_timer(before: House, after: House, request: Request, name: str) -> bool:
     """Return whether a request ends the sleep timer of this light."""
-    if before.is_on(name) and not after.is_on(name):
-        return True
-    if not (isinstance(request, Change | Fill) and sets_anew(request)):
+    if isinstance(request, Release):  # a script may go on drawing in the light's place
         return False
-    turned_off = after[request.name].on is False
-    within = request.name == name or request.name in after.layout.holding(name)
-    return within if turned_off else request.name in after.layout.around(name)
+    if (before.is_on(name) and not after.is_on(name)) or (before.level(name) and not after.level(name)):
+        return True
+    if isinstance(request, Recall):
+        set_now = [each for each in after.layout.holding(name) if after[each].drawn != before[each].drawn]
+        set_itself = after[name].drawn != before[name].drawn
+    elif isinstance(request, Change | Fill) and sets_anew(request):
+        set_now = [request.name] if request.name in after.layout.holding(name) else []
+        set_itself = request.name == name
+    else:
+        return False
+    turned_off = bool(set_now or set_itself) and not after.is_on(name)
+    return turned_off or any(after[each].on for each in set_now if each in after.layout.around(name))
 
 
 def with_saved(house: House, saved: States) -> House:
     """Return the lights with their saved states, beneath whatever has been set since the start."""
     after = replace(house, states=dict(house.states))
-    lowest = min([0, *(state.drawn for state in house.states.values())])
-    below = lowest - 1 - max([0, *(state.drawn for state in saved.values())])
+    lowest_present = min([0, *(state.drawn for state in house.states.values())])
+    highest_saved = max([0, *(state.drawn for state in saved.values())])
+    shift = lowest_present - 1 - highest_saved
     for name, state in saved.items():
         if (since := house[name]).drawn > 0:  # a light that was only turned off still has its saved look
             effects = {**state.effects, **since.effects}
@@ -213,7 +221,7 @@ def with_saved(house: House, saved: States) -> House:
                 share=state.share,
             )
         elif state.drawn:
-            state = replace(state, drawn=state.drawn + below)
+            state = replace(state, drawn=state.drawn + shift)
         after.states[name] = state
     for name in house.layout.targets:
         if dimmer := house[name].dimmer:
@@ -279,19 +287,26 @@ def _turn_on(house: House, name: str, look: Look, may_join: bool, dark_zones_too
 
 
 def _change(house: House, change: Change) -> None:
-    name, request, cover, together = change
+    name, request, cover, before_wider = change
     lit, old = house.is_on(name), house.last_look(name)[1]
+    keeps_own_look = False
+    if request.on and before_wider is not None:  # "on" means the look that the wider request has replaced
+        earlier = replace(house, states=dict(before_wider)).last_look(name)[1]
+        old, keeps_own_look = earlier, earlier.pattern != old.pattern
     look = _restyled(house, change, old)
+    is_new_look = request.color or request.effect or (look.pattern != old.pattern and (lit or request.on))
     if request.on is False:
         _give(house, name, Look(BLACK))
-    elif request.color or request.effect or (look.pattern != old.pattern and (lit or request.on)):
-        _give(house, name, look, may_join=together and cover is Cover.NONE)
-    elif request.on and cover is not Cover.FRAMES:
+    elif is_new_look or keeps_own_look:
+        _give(house, name, look, may_join=before_wider is not None and cover is Cover.NONE)
+    elif request.on and cover is Cover.FRAMES:
+        _turn_zones_on(house, name)
+    elif request.on:
         partly_off = any(place.look is None for place in house.over(name))
         if not lit or partly_off or cover is not Cover.NONE or look.brightness != old.brightness:
             _turn_on(house, name, look, may_join=cover is Cover.NONE, dark_zones_too=True)
-    elif lit and cover is not Cover.PASSING and cover is not Cover.FRAMES:
-        if request.brightness and (cover is Cover.TOO_FAINT or look.brightness != old.brightness):
+    elif lit and cover in (Cover.NONE, Cover.TOO_FAINT):
+        if look.brightness != old.brightness or (request.brightness and cover is Cover.TOO_FAINT):
             _turn_on(house, name, look, may_join=False, dark_zones_too=False)
     elif not lit and (look.pattern, look.brightness) != (old.pattern, old.brightness):
         _note_look(house, name, look)
@@ -299,16 +314,40 @@ def _change(house: House, change: Change) -> None:
             _place(house, name, None)
 
     if request.brightness is not None:
+        _drop_looks_brightness(house, name, redraw=cover in (Cover.NONE, Cover.TOO_FAINT))
         _dim(house, name, Dimmer(request.brightness, absolute=name not in house.setup.strips))
     elif request.turns_on and not house.level(name):
         _undim(house, name)
+
+
+def _turn_zones_on(house: House, name: str) -> None:
+    """Turn on the dark zones of a light that shows frames. One with no look of its own shows the frames."""
+    for place in house.over(name):
+        if not place.look and place.name in house.layout.inside(name):
+            state = house[place.name]
+            _place(house, place.name, True if state.look and not state.follows else None)
+
+
+def _drop_looks_brightness(house: House, name: str, redraw: bool) -> None:
+    """Have a light's new brightness replace any that came with its look, or with a look of its zones."""
+    shown = []
+    for each in (name, *house.layout.inside(name)):
+        if (look := house[each].look) and look.brightness is not None:
+            _set(house, each, look=replace(look, brightness=None))
+            shown += [house[each].drawn] if house[each].on and redraw else []
+    # What lay above those layers must be drawn again too, to stay above them.
+    for each in sorted((name, *house.layout.overlapping(name)), key=lambda each: house[each].drawn):
+        if shown and house[each].on is not None and house[each].drawn >= min(shown):
+            _place(house, each, house[each].on)
 
 
 def _restyled(house: House, change: Change, look: Look) -> Look:
     """Return the light's look after a request. What the request leaves out stays as it is."""
     request, memory = change.request, house.memory(change.name)
     pattern = look.pattern
-    if change.together and request.effect:  # the wider light's request must not cost it its own settings
+    if (
+        change.before_wider is not None and request.effect
+    ):  # the wider light's request must not cost it its own settings
         memory = replace(memory, effects={**memory.effects, **house[change.name].effects})
         pattern = Pattern(memory.color or WHITE)
     pattern = _merged(pattern, memory, request)
@@ -366,9 +405,8 @@ def _recall(house: House, scene: States) -> None:
     """A light that the scene has off keeps its present look, since that is what "on" brings back."""
     known = {name: state for name, state in scene.items() if name in house.layout.targets}
     saved = replace(house, beneath={}, states=known)
-    for (
-        name
-    ) in house.layout.targets:  # from the widest, because a strip's brightness carries its zones' along
+    # From the widest, because a strip's brightness carries its zones' along.
+    for name in house.layout.targets:
         if name in known:
             _dim(house, name, saved.dimmer(name), known[name].share)
     for name, state in sorted(known.items(), key=lambda item: item[1].drawn):

@@ -95,16 +95,18 @@ class Lights:
 
     def change(self, name: str, request: Light, source: str) -> None:
         """Carry out a `light` request."""
-        commands = self._together.add(Command(name, request, source), self._renderer.layout, time.monotonic())
+        command = Command(name, request, source, self.states)
+        commands = self._together.add(command, self._renderer.layout, time.monotonic())
         self._change(*commands[0])
-        for command, together in commands[1:]:
+        for command, wider in commands[1:]:
             with suppress(LeddError):  # the cap on layers
-                self._change(command, together)
+                self._change(command, wider)
 
-    def _change(self, command: Command, together: bool) -> None:
-        (name, request, source), renderer = command, self._renderer
-        fade_s, report = request.fade or 0, self.report()
-        change = rules.Change(name, request, report.cover(name, request.brightness), together)
+    def _change(self, command: Command, wider: Command | None = None) -> None:
+        name, request, source, _ = command
+        renderer, fade_s, report = self._renderer, request.fade or 0, self.report()
+        earlier = wider.states_before if wider else None
+        change = rules.Change(name, request, report.cover(name, request.brightness), earlier)
         # In the dark nobody sees the brightness change, and a long fade would outlast the next "on".
         dark = not (report.house.is_on(name) or renderer.is_lit(name))
         self._carry_out(change, source, request.fade, 0 if dark else fade_s)
@@ -123,7 +125,8 @@ class Lights:
     def _sleep(self, name: str, fade_s: float | None, source: str) -> None:
         self._together.clear()
         try:
-            self._change(Command(name, Light(op="light", on=False, force=True, fade=fade_s), source), False)
+            off = Light(op="light", on=False, force=True, fade=fade_s)
+            self._change(Command(name, off, source, self.states))
         except LeddError as error:
             log.error("%s: the sleep timer cannot turn it off: %s", name, error)
 
@@ -200,8 +203,16 @@ class Lights:
         self._together.clear()
         self._changed()
 
-    def restore(self, saved: States, lasting: Mapping[LayerKey, Look], timers: Mapping[str, Timer]) -> None:
-        """Bring these back, beneath all that has been set or drawn since the start."""
+    def restore(
+        self,
+        saved: States,
+        lasting: Mapping[LayerKey, tuple[Look, frozenset[str]]],
+        timers: Mapping[str, Timer],
+    ) -> None:
+        """Bring these back, beneath all that has been set or drawn since the start.
+
+        Each lasting layer comes with the lights on which it is forced off.
+        """
         since = {key: layer for key, layer in self._picture.layers.items() if layer.options != ON_START}
         untouched = [name for name in saved if self.states.get(name, UNSET).drawn <= 0]
         before = self.house()
@@ -214,13 +225,15 @@ class Lights:
             },
             0,
         )
-        restored = {key: look for key, look in lasting.items() if key not in since}
+        restored = {key: look for key, (look, _) in lasting.items() if key not in since}
         with suppress(LeddError):  # the cap on layers
             for name in sorted(untouched, key=lambda name: after[name].drawn):
                 if after[name].on is not None and (name, DEFAULT_PRIORITY) not in since:
                     self._draw_light(name, after[name], RESTORED)
             for (name, priority), look in restored.items():
                 self._renderer.set_pattern(name, look.pattern, look.options(RESTORED, priority))
+                if hidden_on := lasting[name, priority][1]:
+                    self._renderer.hide_pattern((name, priority), hidden_on)
         self._picture.put_on_top(since.values())
         self.states, self.lasting = after.states, restored | self.lasting
         for name in (timers.keys() & untouched) - set(self.timers):

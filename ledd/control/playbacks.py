@@ -37,7 +37,7 @@ class Playbacks:
         """Raise LeddError if this connection's playback has been ended."""
         if self._playbacks and (playback := self._playbacks.get(caller)) and playback.ended:
             raise LeddError(
-                "ended", f"Playing has ended, because {playback.key[0]} has been set to something else."
+                "ended", f"Playing on {playback.key[0]} has ended, because a light there has been set."
             )
 
     def playing(self) -> set[LayerKey]:

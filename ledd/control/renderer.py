@@ -14,6 +14,7 @@ from ledd.base.pixels import Pixels, rows
 from ledd.config.setup import Setup
 from ledd.control.blackout import record_blackout
 from ledd.control.force_off import ForceOff, Hidden, LayerKey
+from ledd.control.light_state import BLACK
 from ledd.control.power import Power
 from ledd.control.supplies import Supplies
 from ledd.effects.pattern import Pattern
@@ -100,9 +101,10 @@ class Renderer:
     def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> list[str]:
         now = self._now()
         if hidden_on := self._forced.frame(name, options, now):
-            # Nothing of it would show, and it would replace the light's own black.
+            key = name, options.priority
             wholly_hidden = not self.layout.leds[name] & ~self.layout.leds_of(hidden_on)
-            if wholly_hidden and not self.has_frames((name, options.priority)):
+            has_its_layer = self.has_frames(key) and self.picture.layers[key].hidden_on == hidden_on
+            if wholly_hidden and not has_its_layer:  # it would only replace something that does show
                 return list(self.layout.targets[name].segments)
         return self._changed(self.picture.set_pixels(name, pixels, offset, options, now, hidden_on))
 
@@ -113,10 +115,16 @@ class Renderer:
     def set_pattern(
         self, name: str, pattern: Pattern, options: LayerOptions, restart: bool = False
     ) -> list[str]:
-        strips = self.picture.set_pattern(name, pattern, options, self._now(), restart)
-        if options.priority != DEFAULT_PRIORITY:
-            self.end_stream((name, options.priority))
+        now = self._now()
+        strips = self.picture.set_pattern(name, pattern, options, now, restart)
+        if options.priority != DEFAULT_PRIORITY or pattern != BLACK:  # that black may be a forced off
+            self._forced.pattern((name, options.priority), now)
         return self._changed(strips)
+
+    def hide_pattern(self, key: LayerKey, hidden_on: frozenset[str]) -> None:
+        """Have a colour or an effect forced off on these lights, as it was before a restart."""
+        self._forced.pattern(key, self._now(), hidden_on)
+        self._hide({key: hidden_on}, 0)
 
     def holds(self, name: str, options: LayerOptions) -> bool:
         return self.picture.holds(name, options)
@@ -141,7 +149,7 @@ class Renderer:
         return self._forced.streams(self.layout, time.monotonic())
 
     def force_off(self, name: str, fade_s: float) -> None:
-        self._hide(self._forced.hide(name, self.picture.layers, self.layout, self._now()), fade_s)
+        self._hide(self._forced.hide(name, self.layout, self._now()), fade_s)
 
     def unhide(self, name: str, fade_s: float) -> None:
         self._hide(self._forced.unhide({name, *self.layout.inside(name)}), fade_s)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ledd.control.light_state import States
 from ledd.control.requests import Light
 from ledd.picture.layout import Layout
 
@@ -13,6 +14,7 @@ class Command(NamedTuple):
     name: str
     request: Light
     source: str
+    states_before: States
 
 
 class Together:
@@ -22,10 +24,10 @@ class Together:
         self._recent: dict[tuple[str, frozenset[str]], tuple[float, Command]] = {}
         """The latest of each kind for each light, so that a slider that is dragged takes one place."""
 
-    def add(self, command: Command, layout: Layout, now: float) -> list[tuple[Command, bool]]:
+    def add(self, command: Command, layout: Layout, now: float) -> list[tuple[Command, Command | None]]:
         """Return what to carry out: the command, and then once more those of the zones that it covers.
 
-        Each comes with whether a light around its own has a request too.
+        Each is paired with the first recent command for a wider light, if there is one.
         """
         key = command.name, frozenset(field for field, value in command.request if value is not None)
         self._recent = {
@@ -33,16 +35,16 @@ class Together:
             for other, (at, each) in self._recent.items()
             if now - at <= TOGETHER_S and other != key
         }
-        names = {name for name, _ in self._recent}
-        again = [
-            (each, True)
-            for zone in layout.narrower(command.name)
-            if zone in names
-            for _, each in self._recent.values()
-            if each.name == zone
-        ]
+        ranks = {zone: rank for rank, zone in enumerate(layout.narrower(command.name))}
+        again = [each for _, each in self._recent.values() if each.name in ranks]
+        again.sort(key=lambda each: ranks[each.name])
         self._recent[key] = now, command
-        return [(command, not names.isdisjoint(layout.around(command.name))), *again]
+        wider = self._first_for(set(layout.around(command.name)))
+        first = wider or self._first_for({command.name})
+        return [(command, wider), *((each, first) for each in again)]
+
+    def _first_for(self, names: set[str]) -> Command | None:
+        return next((each for _, each in self._recent.values() if each.name in names), None)
 
     def clear(self) -> None:
         """Forget them, because something else has set the lights since."""

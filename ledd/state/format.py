@@ -35,6 +35,8 @@ class SavedLayer(Model):
     target: str
     priority: Priority
     look: Look
+    hidden_on: tuple[str, ...] = ()
+    """The lights on which it is forced off."""
 
 
 class State(Model):
@@ -112,9 +114,11 @@ def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, States]) ->
         for name, state in states.items()
     }
     layers = [
-        SavedLayer.model_construct(target=name, priority=priority, look=look)
+        SavedLayer.model_construct(
+            target=name, priority=priority, look=look, hidden_on=tuple(sorted(layer.hidden_on))
+        )
         for (name, priority), look in lights.lasting.items()
-        if name in saved and renderer.picture.layers[name, priority].lasts
+        if name in saved and (layer := renderer.picture.layers[name, priority]).lasts
     ]
     return State.model_construct(version=FORMAT_VERSION, lights=saved, layers=layers, scenes=dict(scenes))
 
@@ -138,7 +142,7 @@ def restore(state: State, names: Collection[str], renderer: Renderer, lights: Li
         for name, light in saved.items()
     }
     layers = {
-        (layer.target, layer.priority): layer.look
+        (layer.target, layer.priority): (layer.look, frozenset(layer.hidden_on))
         for layer in state.layers
         if layer.target in names and layer.priority != DEFAULT_PRIORITY
     }

@@ -101,3 +101,12 @@ def test_off_under_a_script_names_force(house):
     with house.connect() as script:
         script.frame([BLUE] * 4, "desk", source="script", timeout=600)
     assert "script is drawing, and will light it again. To keep it dark, add --force" in run(house, "off")
+
+
+def test_a_step_for_a_share_of_a_dark_strip_does_not_jump_to_full(start):
+    daemon = start(DESK + zone("left", 0, 2))
+    daemon.client.light("desk", color="white")
+    daemon.client.brightness(0.5, "left")
+    daemon.client.brightness(0, "desk")
+    daemon.ledd("on", "-b", "+20%", "-t", "left")
+    assert daemon.shown()[0] == (51, 51, 51)

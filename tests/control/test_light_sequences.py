@@ -137,7 +137,7 @@ def test_names_may_have_joined_and_new_emoji_and_other_spaces(make_world, name):
     assert scene(world, "save", name) == [name]
 
 
-@pytest.mark.parametrize("name", ["a\x1b[2J", "a\x9b2J", "a\u2028b", "a\u202eb", "\ud800", ""])
+@pytest.mark.parametrize("name", ["a\x1b[2J", "a\x9b2J", "a\u2028b", "a\u202eb", "\ud800", "", "\u200b"])
 def test_names_that_could_disturb_a_terminal_are_refused(house, name):
     assert house.refusal("scene", action="save", name=name)["code"] == "bad_request"
 
@@ -260,12 +260,14 @@ def test_the_status_names_a_running_stream_although_off_has_replaced_its_layer(h
     "between",
     [
         [{"op": "fill", "target": "left", "color": "black"}, {"op": "light", "target": "left", "on": True}],
-        [{"op": "release", "target": "left"}, {"op": "light", "target": "left", "on": True}],
+        [{"op": "brightness", "target": "desk", "value": 0}, {"op": "light", "target": "desk", "on": True}],
+        [{"op": "scene", "action": "save", "name": "a"}, {"op": "scene", "action": "apply", "name": "a"}],
         [{"op": "light", "target": "desk", "color": "red"}],
         [{"op": "fill", "target": "desk", "color": "red"}],
     ],
 )
 def test_a_timer_ends_with_off_and_with_a_colour_for_the_strip(house, between):
+    light(house, color="red")
     light(house, "left", color="red", off_after=10)
     for request in between:
         house.wait(1).do(**request)
@@ -424,3 +426,113 @@ def test_a_brightness_that_a_reload_changes_in_the_config_wins(house):
     assert house.shown == [(51, 0, 0)] * 4
     house.reload(KEPT + "brightness = 0.4\n" + ZONES)
     assert house.shown == [(102, 0, 0)] * 4
+
+
+@pytest.mark.parametrize(("own", "shown"), [(None, BLUE), ("red", RED)])
+def test_on_for_a_strip_that_shows_a_frame_turns_its_zones_on(house, own, shown):
+    house.frame([BLUE] * 4, "desk")
+    if own:
+        light(house, "left", color=own)
+    light(house, "left", on=False)
+    light(house, on=True)
+    assert house.shown == [shown, shown, BLUE, BLUE]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("strip_since", "shown"), [(False, GREEN), (True, RED)])
+def test_a_bare_on_for_a_zone_keeps_its_last_look_against_its_strips_new_one(
+    house, order, strip_since, shown
+):
+    light(house, "left", color="lime")
+    if strip_since:
+        light(house, color="red")
+    light(house, on=False)
+    house.wait(1)
+    for fields in [{"target": "desk", "color": "blue"}, {"target": "left", "on": True}][::order]:
+        house.do("light", **fields)
+    assert house.shown == [shown, shown, BLUE, BLUE]
+
+
+def test_a_lasting_layer_that_is_forced_off_stays_so_through_a_restart(house):
+    house.fill("red", "desk", priority=200)
+    light(house, "left", on=False, force=True)
+    assert house.restart().shown == [BLACK, BLACK, RED, RED]
+    light(house, on=True)
+    assert house.shown == [RED] * 4
+
+
+@pytest.mark.parametrize("filled", ["desk", "left"])
+@pytest.mark.parametrize(("brightness", "level"), [(0, 0), (0.2, 51)])
+def test_a_strips_slider_replaces_the_brightness_that_came_with_a_look(house, filled, brightness, level):
+    house.fill("white", filled, brightness=0.9)
+    light(house, "right", on=False)
+    light(house, brightness=brightness)
+    assert house.shown == [(level,) * 3] * 2 + [BLACK] * 2
+
+
+def test_a_slider_that_is_moved_during_frames_still_counts_afterwards(house):
+    house.fill("white", "desk", brightness=0.05)
+    house.frame([BLUE] * 4, "desk")
+    for fields in ({"on": True, "brightness": 0.2}, {"on": False}, {"on": True}):
+        light(house, **fields)
+    assert house.shown == [(51, 51, 51)] * 4
+
+
+@pytest.mark.parametrize("look", [{"color": "orange"}, {"effect": "gradient"}])
+def test_a_scene_that_is_saved_over_a_dim_frame_keeps_the_look_for_the_slider(house, look):
+    light(house, **look)
+    bright = house.shown
+    house.frame([(5, 5, 5)] * 4, "desk")
+    scene(house, "save")
+    scene(house, "apply")
+    assert 0 < max(map(max, house.shown)) <= 5
+    light(house, brightness=1)
+    assert house.shown == bright
+
+
+def test_a_timer_outlasts_a_release_and_darkens_the_script_that_follows(house):
+    light(house, color="blue", off_after=60)
+    house.do("release", target="desk")
+    house.frame([RED] * 4, "desk")
+    assert house.wait(61).bus.dark
+
+
+def test_a_scene_that_turns_frames_off_ends_the_timer(house):
+    scene(house, "save")
+    house.frame([RED] * 4, "desk")
+    light(house, off_after=60)
+    scene(house, "apply")
+    assert state(house)["off_after"] is None
+
+
+def test_a_timed_frame_that_a_colour_has_replaced_is_no_stream(house):
+    house.frame([BLUE] * 4, "desk", timeout=3600)
+    house.fill("red", "desk")
+    light(house.wait(10), on=False, force=True)
+    house.frame([GREEN] * 4, "desk", timeout=3600)
+    assert house.shown == [GREEN] * 4
+
+
+@pytest.mark.parametrize("priority", [100, 200])
+def test_two_senders_on_one_layer_stay_forced_off_and_leave_a_later_one_alone(house, priority):
+    def both():
+        for offset, source in ((0, "a"), (2, "b")):
+            house.frame([BLUE] * 2, "desk", offset=offset, source=source, priority=priority)
+        return house.wait(0.5)
+
+    light(both(), on=False, force=True)
+    assert both().bus.dark
+    house.frame([GREEN] * 4, "desk", source="later", priority=priority)
+    assert both().shown == [GREEN] * 4
+
+
+def test_a_notification_on_a_hidden_streams_layer_shows_and_does_not_bring_the_stream_back(house):
+    def stream():
+        house.frame([BLUE] * 4, "desk", priority=200)
+        return house.wait(0.6)
+
+    light(stream(), on=False, force=True)
+    house.fill("red", "desk", priority=200, timeout=1)
+    assert stream().shown == [RED] * 4
+    stream()
+    assert stream().bus.dark
