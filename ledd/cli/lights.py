@@ -109,7 +109,7 @@ def brightness(
 
         def show(name: str) -> None:
             own, real = known[name]["brightness"], known[name]["light"]["brightness"]
-            is_share = known[name]["light"].get("share") is not None and abs(own - real) > 0.005
+            is_share = name not in known[name]["strips"] and abs(own - real) > 0.005
             text = f"{own:.0%} of its strip's, which makes {real:.0%}" if is_share else f"{real:.0%}"
             click.echo(text if len(targets or known) == 1 else f"{name}: {text}")
 

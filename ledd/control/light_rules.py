@@ -37,8 +37,8 @@ class Change(NamedTuple):
     name: str
     request: Light
     cover: Cover = Cover.NONE
-    before_wider: States | None = None
-    """If it counts as one with a request for a wider light, the states before that request."""
+    earlier: LightState | None = None
+    """If it counts as one with a request for a wider light, this light's state before both."""
 
 
 class Fill(NamedTuple):
@@ -287,18 +287,17 @@ def _turn_on(house: House, name: str, look: Look, may_join: bool, dark_zones_too
 
 
 def _change(house: House, change: Change) -> None:
-    name, request, cover, before_wider = change
+    name, request, cover, earlier = change
     lit, old = house.is_on(name), house.last_look(name)[1]
     keeps_own_look = False
-    if request.on and before_wider is not None:  # "on" means the look that the wider request has replaced
-        earlier = replace(house, states=dict(before_wider)).last_look(name)[1]
-        old, keeps_own_look = earlier, earlier.pattern != old.pattern
+    if request.on and house[name].follows and earlier and earlier.look and not earlier.follows:
+        old, keeps_own_look = earlier.look, True
     look = _restyled(house, change, old)
     is_new_look = request.color or request.effect or (look.pattern != old.pattern and (lit or request.on))
     if request.on is False:
         _give(house, name, Look(BLACK))
     elif is_new_look or keeps_own_look:
-        _give(house, name, look, may_join=before_wider is not None and cover is Cover.NONE)
+        _give(house, name, look, may_join=earlier is not None and cover is Cover.NONE)
     elif request.on and cover is Cover.FRAMES:
         _turn_zones_on(house, name)
     elif request.on:
@@ -345,9 +344,7 @@ def _restyled(house: House, change: Change, look: Look) -> Look:
     """Return the light's look after a request. What the request leaves out stays as it is."""
     request, memory = change.request, house.memory(change.name)
     pattern = look.pattern
-    if (
-        change.before_wider is not None and request.effect
-    ):  # the wider light's request must not cost it its own settings
+    if change.earlier and request.effect:  # the wider light's request must not cost it its own settings
         memory = replace(memory, effects={**memory.effects, **house[change.name].effects})
         pattern = Pattern(memory.color or WHITE)
     pattern = _merged(pattern, memory, request)

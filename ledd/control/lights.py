@@ -98,14 +98,14 @@ class Lights:
         command = Command(name, request, source, self.states)
         commands = self._together.add(command, self._renderer.layout, time.monotonic())
         self._change(*commands[0])
-        for command, wider in commands[1:]:
+        for command, first in commands[1:]:
             with suppress(LeddError):  # the cap on layers
-                self._change(command, wider)
+                self._change(command, first)
 
-    def _change(self, command: Command, wider: Command | None = None) -> None:
+    def _change(self, command: Command, first: Command | None = None) -> None:
         name, request, source, _ = command
         renderer, fade_s, report = self._renderer, request.fade or 0, self.report()
-        earlier = wider.states_before if wider else None
+        earlier = first.states_before.get(name, UNSET) if first else None
         change = rules.Change(name, request, report.cover(name, request.brightness), earlier)
         # In the dark nobody sees the brightness change, and a long fade would outlast the next "on".
         dark = not (report.house.is_on(name) or renderer.is_lit(name))

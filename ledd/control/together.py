@@ -27,7 +27,7 @@ class Together:
     def add(self, command: Command, layout: Layout, now: float) -> list[tuple[Command, Command | None]]:
         """Return what to carry out: the command, and then once more those of the zones that it covers.
 
-        Each is paired with the first recent command for a wider light, if there is one.
+        One that counts as one with a command for a wider light is paired with the first of them.
         """
         key = command.name, frozenset(field for field, value in command.request if value is not None)
         self._recent = {
@@ -39,12 +39,15 @@ class Together:
         again = [each for _, each in self._recent.values() if each.name in ranks]
         again.sort(key=lambda each: ranks[each.name])
         self._recent[key] = now, command
-        wider = self._first_for(set(layout.around(command.name)))
-        first = wider or self._first_for({command.name})
-        return [(command, wider), *((each, first) for each in again)]
+        wider = set(layout.around(command.name))
+        has_wider = any(name in wider for name, _ in self._recent)
+        return [
+            (command, self._first_for({command.name, *wider}) if has_wider else None),
+            *((each, self._first_for({each.name, command.name, *wider})) for each in again),
+        ]
 
-    def _first_for(self, names: set[str]) -> Command | None:
-        return next((each for _, each in self._recent.values() if each.name in names), None)
+    def _first_for(self, names: set[str]) -> Command:
+        return next(each for _, each in self._recent.values() if each.name in names)
 
     def clear(self) -> None:
         """Forget them, because something else has set the lights since."""

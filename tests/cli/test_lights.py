@@ -100,7 +100,7 @@ def test_a_zone_that_was_set_as_a_share_steps_as_a_share(house, step):
 def test_off_under_a_script_names_force(house):
     with house.connect() as script:
         script.frame([BLUE] * 4, "desk", source="script", timeout=600)
-    assert "script is drawing, and will light it again. To keep it dark, add --force" in run(house, "off")
+    assert "script has just drawn on it, and may again. To keep it dark, add --force" in run(house, "off")
 
 
 def test_a_step_for_a_share_of_a_dark_strip_does_not_jump_to_full(start):

@@ -138,7 +138,7 @@ def test_off_ends_the_command_even_in_a_long_frame(sign, priority):
     with showing_a_long_frame(sign, "-p", priority) as player:
         assert refusal(sign.ledd("off"), 0) == ""
         assert player.wait(60) == 0
-        assert "sign has been set to something else" in player.stderr.read()
+        assert "Playing on sign has ended" in player.stderr.read()
     assert sign.shown() == [BLACK] * 4
 
 

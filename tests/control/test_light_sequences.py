@@ -439,10 +439,8 @@ def test_on_for_a_strip_that_shows_a_frame_turns_its_zones_on(house, own, shown)
 
 
 @pytest.mark.parametrize("order", [1, -1])
-@pytest.mark.parametrize(("strip_since", "shown"), [(False, GREEN), (True, RED)])
-def test_a_bare_on_for_a_zone_keeps_its_last_look_against_its_strips_new_one(
-    house, order, strip_since, shown
-):
+@pytest.mark.parametrize(("strip_since", "shown"), [(False, GREEN), (True, BLUE)])
+def test_a_bare_on_for_a_zone_keeps_its_own_look_against_its_strips_new_one(house, order, strip_since, shown):
     light(house, "left", color="lime")
     if strip_since:
         light(house, color="red")
