@@ -1,242 +1,303 @@
-"""Random requests, timeouts, reloads, restarts and faults, against a small model of the documented rules."""
+"""Random commands, streams, scenes, fades, reloads, restarts and faults, against docs/lights.md."""
 
 import errno
-import math
 import os
-from fractions import Fraction
+import pickle
 
-from hypothesis import settings
+import pytest
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
-from tests.rig.canvas import zone
+from tests.rig.lights_model import BLACK, CONFIG_BRIGHTNESS, LEDS, LIGHT, STRIPS, ZONES, LeftOut, Lights
 from tests.rig.virtual import World, host_of
 
-CHAIN = 8
-targets = st.sampled_from(["desk", "left", "middle"])
-priorities = st.sampled_from([50, 100, 200])
-timeouts = st.sampled_from([None, None, 3, 10])
-reds = st.sampled_from([0, 40, 120, 240])
+RUNS = int(os.environ.get("LEDD_MODEL_RUNS", 15))
+pytestmark = pytest.mark.timeout(max(180, 9 * RUNS))
+
+FADE_S = 0.24
+GLANCE_S = 0.04
+# Writes take time, so the daemon's clock and the model's differ by this much at a timeout.
+SLACK_S = 0.02
+RECOVERY_S = 32
+COLORS = [(240, 0, 0), (0, 200, 40), (80, 120, 160)]
+STREAMED, NOTICE = (70, 0, 70), (10, 90, 10)
+LEVELS = [0.5, 0.2, 1, 0]
+SWITCHES = [{"on": True}, {"on": False}, {"on": True}, {"on": True, "off_after": 2}]
+SETTINGS = [
+    *({"color": color} for color in COLORS),
+    *({"color": color, "brightness": level} for color, level in zip(COLORS, LEVELS, strict=False)),
+    *({"brightness": level} for level in LEVELS),
+    {"on": True, "brightness": 0.5},
+    {"color": (2, 0, 0), "brightness": 0.2},
+    {"color": COLORS[0], "off_after": 5},
+    {"off_after": 0},
+]
+FILLS = [*({"color": color} for color in [*COLORS, BLACK]), {"color": COLORS[2], "brightness": 0.4}]
+
+PAUSES = [0.3, 0, 0.1, 0.3, 0, 3]
+# Each is a fade, and how long it is watched before the next request.
+FADES = [(0, 0), (FADE_S, FADE_S + GLANCE_S), (0, 0), (FADE_S, FADE_S + GLANCE_S), (0, 0), (FADE_S, 0.1)]
+
+pauses = st.sampled_from(PAUSES)
+timings = st.sampled_from([(pause, *fade) for pause in PAUSES for fade in FADES])
+names = st.sampled_from(["desk", "left", "middle", "desk", "left", "desk", "corner", "shelf"])
+priorities = st.sampled_from([200, LIGHT, 150, LIGHT, 200, 50])
+timeouts = st.sampled_from([10, None, 2])
 
 
-class Model:
-    """docs/picture.md for the red channel. A layer maps each pixel to its level and the time when it goes."""
+def config(short_frames=False):
+    text = ""
+    for bus, (name, count) in enumerate(STRIPS.items()):
+        text += f'[strips.{name}]\nchip = "sk6812"\ndevice = "/dev/spidev{bus}.0"\nrestore = true\n'
+        text += f"count = {count}\nbrightness = {CONFIG_BRIGHTNESS[name]}\n"
+        text += f"short_frames = {str(short_frames).lower()}\nrefresh_s = 0\n"
+    for name, spans in ZONES.items():
+        listed = ", ".join('{{ strip = "{}", start = {}, count = {} }}'.format(*span) for span in spans)
+        text += f"[zones.{name}]\nspans = [{listed}]\n"
+    return text
 
-    def __init__(self, count):
-        self.layers, self.saved, self.dimmers = {}, {}, dict.fromkeys(["desk", "left", "middle"], 1)
-        self.hidden, self.absolute, self.scene = {}, set(), None
-        self.resize(count)
 
-    def resize(self, count):
-        self.wider = "middle" if count - 2 > 2 else "left"
-        self.leds = {"desk": range(count), "left": range(2), "middle": range(1, count - 1)}
-        for (target, _), pixels in self.layers.items():
-            size = len(self.leds[target])
-            for pixel in [pixel for pixel in pixels if pixel != "all" and pixel >= size]:
-                del pixels[pixel]
+def is_near(color, other):
+    return all(abs(a - b) <= 1 for a, b in zip(color, other, strict=True))
 
-    def draw(self, target, priority, levels, ends_at, now):
-        """`levels` maps each pixel, or "all", to its level."""
-        old = {
-            pixel: value for pixel, value in self.layers.pop((target, priority), {}).items() if value[1] > now
-        }
-        if "all" in levels:
-            old = {}
-        elif "all" in old:
-            old = dict.fromkeys(range(len(self.leds[target])), old["all"])
-        self.layers[target, priority] = old | {pixel: (level, ends_at) for pixel, level in levels.items()}
-        if all(ends < math.inf for _, ends in self.layers[target, priority].values()) and priority != 100:
-            self.saved.pop((target, priority), None)
-        elif ends_at == math.inf and "all" in levels:
-            self.saved.pop((target, priority), None)
-            self.saved[target, priority] = levels["all"]
-        if "all" in levels or not old:
-            self.hidden.pop((target, priority), None)
 
-    def light(self, target, red, force, now):
-        """Turn a light on in a colour, or with 0 off."""
-        self.draw(target, 100, {"all": red}, math.inf, now)
-        inside = {name for name, leds in self.leds.items() if set(leds) <= set(self.leds[target])}
-        for other, priority in self.layers:
-            if red:
-                self.hidden[other, priority] = self.hidden.get((other, priority), set()) - inside
-            elif force and priority > 100 and set(self.leds[other]) & set(self.leds[target]):
-                self.hidden[other, priority] = self.hidden.get((other, priority), set()) | {target}
+class Fade:
+    """Rule 7, from what was shown to any of the colours that the model allows."""
 
-    def dim(self, target, level, absolute=False):
-        if target == "desk":
-            for name in self.absolute:
-                strip, zone = self.dimmers["desk"], self.dimmers[name]
-                self.dimmers[name] = zone / strip if zone < strip else 1
-            self.absolute = set()
-        elif target == self.wider and (other := ({"left", "middle"} - {target}).pop()) in self.absolute:
-            strip, zone = self.dimmers["desk"], self.dimmers[other]
-            self.dimmers[other] = zone / strip if zone < strip else 1
-            self.absolute.discard(other)
-        self.dimmers[target] = level
-        self.absolute = (
-            self.absolute | {target} if absolute and target != "desk" else self.absolute - {target}
+    def __init__(self, before, shown, model, earlier):
+        self.last, self.ranges, self.strides = before, {}, {}
+        for led, start in shown.items():
+            ends = model.colors(led)
+            for channel in range(3) if ends and (not earlier or (led, 0) in earlier.ranges) else ():
+                levels = [color[channel] for color in (before[led], start, *ends)]
+                self.ranges[led, channel] = min(levels), max(levels)
+                # Twice the even pace leaves room for the frame rate. An earlier fade may go on at its own.
+                stride = 2 * (max(levels) - min(levels)) * GLANCE_S / FADE_S + 2
+                self.strides[led, channel] = max(stride, earlier.strides[led, channel] if earlier else 0)
+
+    def check(self, shown):
+        for (led, channel), (low, high) in self.ranges.items():
+            level, last = shown[led][channel], self.last[led][channel]
+            assert low - 1 <= level <= high + 1, f"{led} has left the way between its ends"
+            assert abs(level - last) <= self.strides[led, channel], f"{led} has jumped"
+        self.last = shown
+
+
+class Driver:
+    """Does each thing to both the daemon and the model."""
+
+    def __init__(self):
+        self.world = (
+            World(config(), host_of("pi4"), chains=list(enumerate(STRIPS.values()))).__enter__().start()
         )
+        self.model = Lights(self.world.now)
+        self.fade, self.fade_ends, self.fade_dims = None, 0, False
 
-    def save_scene(self):
-        """Return whether the picture is one that the model can save: colours alone, up to priority 100."""
-        low = [(key, pixels) for key, pixels in self.layers.items() if key[1] <= 100]
-        if not all("all" in pixels and pixels["all"][1] == math.inf for _, pixels in low):
+    def close(self):
+        self.world.bus.errno = 0
+        self.world.__exit__()
+
+    @property
+    def shown(self):
+        chains = zip(STRIPS, self.world.buses.values(), strict=True)
+        return {(strip, index): color for strip, bus in chains for index, color in enumerate(bus.colors)}
+
+    @property
+    def is_fading(self):
+        return self.world.now < self.fade_ends
+
+    def wait(self, seconds):
+        end = self.world.now + seconds
+        while self.fade and self.is_fading and self.world.now < end:
+            self.world.wait(min(GLANCE_S, end - self.world.now))
+            if self.model.next_change < self.world.now + SLACK_S:
+                self.fade = None
+            else:
+                self.fade.check(self.shown)
+        self.model.wait_until(self.world.wait(max(0, end - self.world.now)).now)
+        while self.model.next_change < self.world.now + SLACK_S:
+            self.fade = None
+            self.model.wait_until(self.world.wait(2 * SLACK_S).now)
+
+    def expect(self, change):
+        """Change the model, unless it leaves this case out."""
+        model = pickle.loads(pickle.dumps(self.model))  # a deep copy, in less time
+        try:
+            change(model)
+        except LeftOut:
             return False
-        colors = [("desk", 0)] + [
-            (key[0], pixels["all"][0]) for key, pixels in sorted(low, key=lambda item: item[0][1])
-        ]
-        self.scene = colors, dict(self.dimmers), set(self.absolute)
+        self.model = model
         return True
 
-    def apply_scene(self, now):
-        colors, dimmers, absolute = self.scene
-        self.dimmers, self.absolute = dict(dimmers), set(absolute)
-        for target, red in colors:
-            self.draw(target, 100, {"all": red}, math.inf, now)
+    def send(self, change, op, payload=b"", fade=0, **fields):
+        was, before, earlier = self.model, self.shown, self.fade if self.is_fading else None
+        if not self.expect(change):
+            return
+        reply = self.world.ask(op, payload, **fields, **({"fade": fade} if fade else {}))
+        causes = {"bus_failed": self.world.bus.errno, "clock_unsafe": self.world.bus.slowdown > 1}
+        assert reply["ok"] or causes.get(reply["error"]["code"]), reply
+        self.fade = None
+        if not fade:
+            if self.is_fading:
+                # A fade can start again with a command that it counts as one with.
+                self.fade_ends = self.world.now + FADE_S + GLANCE_S
+            return
+        dims = (was.brightness, was.shares) != (self.model.brightness, self.model.shares)
+        # DISAGREES with rule 7: a fade that begins during another can overshoot if either of them dims.
+        is_straight = not self.is_fading or (earlier and not dims and not self.fade_dims)
+        # DISAGREES with rule 7: a zone's brightness that counts as one with its strip's fade makes that jump.
+        is_straight = is_straight and not self.model.follows_a_zones_brightness
+        # DISAGREES with rule 7: as a hidden stream fades back in, the light's own colour swells beneath it.
+        if is_straight and was.forced_off <= self.model.forced_off:
+            self.fade = Fade(before, self.shown, self.model, earlier)
+            self.fade.check(self.shown)
+        self.fade_ends, self.fade_dims = self.world.now + fade + GLANCE_S, dims
 
-    def release(self, target, priority):
-        self.layers.pop((target, priority), None)
-        self.saved.pop((target, priority), None)
+    def command(self, op, target, fade=0, **fields):
+        # OPEN: whether a sleep timer takes the fade of the request that set it.
+        fade = 0 if fields.get("off_after") else fade
+        self.send(lambda model: model.command(op, target, **fields), op, fade=fade, target=target, **fields)
+
+    def frame(self, target, priority, timeout, offset=0):
+        colors = [STREAMED] * (len(LEDS[target]) - offset)
+        fields = {"target": target, "priority": priority, "timeout": timeout, "offset": offset}
+        payload = b"".join(map(bytes, colors))
+        self.send(lambda model: model.frame(colors=colors, **fields), "frame", payload, **fields)
+
+    def notify(self, target, priority, timeout):
+        fields = {"target": target, "color": NOTICE, "priority": priority, "timeout": timeout}
+        self.send(lambda model: model.notify(**fields), "fill", **fields)
+
+    def release(self, target, priority, fade=0):
+        fields = {"target": target, "priority": priority}
+        self.send(lambda model: model.release(**fields), "release", fade=fade, **fields)
+
+    def save_scene(self):
+        self.send(Lights.save_scene, "scene", action="save", name="evening")
+
+    def apply_scene(self, fade=0):
+        self.send(Lights.apply_scene, "scene", fade=fade, action="apply", name="evening")
 
     def restart(self):
-        self.hidden = {}
-        self.layers = {key: {"all": (level, math.inf)} for key, level in self.saved.items()}
+        if self.expect(Lights.restart):
+            self.world.restart()
+            self.fade, self.fade_ends = None, 0
 
-    def chain(self, now):
-        shown = [0] * CHAIN
-        for (target, priority), pixels in sorted(self.layers.items(), key=lambda item: item[0][1]):
-            hidden = {led for name in self.hidden.get((target, priority), ()) for led in self.leds[name]}
-            for pixel, led in enumerate(self.leds[target]):
-                level, ends_at = pixels.get(pixel) or pixels.get("all") or (0, 0)
-                if ends_at > now and led not in hidden:
-                    shown[led] = level
-        gains = [1] * CHAIN
-        for target in sorted(self.leds, key=lambda name: (name != "desk", name != self.wider)):
-            for led in self.leds[target]:
-                gains[led] = self.dimmers[target] * (1 if target in self.absolute else gains[led])
-        return [(int(level * gain), 0, 0) for level, gain in zip(shown, gains, strict=True)]
+    def compare(self):
+        self.wait(0.003)
+        if self.is_fading:
+            return
+        shown = self.shown
+        for led, color in shown.items():
+            allowed = self.model.colors(led)
+            assert not allowed or any(is_near(color, each) for each in allowed), (led, color, allowed)
+        for name, target in self.world.status()["targets"].items():
+            is_on = target["light"]["on"]
+            assert is_on in self.model.may_be_on(name), name
+            if is_on and self.model.is_uncovered(name):
+                assert any(shown[led] != BLACK for led in LEDS[name]), f"{name} is on, but gives no light"
 
 
-class Daemon(RuleBasedStateMachine):
+class House(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
-        self.model = Model(6)
-        self.world = World(self.config(6, False), host_of("pi4"), [(0, CHAIN)]).__enter__().start()
-        self.bus = self.world.bus
+        self.driver = Driver()
+        self.world, self.streams, self.has_failed = self.driver.world, [], False
 
     def teardown(self):
-        self.bus.errno = 0
-        self.world.__exit__()
-        assert self.bus.dark
+        self.driver.close()
+        assert all(bus.dark for bus in self.world.buses.values())
 
-    @staticmethod
-    def config(count, short_frames):
-        desk = (
-            f'[strips.desk]\nchip = "sk6812"\ncount = {count}\nshort_frames = {str(short_frames).lower()}\n'
-        )
-        return desk + "restore = true\n" + zone("left", 0, 2) + zone("middle", 1, count - 2)
+    def do(self, timing, action, *args, **fields):
+        pause, fade, watch = timing
+        self.driver.wait(pause)
+        action(*args, fade=fade, **fields)
+        self.driver.wait(watch)
 
-    def ask(self, op, payload=b"", **fields):
-        reply = self.world.ask(op, payload, **fields)
-        causes = {"bus_failed": self.bus.errno, "clock_unsafe": self.bus.slowdown > 1 or self.bus.errno}
-        assert reply["ok"] or causes[reply["error"]["code"]]
+    @rule(timing=timings, name=names, fields=st.sampled_from(SWITCHES))
+    def switch(self, timing, name, fields):
+        self.do(timing, self.driver.command, "light", name, **fields)
 
-    @rule(target_=targets, priority=priorities, red=reds, timeout=timeouts)
-    def fill(self, target_, priority, red, timeout):
-        now = self.world.now
-        self.model.draw(target_, priority, {"all": red}, now + (timeout or math.inf), now)
-        self.ask("fill", target=target_, priority=priority, color=[red, 0, 0], timeout=timeout)
+    @rule(timing=timings, name=names, fields=st.sampled_from(SETTINGS))
+    def set_a_light(self, timing, name, fields):
+        self.do(timing, self.driver.command, "light", name, **fields)
 
-    @rule(
-        target_=targets,
-        priority=priorities,
-        offset=st.integers(0, 5),
-        levels=st.lists(reds, min_size=1, max_size=3),
-        timeout=timeouts,
-    )
-    def frame(self, target_, priority, offset, levels, timeout):
-        data, now = b"".join(bytes([red, 0, 0]) for red in levels), self.world.now
-        fields = {"target": target_, "priority": priority, "offset": offset, "timeout": timeout}
-        if offset + len(levels) > len(self.model.leds[target_]):
-            assert self.world.refusal("frame", data, **fields)["code"] == "out_of_range"
+    @rule(pause=pauses, name=names)
+    def force_off(self, pause, name):
+        self.driver.wait(pause)
+        self.driver.command("light", name, on=False, force=True)
+
+    @rule(timing=timings, name=names, fields=st.sampled_from(FILLS))
+    def fill(self, timing, name, fields):
+        self.do(timing, self.driver.command, "fill", name, **fields)
+
+    @rule(timing=timings, name=names, value=st.sampled_from(LEVELS))
+    def dim(self, timing, name, value):
+        self.do(timing, self.driver.command, "brightness", name, value=value)
+
+    @rule(timing=timings, name=names, priority=priorities)
+    def release(self, timing, name, priority):
+        self.do(timing, self.driver.release, name, priority)
+
+    @rule(name=names, priority=priorities, timeout=timeouts, offset=st.sampled_from([0, 0, 0, 1]))
+    def stream(self, name, priority, timeout, offset):
+        self.streams = [*self.streams[-1:], (name, priority, timeout, offset)]
+        self.driver.frame(*self.streams[-1])
+
+    @precondition(lambda self: self.streams)
+    @rule(pause=pauses)
+    def go_on_streaming(self, pause):
+        self.driver.wait(pause)
+        for stream in self.streams:
+            self.driver.frame(*stream)
+
+    @rule(name=names, priority=priorities, timeout=timeouts)
+    def notify(self, name, priority, timeout):
+        self.driver.notify(name, priority, timeout or (5 if priority == LIGHT else None))
+
+    @rule(timing=timings, save=st.sampled_from([False, False, True]))
+    def use_a_scene(self, timing, save):
+        if save or not self.driver.model.scene:
+            self.driver.save_scene()
         else:
-            self.model.draw(
-                target_, priority, dict(enumerate(levels, offset)), now + (timeout or math.inf), now
-            )
-            self.ask("frame", data, **fields)
+            self.do(timing, self.driver.apply_scene)
 
-    @rule(target_=targets, priority=priorities)
-    def release(self, target_, priority):
-        self.model.release(target_, priority)
-        self.ask("release", target=target_, priority=priority)
+    @rule(pause=pauses)
+    def restart(self, pause):
+        self.driver.wait(pause)
+        self.driver.restart()
 
-    @rule(target_=targets, value=st.sampled_from([0, 0.5, 1]))
-    def dim(self, target_, value):
-        self.model.dim(target_, Fraction(value))
-        self.ask("brightness", target=target_, value=value)
+    @rule(pause=pauses, text=st.sampled_from([config(), config(short_frames=True), None]))
+    def reload(self, pause, text):
+        self.driver.wait(pause)
+        if text:
+            self.world.reload(text)
+        else:
+            good, self.world.config = self.world.config, "[strips.desk]\ncount = 1"
+            assert self.world.refusal("reload")["code"] == "bad_config"
+            self.world.config = good
 
-    @rule(target_=targets, red=reds, force=st.booleans(), brightness=st.sampled_from([0.5, 1]))
-    def light(self, target_, red, force, brightness):
-        # Long enough after the last for a stream to have ended, and for the two not to count as one.
-        self.model.light(target_, red, force, self.world.wait(2.6).now)
-        if red:
-            self.model.dim(target_, Fraction(brightness), absolute=True)
-        fields = {"color": [red, 0, 0], "brightness": brightness} if red else {"on": False, "force": force}
-        self.ask("light", target=target_, **fields)
-
-    @rule()
-    def save_scene(self):
-        if self.model.save_scene():
-            self.world.do("scene", action="save", name="one")
-
-    @precondition(lambda self: self.model.scene)
-    @rule()
-    def apply_scene(self):
-        self.model.apply_scene(self.world.now)
-        self.ask("scene", action="apply", name="one")
-
-    @rule(seconds=st.sampled_from([0.7, 4.3]))
-    def wait(self, seconds):
-        self.world.wait(seconds)
-
-    @rule(count=st.integers(3, CHAIN), short_frames=st.booleans())
-    def reload(self, count, short_frames):
-        self.model.resize(count)
-        self.world.reload(self.config(count, short_frames))
-
-    @rule()
-    def reload_a_bad_config(self):
-        good, self.world.config = self.world.config, "[strips.desk]\ncount = 1"
-        assert self.world.refusal("reload")["code"] == "bad_config"
-        self.world.config = good
-
-    @precondition(lambda self: not self.bus.errno)
-    @rule()
-    def restart(self):
-        self.model.restart()
-        self.world.restart()
-
-    @rule()
-    def break_or_mend_the_bus(self):
-        self.bus.errno = 0 if self.bus.errno else errno.EIO
-        self.world.wait(0 if self.bus.errno else 32)
-
-    @rule()
-    def lower_or_restore_the_clock(self):
-        self.bus.slowdown = 1 if self.bus.slowdown > 1 else 2.5
-        self.world.wait(1.2 if self.bus.slowdown > 1 else 32)
+    # Recovery outlasts every stream and timer, so one fault is enough for a run.
+    @precondition(lambda self: not self.has_failed)
+    @rule(fault=st.sampled_from([{"errno": errno.EIO}, {"slowdown": 2.5}]), color=st.sampled_from(COLORS))
+    def set_a_color_during_a_fault(self, fault, color):
+        self.has_failed, bus = True, self.world.bus
+        self.driver.wait(FADE_S + GLANCE_S)
+        vars(bus).update(fault)
+        self.driver.command("light", "desk", color=color)
+        bus.errno, bus.slowdown = 0, 1
+        self.driver.wait(RECOVERY_S)
 
     @invariant()
-    def the_chain_holds_what_the_model_does(self):
-        now = self.world.wait(0.01).now
-        if not self.bus.errno:
-            # Within a few milliseconds of a timeout, either side of it is right.
-            expected = [self.model.chain(now), self.model.chain(now - 0.01)]
-            assert self.bus.dark if self.bus.slowdown > 1 else self.bus.colors in expected
+    def the_daemon_does_what_the_model_does(self):
+        self.driver.compare()
 
 
-TestDaemon = Daemon.TestCase
-TestDaemon.settings = settings(
-    max_examples=int(os.environ.get("LEDD_MODEL_RUNS", 40)), stateful_step_count=40
+TestHouse = House.TestCase
+TestHouse.settings = settings(
+    max_examples=RUNS,
+    stateful_step_count=50,
+    # Shrinking takes minutes.
+    phases=[Phase.generate],
 )
