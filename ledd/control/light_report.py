@@ -1,5 +1,6 @@
 """What the lights show: their states, or the stream or the notification that lies over them. No I/O."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
@@ -42,7 +43,7 @@ class LightReport:
         if layer.pattern:
             moves = bool(layer.pattern.effect)
         else:
-            moves = bool(options.timeout_s) or (layer.target.name, options.priority) in self.playing
+            moves = layer.next_expiry < math.inf or (layer.target.name, options.priority) in self.playing
         return gain > 0 if moves else self.picture.gives_light(layer, name, gain)
 
     def cover(self, name: str, level: float | None) -> Cover:

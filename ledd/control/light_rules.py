@@ -315,8 +315,10 @@ def _change(house: House, change: Change) -> None:
     if request.brightness is not None:
         _drop_looks_brightness(house, name, redraw=cover in (Cover.NONE, Cover.TOO_FAINT))
         _dim(house, name, Dimmer(request.brightness, absolute=name not in house.setup.strips))
-    elif request.turns_on and not house.level(name):
-        _undim(house, name)
+    elif request.turns_on:
+        for each in (name, *house.layout.inside(name)):
+            if not house.level(each):
+                _undim(house, each)
 
 
 def _turn_zones_on(house: House, name: str) -> None:
@@ -382,7 +384,7 @@ def _dim(house: House, name: str, dimmer: Dimmer, share: bool = False) -> None:
     proportions = {
         zone: house.level(zone) / outer if house.level(zone) < (outer := house.outer_level(zone)) else 1
         for zone in house.layout.narrower(name)
-        if house.dimmer(zone).absolute
+        if house.dimmer(zone).absolute and (name in house.setup.strips or name in house.layout.around(zone))
     }
     for zone, proportion in proportions.items():
         _set(house, zone, dimmer=Dimmer(proportion))

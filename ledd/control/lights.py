@@ -110,7 +110,8 @@ class Lights:
         # In the dark nobody sees the brightness change, and a long fade would outlast the next "on".
         dark = not (report.house.is_on(name) or renderer.is_lit(name))
         self._carry_out(change, source, request.fade, 0 if dark else fade_s)
-        if request.brightness is not None and (top := self.house().top(name)) and top.look:
+        top = self.house().top(name) if request.brightness is not None else None
+        if top and top.look and (top.name == name or top.name in renderer.layout.inside(name)):
             renderer.retime_fade((top.name, top.priority), fade_s)
         if request.on is False and request.force:
             renderer.force_off(name, fade_s)
@@ -178,10 +179,24 @@ class Lights:
         """Drop what has lost its layer to something that has since ended, and tell the listeners."""
         self._endings, layers = self._picture.endings, self._picture.layers
         there = {key for key, layer in layers.items() if not layer.leaving}
-        for name, state in list(self.states.items()):
-            if state.on is not None and (name, DEFAULT_PRIORITY) not in there:
-                self.states = self.states | {name: replace(state, on=None)}
+        gone = [
+            name
+            for name, state in self.states.items()
+            if state.on is not None and (name, DEFAULT_PRIORITY) not in there
+        ]
+        # A zone's old look must not come back by itself from beneath what its strip was set to since.
+        covered = [
+            zone
+            for name in gone
+            for zone in self._renderer.layout.inside(name)
+            if 0 < self.states.get(zone, UNSET).drawn < self.states[name].drawn
+            if (layer := layers.get((zone, DEFAULT_PRIORITY))) and layer.pattern and layer.lasts
+        ]
+        if gone:
+            self.states = self.states | {name: replace(self.states[name], on=None) for name in gone + covered}
         self.lasting = {key: look for key, look in self.lasting.items() if key in there}
+        for zone in covered:
+            self._renderer.release(zone, DEFAULT_PRIORITY)
         self.revision += 1
         self._renderer.announce_change()
 

@@ -110,8 +110,10 @@ class Layer:
 
     @property
     def peaks(self) -> list[int]:
-        """The highest level of each channel."""
-        self._peaks = self._peaks or [int(column.max()) for column in self.pixels.T]
+        """The highest level of each channel among the pixels that are drawn."""
+        if self._peaks is None:
+            drawn = self.pixels if self._all_covered else self.pixels[self.covered]
+            self._peaks = [int(column.max(initial=0)) for column in drawn.T]
         return self._peaks
 
     @property
@@ -214,6 +216,7 @@ class Layer:
 
     def uncover(self, where: Where) -> None:
         self._all_covered = self.covered[where] = False
+        self._peaks = None
         self._expires_at.set(where, math.inf)
 
     def moved_to(self, target: Target, palettes: Palettes) -> "Layer":

@@ -534,3 +534,12 @@ def test_a_notification_on_a_hidden_streams_layer_shows_and_does_not_bring_the_s
     assert stream().shown == [RED] * 4
     stream()
     assert stream().bus.dark
+
+
+@pytest.mark.parametrize("fields", [{"on": False}, {"color": "lime"}])
+def test_a_zones_old_colour_does_not_light_up_when_a_timed_fill_on_its_strip_ends(house, fields):
+    light(house, "left", color="red")
+    light(house, **fields)
+    house.fill("blue", "desk", timeout=1)
+    assert house.wait(2).bus.dark
+    assert house.restart().bus.dark

@@ -144,11 +144,9 @@ class Driver:
                 self.fade_ends = self.world.now + FADE_S + GLANCE_S
             return
         dims = (was.brightness, was.shares) != (self.model.brightness, self.model.shares)
-        # DISAGREES with rule 7: a fade that begins during another can overshoot if either of them dims.
+        # Fades that start at different times keep their own pace, so dimming can bend the other.
         is_straight = not self.is_fading or (earlier and not dims and not self.fade_dims)
-        # DISAGREES with rule 7: a zone's brightness that counts as one with its strip's fade makes that jump.
-        is_straight = is_straight and not self.model.follows_a_zones_brightness
-        # DISAGREES with rule 7: as a hidden stream fades back in, the light's own colour swells beneath it.
+        # OPEN: how a hidden stream that fades back in mixes with the light that fades beneath it.
         if is_straight and was.forced_off <= self.model.forced_off:
             self.fade = Fade(before, self.shown, self.model, earlier)
             self.fade.check(self.shown)

@@ -1,12 +1,13 @@
 """What each LED shows according to docs/lights.md, on the layers of docs/picture.md.
 
 Write this from those pages, and never from the daemon's code. A comment that starts with OPEN names a case
-that they do not settle. One that starts with DISAGREES names a case in which the daemon departs from them.
+that they do not settle.
 """
 
 import math
 from copy import deepcopy
 from dataclasses import dataclass, field
+from itertools import permutations
 
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 LIGHT = 100
@@ -102,19 +103,21 @@ class Lights:
 
     def command(self, op, target, **fields):
         self.recent = [each for each in self.recent if self.now - each[0] < AS_ONE_S]
+        if op != "light":
+            self.recent = []
         narrower = [
-            (earlier_op, name, earlier)
-            for _, earlier_op, name, earlier in self.recent
+            (name, earlier)
+            for _, name, earlier, _ in self.recent
             if shared(name, target) and len(LEDS[name]) < len(LEDS[target])
         ]
-        # DISAGREES with rule 6: only `light` requests count as one.
-        if narrower and {op, *(each[1] for each in self.recent)} != {"light"}:
-            raise LeftOut
-        narrower.sort(key=lambda each: -len(LEDS[each[1]]))
-        for each_op, name, each_fields in [(op, target, fields), *narrower]:
-            getattr(self, f"_{each_op}")(name, **each_fields)
-        self.recent.append((self.now, op, target, fields))
-        self._leave_out_timers_at_zero()
+        if op == "light":
+            self.recent.append((self.now, target, fields, dict(self.looks)))
+            self._light(target, **self._with_own_look(target, fields))
+        else:
+            getattr(self, f"_{op}")(target, **fields)
+        for name, earlier in sorted(narrower, key=lambda each: -len(LEDS[each[0]])):
+            self._light(name, **self._with_own_look(name, earlier))
+        self._end_timers_at_zero()
         self._notice_what_has_gone()
 
     def notify(self, target, color, priority, timeout):
@@ -123,9 +126,6 @@ class Lights:
         self._draw(target, dict.fromkeys(LEDS[target], pixel), priority)
 
     def frame(self, target, colors, priority, timeout, offset=0):
-        # DISAGREES with rule 4: once a timed frame for part of a light has gone, the dark light counts as on.
-        if offset and priority == LIGHT:
-            raise LeftOut
         replaced = self.layers.get((target, priority), {}).values()
         # OPEN: whether a restart brings back a fill that frames have replaced.
         if priority != LIGHT and any(pixel.lasts for pixel in replaced):
@@ -151,6 +151,9 @@ class Lights:
         else:
             # OPEN: whether this ends a stream. It is taken to, unless the stream is a script.
             self.streams.pop((target, priority), None)
+        # OPEN: which later commands count as turning off a light that has only given up its place.
+        if any(not self._is_on(name) or set(map(self._lamp, LEDS[name])) == {OFF} for name in self.timers):
+            raise LeftOut
         self._notice_what_has_gone()
 
     def save_scene(self):
@@ -162,9 +165,6 @@ class Lights:
 
     def apply_scene(self):
         if not self.scene:
-            raise LeftOut
-        # DISAGREES with rule 10: a scene that turns a light on leaves its streams hidden.
-        if self.forced_off:
             raise LeftOut
         self.recent = []
         places, brightness, shares, ties = deepcopy(self.scene)
@@ -181,7 +181,7 @@ class Lights:
                     self._give(name, pixel.look)
                     timers = {each: due for each, due in timers.items() if each not in ZONES_OF[name]}
         self.brightness, self.shares, self.ties, self.timers = brightness, shares, ties, timers
-        self._leave_out_timers_at_zero()
+        self._end_timers_at_zero()
         self._notice_what_has_gone()
 
     def restart(self):
@@ -189,12 +189,10 @@ class Lights:
             # OPEN: whether a light whose place a script has taken comes back on, or is off as the layer goes.
             if key[1] == LIGHT and not all(pixel.lasts for pixel in pixels.values()):
                 raise LeftOut
-            # DISAGREES with rule 11: a fill above the light that was forced off shows again.
-            if any(
-                pixel.lasts and key[1] > LIGHT and self._is_hidden(key, led) for led, pixel in pixels.items()
-            ):
-                raise LeftOut
-        self.streams, self.recent = {key: Stream(self.now) for key in self.streams}, []
+        self.recent = []
+        for key, stream in self.streams.items():
+            lasts = key[1] > LIGHT and any(pixel.lasts for pixel in self.layers.get(key, {}).values())
+            self.streams[key] = Stream(self.now, stream.forced_off if lasts else set())
         self._drop(lambda pixel: not pixel.lasts)
         self._notice_what_has_gone()
 
@@ -215,10 +213,6 @@ class Lights:
             if stream.ends_at > self.now or self.layers.get(key)
         }
 
-    @property
-    def follows_a_zones_brightness(self):
-        return any(name in ZONES and "brightness" in fields for _, _, name, fields in self.recent[:-1])
-
     def colors(self, led):
         """The colours that an LED may show, before rounding. None stands for any."""
         zones = [zone for zone in ZONES if led in LEDS[zone]]
@@ -230,9 +224,8 @@ class Lights:
             return None
         # OPEN: whose brightness an LED in two zones gets.
         gains = {self._gain(name, led[0]) for name in zones or [led[0]]}
-        # DISAGREES with rule 5: there it can get the product of both, which is neither's.
-        if len(zones) > 1 and all(zone in self.brightness or self.shares[zone] != 1 for zone in zones):
-            return None
+        if len(zones) > 1:
+            gains |= {self._gain(one, led[0]) * self.shares[other] for one, other in permutations(zones, 2)}
         return {
             tuple(level * (pixel.look.brightness or gain) for level in pixel.look.color)
             for pixel in pixels
@@ -268,7 +261,8 @@ class Lights:
     def _light(self, name, on=None, color=None, brightness=None, force=False, off_after=None):
         if brightness is not None:
             self._set_brightness(name, brightness)
-            self._replace_the_looks_brightness(name)
+            for each in family(name):
+                self._replace_the_looks_brightness(each)
         if on is False:
             self._turn_off(name, force)
         elif color:
@@ -276,18 +270,27 @@ class Lights:
         elif on:
             self._turn_on(name)
         if on or color:
-            self._lift_from_zero(name)
+            self._show_streams(name)
+        for each in family(name) if (on or color) and brightness is None else ():
+            self._lift_from_zero(each)
         if off_after:
             self.timers[name] = self.now + off_after
         elif off_after == 0:
             self.timers.pop(name, None)
 
+    def _with_own_look(self, name, fields):
+        """Rule 6: "on" for a zone means the look of its own that it had before these commands."""
+        first = (looks for _, each, _, looks in self.recent if each in (name, STRIP_OF.get(name)))
+        look = next(first).get(name)
+        if not (fields.get("on") and look) or name in self.looks:
+            return fields
+        if look.brightness or not look.color:
+            raise LeftOut
+        return fields | {"color": look.color}
+
     def _fill(self, name, color, brightness=None):
         if color == BLACK:
             self._turn_off(name)
-        elif any(light in family(name) for _, light in self.forced_off):
-            # DISAGREES with rule 10: a fill turns the light on, but leaves its streams hidden.
-            raise LeftOut
         else:
             self._give(name, Look(color, brightness))
 
@@ -300,7 +303,6 @@ class Lights:
 
     def _give(self, name, look):
         self._set(name, Pixel(look))
-        self._show_streams(name)
         self.looks[name] = look
         for zone in ZONES_OF[name]:
             self.looks.pop(zone, None)
@@ -322,7 +324,6 @@ class Lights:
         for zone in ZONES_OF[name]:
             if zone in self.looks:
                 self._set(zone, Pixel(self.looks[zone]))
-        self._show_streams(name)
         # OPEN: whether `on` makes a light the one that was set last.
         self.ties |= {led for one in family(name) for other in neighbours(one) for led in shared(one, other)}
 
@@ -342,7 +343,7 @@ class Lights:
         self.ties -= set(LEDS[name])
 
     def _bury(self, zone):
-        # DISAGREES with rules 1 and 3: the zone's old look stays beneath, and shows if the strip's goes.
+        # OPEN: whether the zone's old look counts as lying beneath, and so shows if the strip's goes.
         self._place(zone).update(dict.fromkeys(self._place(zone), UNKNOWN))
 
     # Rules 4 and 5.
@@ -351,9 +352,6 @@ class Lights:
         for zone in ZONES:
             if zone == name or zone not in self.brightness or not shared(zone, name):
                 continue
-            # DISAGREES with rule 5: dimming a zone caps a narrower one that overlaps it at the strip's.
-            if name in ZONES and len(LEDS[zone]) < len(LEDS[name]):
-                raise LeftOut
             if name in STRIPS:
                 # OPEN: which of its strips a zone is in proportion to, if theirs differ.
                 if len({self.brightness[strip] for strip, _, _ in SPANS[zone]}) > 1:
@@ -365,9 +363,6 @@ class Lights:
     def _replace_the_looks_brightness(self, name):
         look = self._look(name)
         if look.brightness:
-            # DISAGREES with rule 4: a brightness of 0 does not replace the look's, and the light stays on.
-            if not self.brightness[name]:
-                raise LeftOut
             self.looks[name] = plain = Look(look.color)
             if self._shown_of(name) == {Pixel(look)} and name in ZONES:
                 self._set(name, Pixel(plain))
@@ -377,7 +372,6 @@ class Lights:
                     self._place(name)[led] = Pixel(plain)
 
     def _lift_from_zero(self, name):
-        # DISAGREES with rules 3 and 4: a strip that is turned on leaves a zone at a brightness of 0.
         if not self._is_at_zero(name):
             return
         # OPEN: whether a brightness of 0 is lifted although the look has its own.
@@ -426,10 +420,12 @@ class Lights:
             if not self._is_on(name) or set(map(self._lamp, LEDS[name])) == {OFF}:
                 del self.timers[name]
 
-    def _leave_out_timers_at_zero(self):
-        # OPEN: whether a light that is dimmed to 0 has been turned off, which would end its timer.
-        if any(not self._gain(name, strip) for name in self.timers for strip, _, _ in SPANS[name]):
-            raise LeftOut
+    def _end_timers_at_zero(self):
+        for name in self.timers:
+            # OPEN: a light of which only a part is dimmed to 0.
+            if len({not self._gain(name, strip) for strip, _, _ in SPANS[name]}) > 1:
+                raise LeftOut
+        self.timers = {name: due for name, due in self.timers.items() if not self._is_at_zero(name)}
 
     # Layers.
 
