@@ -1,20 +1,27 @@
-"""Write the manual pages and the shells' completion scripts: `manual.py /usr/local/share [ZSH_FOLDER]`."""
+"""Write the manual pages and the shells' completion scripts: `manual.py /usr/local/share [ZSH_FOLDER]`.
 
+Of ledd's libraries it needs only click, so that the package can be built before the others are installed.
+"""
+
+import inspect
 import sys
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import click
 from click.shell_completion import FishComplete, ZshComplete
-from click_man.core import generate_man_page
 
 from ledd import __version__
 from ledd.cli.main import ledd
 
 FIRST_PAGE_END = r""".SH EXAMPLES
 .TP
-.B sudo ledd doctor \-\-fix
-Checks this Pi's set-up, and offers to mend its boot files.
+.B ledd setup
+Asks about your strip, and sets this Pi up for it.
+.TP
+.B ledd doctor
+Checks this Pi's set-up.
 .TP
 .B ledd fill orange
 Lights the strip.
@@ -45,20 +52,64 @@ OTHER_PAGE_END = ".SH SEE ALSO\n.BR ledd (1)\n"
 ZSH_END = "compdef _ledd_completion ledd\n"
 
 
+def roff(text: str) -> str:
+    """Return plain text as roff, in which a dot or an apostrophe that starts a line would be a request."""
+    text = text.replace("\\", r"\e").replace("-", r"\-").replace("`", r"\(ga").replace("'", r"\(aq")
+    text = "".join(each if each.isascii() else rf"\[u{ord(each):04X}]" for each in text)
+    return "\n".join(rf"\&{line}" if line.startswith(".") else line for line in text.splitlines())
+
+
+def description(command: click.Command) -> Iterator[str]:
+    # In click's help, a form feed ends the text, and a backspace keeps a paragraph's lines as they are.
+    text = inspect.cleandoc(command.help or "").partition("\f")[0].strip()
+    for paragraph in [*text.split("\n\n"), *inspect.cleandoc(command.epilog or "").split("\n\n")]:
+        if paragraph.startswith("\b"):
+            yield from (".PP", ".nf", roff(paragraph.lstrip("\b\n")), ".fi")
+        elif paragraph:
+            yield from (".PP", roff(paragraph))
+
+
+def subcommands(context: click.Context) -> list[click.Context]:
+    group = context.command
+    if not isinstance(group, click.Group):
+        return []
+    found = {name: group.get_command(context, name) for name in group.list_commands(context)}
+    return [click.Context(each, context, name) for name, each in found.items() if not each.hidden]
+
+
+def page_name(context: click.Context) -> str:
+    return context.command_path.replace(" ", "-")
+
+
+def summary(context: click.Context) -> str:
+    return roff(context.command.get_short_help_str(limit=200))
+
+
+def page(context: click.Context) -> str:
+    command, name = context.command, page_name(context)
+    lines = [f'.TH "{name.upper()}" 1 {time.strftime("%Y-%m-%d")} "ledd {__version__}" "ledd Manual"']
+    lines += [".SH NAME", rf"{roff(name)} \- {summary(context)}"]
+    lines += [".SH SYNOPSIS", f".B {context.command_path}"]
+    lines += [roff(" ".join(command.collect_usage_pieces(context)))]
+    lines += [".SH DESCRIPTION", *list(description(command))[1:]]  # the heading starts the first paragraph
+    options = [each for each in command.params if isinstance(each, click.Option) and not each.hidden]
+    if options:
+        lines.append(".SH OPTIONS")
+    for option in options:
+        flags, meaning = option.get_help_record(context)
+        lines += [".TP", rf"\fB{roff(flags)}\fP", roff(meaning)]
+    if children := subcommands(context):
+        lines.append(".SH COMMANDS")
+    for child in children:
+        lines += [".TP", f".B {child.info_name}", summary(child), rf"See \fB{roff(page_name(child))}(1)\fP."]
+    return "\n".join([*lines, OTHER_PAGE_END if context.parent else FIRST_PAGE_END])
+
+
 def pages(context: click.Context) -> Iterator[tuple[str, str]]:
     """Yield the name and the text of a command's page, and of its subcommands' pages."""
-    command = context.command
-    # click-man would list what is hidden, leave the commands unsorted, and cut a summary at 45 characters.
-    command.params = [each for each in command.params if not getattr(each, "hidden", False)]
-    command.short_help = command.get_short_help_str(limit=200)
-    if isinstance(command, click.Group):
-        found = {name: command.get_command(context, name) for name in command.list_commands(context)}
-        command.commands = {name: each for name, each in found.items() if not each.hidden}
-        for name, each in command.commands.items():
-            yield from pages(click.Context(each, context, name))
-    text = generate_man_page(context, __version__) + (OTHER_PAGE_END if context.parent else FIRST_PAGE_END)
-    name = context.command_path.replace(" ", "-")
-    yield name, text.replace(f"See \\fB{context.command_path}-", f"See \\fB{name}-")
+    yield page_name(context), page(context)
+    for child in subcommands(context):
+        yield from pages(child)
 
 
 def files(zsh_folder: str = "site-functions") -> dict[str, str]:
