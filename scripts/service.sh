@@ -38,14 +38,17 @@ trigger_unless_in() {
 prepare_service() {
   systemd-sysusers ledd.conf
   apply_udev_rule 2>/dev/null || echo "udev did not answer, so its rule holds from the next boot."
-  [ -e $CONFIG ] || [ -L $CONFIG ] || "$COMMAND" init
+  if [ ! -e $CONFIG ] && [ ! -L $CONFIG ]; then
+    "$COMMAND" init >/dev/null
+    echo "Wrote a starter config, $CONFIG."
+  fi
 }
 
 make_token() {
   if [ ! -e $TOKEN ] && [ ! -L $TOKEN ]; then
     install -m 640 -g ledd /dev/null $TOKEN
     head -c 18 /dev/urandom | basenc --base64url >$TOKEN
-    echo "Made $TOKEN, for the page. The manual's remote.md shows how to turn the page on."
+    echo "Made $TOKEN, for the page."
   fi
 }
 
@@ -55,6 +58,10 @@ admit_sudo_user() {
     usermod -aG ledd "$SUDO_USER" &&
       echo "$SUDO_USER is now in the group ledd. That holds from the next login or reboot."
   fi
+}
+
+say_not_started() {
+  echo "The service cannot start yet, which is usual while SPI is off. To see why, run: ledd doctor"
 }
 
 say_if_held() {

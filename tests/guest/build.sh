@@ -15,7 +15,7 @@ root_folder() {
   NOW=$2 LATER=$3 debian_system "$1" "$1" --variant=apt \
     --dpkgopt='path-exclude=/usr/share/doc/*' --dpkgopt='path-include=/usr/share/doc/ledd*' \
     --include=systemd,systemd-sysv,udev,kmod,dbus,mount,passwd,iproute2,python3,python3-pytest \
-    --include=mosquitto,mosquitto-clients,man-db,bash-completion \
+    --include=mosquitto,mosquitto-clients,man-db,bash-completion,sudo \
     --customize-hook='rm "$1/var/lib/man-db/auto-update"' \
     --customize-hook='chroot "$1" apt-get -qq --no-install-recommends satisfy "$NOW" >/dev/null' \
     --customize-hook='mkdir -p "$1/debs/partial"; APT_CONFIG=$MMDEBSTRAP_APT_CONFIG apt-get -qq --yes --download-only \
@@ -29,12 +29,13 @@ root_folder() {
 say "Guest: root file systems and wheels"
 # What would take a guest many minutes to install is installed in advance.
 COMPILER="python3-dev, gcc, libc6-dev"
-root_folder trixie "$COMPILER, python3-venv, pkg-config, libsystemd-dev, $(dpkg-deb -f "$PACKAGE" Depends)" "" &
+LIBRARIES=$(dpkg-deb -f "$PACKAGE" Depends | sed -E 's/, python3-(click|tomlkit) [^,]*//g')
+root_folder trixie "$COMPILER, python3-venv, pkg-config, libsystemd-dev, $LIBRARIES" "python3-click python3-tomlkit" &
 trixie=$!
 root_folder bookworm "$COMPILER" "python3-venv pkg-config libsystemd-dev"
 /usr/bin/python3 -m venv builder
 pip() { builder/bin/pip "$1" -q --disable-pip-version-check "${@:2}"; }
-pip wheel -w bookworm/wheels hatchling "${ROOT}[systemd,manual,web,mqtt,gpio]"
+pip wheel -w bookworm/wheels hatchling "${ROOT}[systemd,web,mqtt,gpio]"
 rm bookworm/wheels/ledd-*.whl
 wait $trixie
 # For the release that the package takes over from.
@@ -91,6 +92,7 @@ for suite in bookworm trixie; do
   echo spicap >$suite/etc/modules-load.d/spicap.conf
   mkdir $suite/job
   echo 'job /job 9p trans=virtio,version=9p2000.L,msize=512000 0 0' >$suite/etc/fstab
+  echo 'tmpfs /tmp tmpfs size=50%,mode=1777 0 0' >>$suite/etc/fstab
   echo guest >$suite/etc/hostname
   echo '127.0.0.1 localhost guest' >$suite/etc/hosts
   echo 0123456789abcdef0123456789abcdef >$suite/etc/machine-id
