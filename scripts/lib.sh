@@ -11,6 +11,13 @@ PACKAGE=$ROOT/dist/ledd_${VERSION}_all.deb
 say() { printf '==> %s\n' "$*" >&2; }
 die() { printf 'error: %s\n' "$*" >&2; exit 1; }
 
+# update_apt [sudo]: fetches apt's lists, once in a script's run.
+update_apt() {
+  [ -z "${APT_IS_UPDATED:-}" ] || return 0
+  "$@" apt-get update -qq >&2 || say "apt-get update failed; trying the package lists that are here"
+  APT_IS_UPDATED=yes
+}
+
 # debian_packages NAME...: installs those that are missing, saying so first.
 debian_packages() {
   local name missing=() sudo=()
@@ -27,7 +34,7 @@ debian_packages() {
     command -v sudo >/dev/null || die "that needs root. As root, run: apt-get install ${missing[*]}"
     sudo=(sudo)
   fi
-  "${sudo[@]}" apt-get update -qq >&2 || say "apt-get update failed; trying the package lists that are here"
+  update_apt "${sudo[@]}"
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
