@@ -28,8 +28,11 @@ trigger_unless_in() {
   group=$1
   shift
   for device; do
-    if [ -e "$device" ] && [ ! -L "$device" ] && [ "$(stat -c %G:%a "$device")" != "$group:660" ]; then
-      udevadm trigger --settle --name-match="$device" || return
+    if [ -e "$device" ] && [ ! -L "$device" ]; then
+      case $(stat -c %G:%a "$device") in
+        "$group:660" | dialout:660) ;;
+        *) udevadm trigger --settle --name-match="$device" || return ;;
+      esac
     fi
   done
 }

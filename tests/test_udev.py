@@ -22,6 +22,7 @@ apply_udev_rule
     [
         ({}, []),
         ({"spidev0.0": "spi:660", "gpiochip0": "gpio:660"}, []),
+        ({"spidev0.0": "dialout:660", "gpiochip0": "dialout:660"}, []),
         ({"spidev0.0": "root:600", "gpiochip0": "gpio:660"}, ["spidev0.0"]),
         (
             {"gpiochip0": "root:660", "gpiochip1": "gpio:660", "gpiochip2": "gpio:600"},

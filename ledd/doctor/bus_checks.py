@@ -11,21 +11,39 @@ from ledd.doctor.findings import Finding
 from ledd.host.advice import NO_DMA, no_dma_fix
 from ledd.host.machine import Machine
 
+SERVICE_GROUPS = ("spi", "gpio", "dialout")
+"""Those that the unit gives to the user ledd."""
+
+
+def _group(machine: Machine, gid: int) -> tuple[str, list[str]]:
+    """Return a group's name and its members."""
+    for fields in (line.split(":") for line in machine.read("/etc/group").splitlines()):
+        if fields[2:3] == [str(gid)]:
+            return fields[0], "".join(fields[3:4]).split(",")
+    return str(gid), []
+
 
 def permissions(strip: StripSetup, machine: Machine, service_installed: bool) -> Finding:
     device = strip.config.device
     node = machine.path(device).stat()
-    groups = (line.split(":") for line in machine.read("/etc/group").splitlines())
-    group = next((fields[0] for fields in groups if fields[2:3] == [str(node.st_gid)]), str(node.st_gid))
+    group, members = _group(machine, node.st_gid)
     detail = f"{device} has group {group} and mode {stat.S_IMODE(node.st_mode):04o}"
-    if node.st_mode & 0o006 != 0o006 and (node.st_mode & 0o060 != 0o060 or group != "spi"):
+    group_may_use = node.st_mode & 0o060 == 0o060
+    service_is_member = group in (*SERVICE_GROUPS, "ledd") or "ledd" in members
+    if node.st_mode & 0o006 != 0o006 and not (group_may_use and service_is_member):
+        if service_installed and group_may_use and group != "root":
+            fix = (
+                "Another udev rule comes after ledd's. Run "
+                f"`sudo usermod -aG {group} ledd`, then `sudo systemctl restart ledd`."
+            )
+            return Finding("permissions", False, f"{detail}, and the service is not in that group.", fix)
         fix = (
-            "The Debian package and `sudo scripts/install` each add a udev rule that gives it to the "
-            "group spi with mode 0660. Install either, and reboot."
+            "`sudo scripts/install` adds a udev rule that gives it to the group spi with mode 0660. "
+            "Run that, and reboot."
         )
         return Finding("permissions", False, f"{detail}, so the group spi cannot use it.", fix)
     if not service_installed and not os.access(machine.path(device), os.R_OK | os.W_OK):
-        fix = "Run `sudo usermod -aG spi $USER`, then log in again."
+        fix = f"Run `sudo usermod -aG {group} $USER`, then log in again."
         return Finding("permissions", False, f"{detail}, and you are not in that group.", fix)
     return Finding("permissions", True, f"{detail}.")
 
