@@ -7,23 +7,44 @@ from ledd.base.errors import EX_CONFIG, LeddError
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.doctor.findings import Finding
+from ledd.host.machine import Machine
+
+UNIT = "ledd.service"
 
 
-def unit_state() -> dict[str, str]:
-    """Return the service's properties, which are none if it is not installed."""
-    command = [
-        "systemctl",
-        "show",
-        "ledd.service",
-        "-p",
-        "LoadState,ActiveState,UnitFileState,ExecMainStatus",
-    ]
+def _systemctl(*words: str) -> str:
     try:
-        output = subprocess.run(command, capture_output=True, text=True, timeout=20, check=False).stdout
+        return subprocess.run(
+            ["systemctl", *words], capture_output=True, text=True, timeout=20, check=False
+        ).stdout
     except (OSError, subprocess.TimeoutExpired):
-        return {}
+        return ""
+
+
+def unit_state(machine: Machine | None = None) -> dict[str, str]:
+    """Return the service's properties, which are none if it is not installed."""
+    output = _systemctl("show", UNIT, "-p", "LoadState,ActiveState,UnitFileState,ExecMainStatus")
+    if not output:
+        return _state_from_files(machine or Machine())
     state = {key: value for key, _, value in (line.partition("=") for line in output.splitlines())}
     return {} if state.get("LoadState", "not-found") == "not-found" else state
+
+
+def _state_from_files(machine: Machine) -> dict[str, str]:
+    """Without D-Bus, as on DietPi, only root can ask systemd. Files tell all but why the service stopped."""
+    if not machine.path("/run/systemd/system").is_dir():
+        return {}
+    # With --root, systemctl reads the unit's links itself.
+    file_state = _systemctl(f"--root={machine.root}", "is-enabled", UNIT).strip()
+    if file_state in ("", "not-found"):
+        return {}
+    hierarchies = ("/sys/fs/cgroup", "/sys/fs/cgroup/systemd")  # of cgroup versions 2 and 1
+    runs = any(machine.read(f"{each}/system.slice/{UNIT}/cgroup.procs") for each in hierarchies)
+    return {
+        "LoadState": "loaded",
+        "ActiveState": "active" if runs else "inactive",
+        "UnitFileState": file_state,
+    }
 
 
 def is_stopped(unit: Mapping[str, str]) -> bool:
