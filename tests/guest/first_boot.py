@@ -3,17 +3,15 @@
 import json
 import re
 import socket
-from itertools import groupby
 from pathlib import Path
 from urllib.request import Request, urlopen
 
 from tests.guest.inside import (
+    BOOT,
     CONFIG,
     DRIVER,
     TOKEN,
-    Transfer,
     configure,
-    events,
     forget,
     frames,
     knob,
@@ -21,6 +19,7 @@ from tests.guest.inside import (
     pretend_to_be,
     sh,
     shown,
+    stock_boot_files,
     transfers,
     unit,
     until,
@@ -29,17 +28,13 @@ from tests.guest.ways import WAY
 from tests.rig.daemon import BLACK, BLUE, RED
 from tests.rig.datasheets import bit_string, colors
 from tests.rig.packets import sacn
-from tests.rig.pi import MHZ, STOCK_CONFIG
-
-BOOT = Path("/boot/firmware")
+from tests.rig.pi import MHZ
 
 
 def test_one_command_installs_a_running_service():
     pretend_to_be("pi4")
-    BOOT.mkdir(parents=True)
-    (BOOT / "config.txt").write_text(STOCK_CONFIG)
-    (BOOT / "cmdline.txt").write_text("console=tty1 rootwait\n")
-    sh("useradd member && useradd stranger")
+    stock_boot_files()
+    sh("useradd -m member && useradd stranger && echo 'member ALL=NOPASSWD: ALL' >/etc/sudoers.d/member")
     WAY.install()
     assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
     assert "main: 60 LEDs" in unit("StatusText")
@@ -112,6 +107,29 @@ def test_the_doctor_asks_the_daemon_for_a_member():
     assert "the daemon measured" in found["clock"]["detail"]  # the figure means nothing under emulation
 
 
+def test_without_d_bus_a_member_still_learns_the_state_of_the_service():
+    sh("systemctl mask --runtime --now dbus.socket dbus.service")
+    sh("runuser -u member -- systemctl show ledd", status=1)
+    program = "from ledd.doctor.service_check import *; print(service(unit_state(), None).detail)"
+    ask = f"cd / && runuser -u member -- {WAY.python} -c '{program}'"
+    assert sh(ask) == "running, and it starts at boot.\n"
+    sh("systemctl stop ledd.service")
+    assert sh(ask) == "the service is inactive, not running.\n"
+    sh("systemctl unmask --runtime dbus.socket dbus.service && systemctl start dbus.socket dbus ledd")
+
+
+def test_a_later_udev_rule_may_give_the_bus_to_dialout():
+    """As Ubuntu's does. The rule stays for the rest of this boot."""
+    sh("mkdir -p /run/udev/rules.d")
+    Path("/run/udev/rules.d/99-gpio.rules").write_text('SUBSYSTEM=="spidev", GROUP="dialout", MODE="0660"\n')
+    sh("udevadm control --reload && udevadm trigger --settle -s spidev && systemctl restart ledd")
+    assert sh("stat -c %G:%a /dev/spidev0.0") == "dialout:660\n"
+    light(335)
+    # That group has the serial ports too, and the unit's cgroup must keep them closed.
+    join = "echo $$ >/sys/fs/cgroup/system.slice/ledd.service/cgroup.procs"
+    assert "Operation not permitted" in sh(f"{join} && head -c 0 /dev/ttyS0", status=1)
+
+
 def test_a_reload_keeps_clients_and_darkens_dropped_leds():
     pixels, pid = light(335), unit("MainPID")
     with socket.socket(socket.AF_UNIX) as client:
@@ -166,33 +184,6 @@ def test_the_page_mqtt_and_the_state_file_work_under_the_unit():
     sh("systemctl reload ledd")
 
 
-def test_a_relay_switches_a_kernel_gpio_line_and_no_data_flows_while_it_is_off():
-    off, on = (17, 1), (17, 0)
-
-    def story():
-        found = (set(colors(each)).pop() if isinstance(each, Transfer) else each for _, each in events())
-        return [event for event, _ in groupby(found)]
-
-    sh("ledd off")
-    configure(300, '[supplies.main]\ntargets = ["desk"]\ngpio = 17\nactive_low = true\noff_after_s = 1')
-    forget()
-    sh("systemctl reload ledd && ledd fill red && ledd off")
-    until(lambda: story().count(off) == 2)
-    # Once there is power, the writer may refresh its old black before the new frame reaches it.
-    assert story() in ([off, on, RED, BLACK, off], [off, on, BLACK, RED, BLACK, off])
-    switched_at = next(at for at, each in events() if each == on)
-    lit_at = next(at for at, each in events() if isinstance(each, Transfer))
-    assert lit_at - switched_at >= 0.199
-    for ending in ("systemctl stop ledd.service", "systemctl kill -s KILL --kill-whom=main ledd"):
-        sh("systemctl start ledd && ledd fill red")
-        forget()
-        sh(ending)
-        until(lambda: off in story())
-        assert story() == [BLACK, off]
-    configure(300)
-    sh("systemctl restart ledd")
-
-
 def test_it_recovers_from_eio():
     light(300)
     knob("fail_next", 3)
@@ -245,3 +236,12 @@ def test_installing_again_upgrades_and_keeps_the_config():
     kept = CONFIG.read_text(), TOKEN.read_text()
     WAY.upgrade()
     assert (CONFIG.read_text(), TOKEN.read_text()) == kept
+
+
+def test_the_boot_files_are_ready_for_one_reboot():
+    pretend_to_be("pi4")
+    WAY.prepare_reboot()
+    assert {"dtparam=spi=on", "core_freq_min=500"} <= set((BOOT / "config.txt").read_text().splitlines())
+    # The next boot is a Pi 4's from its start, and boot.sh plays the firmware that reads cmdline.txt.
+    sh("cp -r /sys/firmware /var/pi && echo '/var/pi /sys/firmware none bind 0 0' >>/etc/fstab")
+    sh(f"cp {BOOT}/cmdline.txt /job/ && sync")

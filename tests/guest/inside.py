@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from tests.rig.daemon import wait_for
 from tests.rig.datasheets import colors, gaps_us, margin_ns
-from tests.rig.pi import MODELS
+from tests.rig.pi import MODELS, STOCK_CONFIG
 
+BOOT = Path("/boot/firmware")
 CONFIG = Path("/etc/ledd/ledd.toml")
 TOKEN = Path("/etc/ledd/token")
 DRIVER = Path("/sys/bus/spi/drivers/spidev")
@@ -54,6 +55,12 @@ def pretend_to_be(board):
     sh("umount /sys/firmware; mount -t tmpfs pi /sys/firmware && mkdir -p /sys/firmware/devicetree/base")
     Path("/sys/firmware/devicetree/base/model").write_text(model)
     Path("/sys/firmware/devicetree/base/compatible").write_text(f"brcm,{soc}")
+
+
+def stock_boot_files():
+    BOOT.mkdir(parents=True, exist_ok=True)
+    (BOOT / "config.txt").write_text(STOCK_CONFIG)
+    (BOOT / "cmdline.txt").write_text("rootwait\n")
 
 
 def forget():
