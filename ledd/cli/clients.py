@@ -13,6 +13,7 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.completion import color_names, effect_names, palette_names
 from ledd.cli.options import (
+    Number,
     Positive,
     all_option,
     fade_option,
@@ -24,7 +25,7 @@ from ledd.cli.options import (
     target_option,
     targets_option,
 )
-from ledd.cli.targets import describe, for_each, say_why_unseen
+from ledd.cli.targets import describe, for_each, naming_mix_ups, say_why_unseen
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.media.kinds import SIGNATURE_BYTES, file_kind
@@ -41,7 +42,7 @@ def fill(
     color: tuple[str, ...], targets: tuple[str, ...], everything: bool, socket: str | None, **layer: Any
 ) -> None:
     """Show one colour: orange, warmwhite, 2700K, ff8800 or 255 136 0."""
-    with Client(socket) as client:
+    with Client(socket) as client, naming_mix_ups(client, " ".join(color), "color"):
 
         def show(name: str) -> None:
             client.fill(" ".join(color), name, source="ledd fill", **layer)
@@ -53,7 +54,7 @@ def fill(
 @click.command()
 @click.argument("name", shell_complete=effect_names)
 @click.option("--color", shell_complete=color_names, help="Instead of the effect's own.")
-@click.option("--speed", type=float, help="1 is the usual pace.")
+@click.option("--speed", type=Number(), help="1 is the usual pace.")
 @click.option(
     "--palette",
     shell_complete=palette_names,
@@ -71,7 +72,7 @@ def fill(
 @socket_option
 def effect(name: str, targets: tuple[str, ...], everything: bool, socket: str | None, **fields: Any) -> None:
     """Start an effect, such as rainbow, candle or aurora. `ledd effects` lists them, and `off` ends one."""
-    with Client(socket) as client:
+    with Client(socket) as client, naming_mix_ups(client, name, "name"):
 
         def start(target: str) -> None:
             client.effect(name, target, source="ledd effect", **fields)

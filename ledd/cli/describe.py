@@ -154,6 +154,8 @@ def status_lines(report: Status) -> Iterator[str]:
             yield _row("simulator", f"{sim['violations']} timing violations{last}")
         acting = "; the limit is dimming the picture" if strip["limited"] else ""
         yield _row("current", f"about {strip['estimate_ma']:,.0f} mA{acting}")
+        if advice := strip.get("advice"):
+            yield _row("advice", advice)
         yield from _target_lines(name, report["targets"][name])
     for name, target in report["targets"].items():
         if name not in report["strips"]:

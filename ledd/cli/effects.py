@@ -9,7 +9,7 @@ import click
 
 from ledd.base.errors import LeddError
 from ledd.cli.completion import effect_names, palette_names, running_status
-from ledd.cli.options import Positive, json_option, print_json, socket_option
+from ledd.cli.options import Positive, Share, json_option, print_json, socket_option
 from ledd.cli.screen import FPS, Screen, pixel_lines
 
 SWATCH = 24
@@ -18,7 +18,7 @@ SWATCH = 24
 @click.command()
 @click.argument("name", required=False, shell_complete=effect_names)
 @click.option("--palette", shell_complete=palette_names, help="Preview in this palette.")
-@click.option("--intensity", type=click.FloatRange(0, 1), default=0.5, help="Preview at this intensity.")
+@click.option("--intensity", type=Share(), default=0.5, help="Preview at this intensity.")
 @click.option(
     "--seconds", type=Positive(), default=20, show_default=True, help="How long NAME's preview runs."
 )

@@ -51,7 +51,7 @@ def init(config: Path, chip: str, count: int, device: str) -> None:
     except OSError as error:
         fix = "Use sudo, or name another path with --config."
         raise LeddError("bad_path", f"cannot write {config}: {error.strerror}. {fix}") from None
-    click.echo(f"Wrote {config}. Set your strip's chip and count there.")
+    click.echo(f"Wrote {config}. `ledd setup` fits it to your strip.")
 
 
 @click.command()
@@ -112,8 +112,9 @@ def _repair(repair: "Repair", yes: bool, to_stderr: bool) -> None:
 def identify(target: str | None, socket: str | None) -> None:
     """Find a strip's colour order and length, by asking what you see."""
     from ledd.client.connection import Connection
-    from ledd.doctor.identify import interview
+    from ledd.doctor.identify import applies_to, interview, likely_chip
     from ledd.protocol.messages import pick_target
+    from ledd.setup.daemon import pattern_shower
 
     def ask(question: str, answers: list[str]) -> str:
         while True:
@@ -125,25 +126,22 @@ def identify(target: str | None, socket: str | None) -> None:
         strips = daemon.request({"op": "status"})["strips"]
         name = pick_target(target, strips, strips)
         strip = strips[name]
-        if (
-            strip["sections"][1:]
-            or strip["bits"] != 8
-            or sorted(strip["order"]) not in map(sorted, ("rgb", "rgbw"))
-        ):
+        if not applies_to(strip):
             raise LeddError(
                 "not_applicable",
                 f"identify does not apply to {name}: it knows only plain 8-bit RGB and RGBW chains.",
             )
         click.echo(f"Watch the strip {name}. It will glow dimly. The first letter of an answer is enough.")
-        order, count = interview(
-            strips[name]["plan"]["max_channels"],
-            lambda levels: daemon.request({"op": "identify", "target": name, "size": len(levels)}, levels),
-            ask,
-        )
+        order, count = interview(strip["plan"]["max_channels"], pattern_shower(daemon, name), ask)
     count -= strip["skip"]
+    chip = likely_chip(strip["chip"], order)
     click.echo(f"\nThe strip is {'RGBW' if 'w' in order else 'RGB'}.", nl=False)
-    if (order, count) == (strips[name]["order"], strips[name]["count"]):
-        click.echo(" The config already says:")
+    if chip != strip["chip"]:
+        click.echo(f" Its chip is most likely {chip}, unless its label names another.", nl=False)
+    if (chip, order, count) == (strip["chip"], strip["order"], strip["count"]):
+        click.echo(" The config already says:\n")
     else:
-        click.echo(f" Set this for {name} in the config, then run `ledd reload`:")
-    click.echo(f'\norder = "{order}"\ncount = {count}')
+        click.echo(f" Set this for {name} in the config, then run `ledd reload`:\n")
+    if chip != strip["chip"]:
+        click.echo(f'chip = "{chip}"')
+    click.echo(f'order = "{order}"\ncount = {count}')

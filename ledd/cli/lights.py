@@ -14,7 +14,7 @@ from ledd.cli.options import (
     socket_option,
     targets_option,
 )
-from ledd.cli.targets import for_each, say_why_unseen
+from ledd.cli.targets import for_each, naming_mix_ups, say_why_unseen
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
@@ -50,10 +50,12 @@ def on(
     socket: str | None,
     **fields: Any,
 ) -> None:
-    """Turn on in the last colour or effect, or in COLOR. Without a target, every strip."""
-    level = None if brightness is None else parse_share(brightness)
-    with Client(socket) as client:
-        known = read_status(client)["targets"] if _is_step(brightness) else None
+    """Turn on in the last colour or effect, or in the one named. Without a target, every strip."""
+    level, look = None if brightness is None else parse_share(brightness), " ".join(color)
+    with Client(socket) as client, naming_mix_ups(client, look, "color"):
+        status = read_status(client) if look or _is_step(brightness) else None
+        known = status["targets"] if status and _is_step(brightness) else None
+        fields["effect" if status and look.lower() in status["effects"] else "color"] = look or None
 
         def turn_on(name: str) -> None:
             wanted = level
@@ -62,7 +64,7 @@ def on(
                 if as_share:
                     client.brightness(wanted, name, fade=fields["fade"])
                     wanted = None
-            client.light(name, on=True, color=" ".join(color) or None, brightness=wanted, **fields)
+            client.light(name, on=True, brightness=wanted, **fields)
             say_why_unseen(client, name, DEFAULT_PRIORITY)
 
         for_each(client, targets, everything or not targets, turn_on)
@@ -132,11 +134,11 @@ def scene() -> None:
 
 
 def _scene_command(action: str, summary: str) -> click.Command:
-    @click.argument("name", shell_complete=scene_names)
+    @click.argument("name", nargs=-1, required=True, shell_complete=scene_names)
     @socket_option
-    def command(name: str, socket: str | None, fade: float | None = None) -> None:
+    def command(name: tuple[str, ...], socket: str | None, fade: float | None = None) -> None:
         with Client(socket) as client:
-            client.scene(action, name, fade=fade)
+            client.scene(action, " ".join(name), fade=fade)
 
     return scene.command(action, help=summary)(command)
 

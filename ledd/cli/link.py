@@ -1,5 +1,6 @@
 """The link command."""
 
+from typing import TYPE_CHECKING
 from urllib.parse import quote, urlsplit
 
 import click
@@ -9,19 +10,26 @@ from ledd.cli.options import socket_option
 from ledd.client import Client
 from ledd.client.client import read_status
 
+if TYPE_CHECKING:
+    from ledd.protocol.status import WebStatus
+
 
 @click.command()
 @click.option("--host", metavar="NAME", help="The Pi's name or address, if NAME.local does not reach it.")
 @socket_option
 def link(host: str | None, socket: str | None) -> None:
     """Print the page's link and a QR code for a phone. Both hold the token, so show them to no stranger."""
-    from ledd.base.optional import import_extra
-    from ledd.config.secrets import Unreadable, read_secret
-
     with Client(socket) as client:
         web = read_status(client)["web"]
     if not web:
-        raise LeddError("no_page", "the page is off. Add [web] to the config, as docs/remote.md shows.")
+        raise LeddError("no_page", "the page is off. `ledd setup` turns it on, as does [web] in the config.")
+    print_link(web, host)
+
+
+def print_link(web: "WebStatus", host: str | None) -> None:
+    from ledd.base.optional import import_extra
+    from ledd.config.secrets import Unreadable, read_secret
+
     parts = urlsplit(web["url"])
     url = f"http://{f'[{host}]' if ':' in host else host}:{parts.port}/" if host else web["url"]
     try:

@@ -21,6 +21,7 @@ MODULES = (
     "play",
     "script",
     "link",
+    "setup",
     "verify",
     "demo",
 )
@@ -55,7 +56,7 @@ class LazyGroup(click.Group):
 )
 @click.pass_context
 def ledd(context: click.Context, socket: str | None) -> None:
-    """Drive addressable LEDs from a Raspberry Pi's SPI bus. Try `ledd demo`."""
+    """Drive addressable LEDs from a Raspberry Pi's SPI bus. Begin with `ledd setup`, or try `ledd demo`."""
     context.obj = socket
 
 

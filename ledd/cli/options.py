@@ -14,9 +14,20 @@ from ledd.cli.completion import target_names
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.values import numbers
 from ledd.values.durations import parse_duration
 
 DEFAULT_CONFIG = Path("/etc/ledd/ledd.toml")
+
+
+class Number(click.types.FloatParamType):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            return numbers.parse_number(str(value))
+        except ValueError as error:
+            self.fail(f"{error}.", param, ctx)
 
 
 class Positive(click.FloatRange):
@@ -26,8 +37,21 @@ class Positive(click.FloatRange):
         super().__init__(least, most, min_open=not least)
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        number = super().convert(value, param, ctx)
+        number = super().convert(Number().convert(value, param, ctx), param, ctx)
         return number if math.isfinite(number) else self.fail(f"{value} is not a number above 0.", param, ctx)
+
+
+class Share(click.FloatRange):
+    name = "level"
+
+    def __init__(self) -> None:
+        super().__init__(0, 1)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return super().convert(numbers.parse_share(str(value)), param, ctx)
+        except ValueError as error:
+            self.fail(f"{error}.", param, ctx)
 
 
 class Duration(click.types.FloatParamType):
@@ -35,14 +59,12 @@ class Duration(click.types.FloatParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
         try:
-            return float(value)
+            seconds = parse_duration(str(value))
+            return numbers.parse_number(str(value)) if seconds is None else seconds
+        except numbers.Ambiguous as error:
+            self.fail(f"{error}. Write one of those.", param, ctx)
         except ValueError:
-            seconds = parse_duration(value)
-        return (
             self.fail(f"{value!r} is no time. Give 5, 5s, 10m or 1h30m.", param, ctx)
-            if seconds is None
-            else seconds
-        )
 
 
 def _only_one(context: click.Context, _: click.Parameter, names: tuple[str, ...]) -> str | None:
@@ -73,7 +95,7 @@ target_option = click.option(
     multiple=True,
     callback=_only_one,
     shell_complete=target_names,
-    help="The strip or zone, if there are several.",
+    help="The strip or zone, if it is not the default.",
 )
 targets_option = click.option(
     "--target",
@@ -99,7 +121,7 @@ fade_option = click.option("--fade", type=Duration(), help="Blend over this time
 
 def layer_options(command: Callable[..., None]) -> Callable[..., None]:
     timeout = click.option("--timeout", type=Duration(), help="Remove the layer after this time.")
-    gamma = click.option("--gamma", type=float, help="Instead of the strip's.")
+    gamma = click.option("--gamma", type=Number(), help="Instead of the strip's.")
     return priority_option(timeout(fade_option(gamma(command))))
 
 
@@ -123,9 +145,11 @@ def running_config(config: Path, socket: str | None) -> Path:
 
 
 def parse_share(text: str, what: str = "brightness") -> float:
-    """Parse 0.4 or 40%, with or without a sign."""
+    """Parse 0.4, 40% or 40, with or without a sign."""
     try:
-        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        share = numbers.parse_share(text)
+    except numbers.Ambiguous as error:
+        raise LeddError("bad_request", f"{what}: {error}. Give it with a percent sign.") from None
     except ValueError:
         share = 2
     if not -1 <= share <= 1:

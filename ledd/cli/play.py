@@ -10,7 +10,7 @@ import click
 from ledd.base.errors import LeddError, quote
 from ledd.base.optional import import_extra
 from ledd.cli.completion import color_names
-from ledd.cli.options import Positive, priority_option, socket_option, target_option
+from ledd.cli.options import Number, Positive, priority_option, socket_option, target_option
 from ledd.cli.player import Player
 from ledd.cli.targets import describe, say_why_unseen
 from ledd.client import Client
@@ -23,7 +23,7 @@ Frames = Callable[[], Iterable[Timed]]
 _loop_option = click.option(
     "--loop", is_flag=True, help="Start what moves again at its end, until Ctrl-C or `ledd off`."
 )
-_gamma_option = click.option("--gamma", type=float, help="Instead of the strip's. Try 2.2 for a photo.")
+_gamma_option = click.option("--gamma", type=Number(), help="Instead of the strip's. Try 2.2 for a photo.")
 
 
 def _show(client: Client, socket: str | None, name: str, frames: Frames, loop: bool, **layer: Any) -> None:

@@ -1,30 +1,37 @@
 """What the client commands ask the daemon about a target."""
 
+import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 import click
 
-from ledd.base.errors import LeddError
+from ledd.base.errors import LeddError, quote
+from ledd.base.names import matches
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
 
 if TYPE_CHECKING:
-    from ledd.protocol.status import TargetStatus
+    from ledd.protocol.status import Status, TargetStatus
+
+
+def _pick(target: str | None, status: "Status") -> str:
+    return pick_target(target, status["strips"], status["targets"], status.get("default_target"))
 
 
 def describe(client: Client, target: str | None) -> tuple[str, "TargetStatus"]:
     status = read_status(client)
-    name = pick_target(target, status["strips"], status["targets"])
+    name = _pick(target, status)
     return name, status["targets"][name]
 
 
 def for_each(
     client: Client, targets: Sequence[str], every_strip: bool, act: Callable[[str], None]
 ) -> list[str]:
-    """Act on every strip, or the targets named, or the only strip, and return their names.
+    """Act on every strip, or the targets named, or the default, and return their names.
 
     A wrong name stops it before anything is done. One strip's fault does not stop the others.
     """
@@ -32,7 +39,7 @@ def for_each(
         raise click.UsageError("give --all or --target, not both.")
     status, errors = read_status(client), []
     wanted: Sequence[str | None] = list(status["strips"]) if every_strip else targets or [None]
-    names = list(dict.fromkeys(pick_target(name, status["strips"], status["targets"]) for name in wanted))
+    names = list(dict.fromkeys(_pick(name, status) for name in wanted))
     for name in names:
         try:
             act(name)
@@ -45,10 +52,40 @@ def for_each(
     return names
 
 
+@contextmanager
+def naming_mix_ups(client: Client, word: str, field: str) -> Iterator[None]:
+    """If the word in a request's field is refused because it belongs to another command, say which."""
+    try:
+        yield
+    except LeddError as error:
+        refused = error.code == "bad_request" and error.message.startswith(f"{field}:")
+        if refused and (hint := _other_meaning(word, read_status(client))):
+            raise LeddError(error.code, f"{quote(word)} is {hint}") from None
+        raise
+
+
+def _other_meaning(word: str, status: "Status") -> str | None:
+    from ledd.values.colors import parse_color
+
+    typed = shlex.quote(word)
+    with suppress(ValueError):
+        parse_color(word)
+        return f"a colour. Run: ledd fill {typed}"
+    if matches(word, status["effects"]):
+        return f"an effect. Run: ledd effect {typed}"
+    if matches(word, status["scenes"]):
+        return f"a scene. Run: ledd scene apply {typed}"
+    if matches(word, status["targets"]):
+        return f"a light. Name it with: --target {typed}"
+    if matches(word, status["palettes"]):
+        return f"a palette. Run: ledd effect gradient --palette {typed}"
+    return f"a brightness. Run: ledd brightness {typed}" if re.fullmatch(r"[0-9.,]+ ?%", word) else None
+
+
 def say_why_unseen(client: Client, target: str | None, priority: int, turning_off: bool = False) -> None:
-    """Tell the user if a layer of higher priority, or a brightness of 0, keeps a change from showing."""
+    """Tell the user if a higher layer, a brightness of 0 or the starting limit hides a change."""
     status = read_status(client)
-    name = pick_target(target, status["strips"], status["targets"])
+    name = _pick(target, status)
     about = status["targets"][name]
     if (holder := about["holder"]) and holder["priority"] > priority:
         release = f"ledd release --target {shlex.quote(holder['target'])} --priority {holder['priority']}"
@@ -62,6 +99,9 @@ def say_why_unseen(client: Client, target: str | None, priority: int, turning_of
         click.echo(
             f"{name}: {stream} is drawing, and will light it again. To keep it dark, add --force.", err=True
         )
+    for strip in () if turning_off else about.get("strips", ()):
+        if advice := status["strips"][strip].get("advice"):
+            click.echo(f"{strip}: {advice}", err=True)
     if not turning_off and about["light"].get("brightness", about["brightness"]) == 0:
         dimmed = next(
             (strip for strip in about.get("strips", ()) if not status["targets"][strip]["brightness"]), name

@@ -41,7 +41,7 @@ class _Layer(TypedDict, total=False):
 class Client:
     """A connection to the daemon, safe for threads and signal handlers. Every failure raises `LeddError`.
 
-    `target` names a strip or a zone, and may be left out where there is one strip. The methods that draw
+    `target` names a strip or a zone, and may be left out where there is a default. The methods that draw
     take `priority` (0 to 255, default 100), `timeout` and `fade` in seconds, `gamma`, and a `source` label.
     """
 

@@ -77,6 +77,10 @@ class Output:
         strips = status["strips"]
         on_device = (name for name, strip in strips.items() if strip["device"] == device)
         wanted = self._chosen or os.environ.get("LEDD_TARGET") or next(on_device, None)
+        if wanted is None and (default := status.get("default_target")):
+            # A script counts its LEDs along the wire, so it gets the strip under a matrix.
+            about = status["targets"][default]
+            wanted = about["strips"][0] if about["matrix"] and len(about["strips"]) == 1 else default
         if wanted is None and len(strips) > 1:
             names = ", ".join(status["targets"])
             raise LeddError(

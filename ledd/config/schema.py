@@ -95,7 +95,7 @@ WindowNs = Annotated[tuple[float, float], PlainValidator(_window)]
 ResetUs = Annotated[float, number(1, 10_000)]
 PathText = Annotated[str, AfterValidator(_path)]
 FilePath = Annotated[PathText, AfterValidator(_file)]
-MaxMa = Annotated[float, number(1, 10_000_000)]
+MaxMa = Annotated[float, number(1, 10_000_000, units={"ma": 1, "a": 1000})]
 ChannelMa = Annotated[float, number(0.1, 5000)]
 IdleMa = Annotated[float, number(0, 1000)]
 SpiHz = Annotated[int, whole(100_000, 50_000_000)]
@@ -279,6 +279,7 @@ class TopConfig(Model):
     version: Annotated[int, whole(1, 1000), AfterValidator(_version)] = FORMAT_VERSION
     socket: FilePath | None = None
     state_file: Annotated[PathText, AfterValidator(_state_file)] | None = None
+    default_target: str | None = None
     board: Annotated[str, choice("board", ("auto", *BOARDS))] = "auto"
     strips: dict[str, Any] = Field(default_factory=dict)
     chips: dict[str, Any] = Field(default_factory=dict)

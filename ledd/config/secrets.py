@@ -25,7 +25,7 @@ def read_secret(path: str) -> str:
         raise LeddError(
             "bad_config", f"cannot read {path}: {error.strerror}. Put the secret there."
         ) from None
-    secret = next(iter(text.lstrip("\ufeff").replace("\r", "\n").split("\n"))).strip()[:MAX_SECRET_BYTES]
+    secret = next(iter(text.replace("\r", "\n").split("\n"))).strip()[:MAX_SECRET_BYTES]
     if not secret:
         raise LeddError("bad_config", f"{path} is empty. Put the secret on its first line.")
     if "\0" in secret or (guessed and not secret.isascii()):  # a wrong guess would give another secret

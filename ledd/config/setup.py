@@ -72,6 +72,7 @@ class Setup:
     state_file: str | None
     supplies: Mapping[str, SupplySetup]
     palettes: Palettes
+    default_target: str | None = None
 
     @cached_property
     def largest_payload(self) -> int:
@@ -95,7 +96,23 @@ class Setup:
                 for note in s.notes(self.strips)
             ),
             *(f"inputs[{at}].{note}" for at, each in enumerate(self.inputs) for note in each.notes()),
+            *(
+                f'inputs[{at}]: its frames follow the wire. For a picture, set target = "{zone}".'
+                for at, each in enumerate(self.inputs)
+                if each.config.target is None and not self.default_target
+                if (zone := self.matrix_over.get(each.target))
+            ),
         ]
+
+    @cached_property
+    def matrix_over(self) -> dict[str, str]:
+        """For each strip whose every LED is in a matrix, the first such zone."""
+        counts, found = {name: strip.count for name, strip in self.strips.items()}, dict[str, str]()
+        for name, zone in self.zones.items():
+            for strip, pixels in zone.pixel_of_each_led(counts).items() if zone.matrix else ():
+                if (pixels >= 0).all():
+                    found.setdefault(strip, name)
+        return found
 
 
 def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Setup:
@@ -108,7 +125,8 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     zones = check.zones(top, Path(str(file)).parent)
     supplies = check.supplies(top, strips, zones)
     palettes = check.palettes(top, strips, zones)
-    inputs = check.inputs(top)
+    default_target = check.default_target(top)
+    inputs = check.inputs(top, default_target)
     web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
     if check.problems:
         raise ConfigError(file, check.problems)
@@ -124,6 +142,7 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
         top.state_file,
         supplies,
         palettes,
+        default_target,
     )
 
 
@@ -207,7 +226,8 @@ class _Checker:
                 if (other := buses.setdefault(config.device if bus is None else bus, key)) != key:
                     self.problems.append(
                         f"{key}.device: {config.device} is on the same bus as {other}. A bus has one data "
-                        "pin, whatever the chip select: use another bus, or chain the strips into one."
+                        "pin, whatever the chip select: use another bus, or chain the strips into one. "
+                        "If both tables describe one strip, delete one of them."
                     )
             if config:
                 self._counts[name] = config.count
@@ -267,7 +287,13 @@ class _Checker:
                 check_palette(start.palette if start else None, palettes)
         return palettes
 
-    def inputs(self, top: TopConfig) -> list[InputSetup]:
+    def default_target(self, top: TopConfig) -> str | None:
+        if top.default_target is not None:
+            with self._at("default_target"):
+                return pick_target(top.default_target, top.strips, [*top.strips, *top.zones])
+        return None
+
+    def inputs(self, top: TopConfig, default_target: str | None) -> list[InputSetup]:
         inputs: list[InputSetup] = []
         if len(top.inputs) > MAX_INPUTS:
             self.problems.append(f"inputs: at most {MAX_INPUTS} are allowed, not {len(top.inputs)}.")
@@ -276,7 +302,7 @@ class _Checker:
             if not (config := self._parse(InputConfig, table, key)):
                 continue
             with self._at(f"{key}.target"):
-                target = pick_target(config.target, top.strips, [*top.strips, *top.zones])
+                target = pick_target(config.target, top.strips, [*top.strips, *top.zones], default_target)
             if target is None or target not in self._counts:
                 continue
             setup = InputSetup(config, target, self._counts[target])

@@ -1,26 +1,37 @@
-"""The config that `ledd init` writes."""
+"""The config that `ledd init` writes, and with which `ledd setup` begins."""
 
 import json
+import re
 import tomllib
 
 from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
 from ledd.wire.boards import BOARDS
 
+FIRST_STRIP = "main"
+USUAL_CHIP = "ws2812b"
+USUAL_COUNT = 60
+USUAL_DEVICE = "/dev/spidev0.0"
+
 _TEXT = """\
-# After a change: `ledd check` tests this file, and `ledd reload` has the daemon take it up.
-
-[strips.main]
+[strips.{name}]
 chip = {chip}    # `ledd chips` lists the parts
-count = {count}    # `ledd identify` finds the count and the colour order
+count = {count}
 device = {device}    # bus 0 is GPIO10, header pin 19
-# order = "grb"    # "grbw" for a strip with a white LED
 """
+_TOP = (
+    "# `ledd setup` changes this file for you. After an edit by hand, run `ledd check` and `ledd reload`.\n\n"
+)
+_LIMIT = "max_ma = {}    # the current limit, which must stay below what your supply can give\n"
 
 
-def starter_config(chip: str, count: int, device: str) -> str:
+def starter_config(
+    chip: str = USUAL_CHIP, count: int = USUAL_COUNT, device: str = USUAL_DEVICE, name: str = FIRST_STRIP
+) -> str:
     """Return the config's text. Raise ConfigError if the daemon would refuse it."""
-    chip, device = (json.dumps(value, ensure_ascii=False) for value in (chip, device))
-    text = _TEXT.format(chip=chip, count=count, device=device)
-    build_setup("the starter config", tomllib.loads(text), HostFacts(BOARDS["generic"]))
-    return text
+    chip, device, key = (json.dumps(value, ensure_ascii=False) for value in (chip, device, name))
+    text = _TEXT.format(
+        name=name if re.fullmatch("[A-Za-z0-9_-]+", name) else key, chip=chip, count=count, device=device
+    )
+    setup = build_setup("the starter config", tomllib.loads(text), HostFacts(BOARDS["generic"]))
+    return _TOP + text + _LIMIT.format(setup.strips[name].starter_ma)

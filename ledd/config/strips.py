@@ -1,5 +1,6 @@
 """One strip's settings, and all that follows from them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,9 @@ from ledd.wire.words import WordFormat
 
 USUAL_WHITE_KELVIN = 4000
 USUAL_WARM_AND_COOL_KELVIN = (2700, 6500)
+# Even a USB port gives this much.
+STARTER_MA = 500
+STARTER_LIT_MA = 200
 DITHER_STEPS = 4
 # A dithered LED must repeat 50 times a second. A tenth of that time is left for the pauses between writes.
 DITHER_CYCLE_S = 0.9 / 50
@@ -146,6 +150,21 @@ class StripSetup:
     @cached_property
     def current(self) -> CurrentModel:
         return CurrentModel(self.chip, self.words, self.config.gain or ())
+
+    @property
+    def starter_ma(self) -> int:
+        """The limit for a supply of which nothing is known. A long strip draws more even when it is dark."""
+        return max(STARTER_MA, math.ceil(self.current.idle_ma) + STARTER_LIT_MA)
+
+    @property
+    def limit_advice(self) -> str | None:
+        """What to tell the user while the limit acts, if nobody has chosen it."""
+        if self.config.max_ma not in (STARTER_MA, self.starter_ma):
+            return None
+        return (
+            f"the starting limit of {self.config.max_ma:,.0f} mA is dimming it. "
+            "If your supply can give more, run `ledd setup`, or raise max_ma."
+        )
 
     def summary(self) -> str:
         plan = self.plan

@@ -10,33 +10,36 @@ from ledd.base.errors import ConfigError
 
 MAX_FILE_BYTES = 1 << 20
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 
 
 def read_tables(path: Path) -> tuple[dict[str, Any], list[str]]:
     """Return the file's tables, and notes on anything that had to be guessed."""
+    return parse_tables(path, read_config(path))
+
+
+def read_config(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise ConfigError(
-            path, ["no such file. Write one with `ledd init`, or name one with --config."]
+            path, ["no such file. Write one with `ledd setup` or `ledd init`, or name one with --config."]
         ) from None
     except OSError as error:
         raise ConfigError(path, [f"cannot read it: {error.strerror}."]) from None
     if len(raw) > MAX_FILE_BYTES:
         raise ConfigError(path, ["over 1 MiB, so it is no config file. Check the path."])
-
-    return parse_tables(path, raw)
+    return raw
 
 
 def parse_tables(path: object, raw: bytes) -> tuple[dict[str, Any], list[str]]:
     text, guessed = decode_text(raw)
-    text = _tidy(text)
+    text = tidy(text)
     try:
         tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -47,20 +50,27 @@ def parse_tables(path: object, raw: bytes) -> tuple[dict[str, Any], list[str]]:
     return tables, []
 
 
-def decode_text(raw: bytes) -> tuple[str, bool]:
-    """Return the text, and whether its encoding had to be guessed."""
+def encoding_of(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding, "replace"), False
+            return encoding
     if b"\0" in raw[:2]:  # UTF-16 without a mark: TOML starts with an ASCII character
-        return raw.decode("utf-16-le" if raw[0] else "utf-16-be", "replace"), False
+        return "utf-16-le" if raw[0] else "utf-16-be"
     try:
-        return raw.decode(), False
+        raw.decode()
     except UnicodeDecodeError:
-        return raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+        return "cp1252"
+    return "utf-8"
 
 
-def _tidy(text: str) -> str:
+def decode_text(raw: bytes) -> tuple[str, bool]:
+    """Return the text without a byte-order mark, and whether its encoding had to be guessed."""
+    encoding = encoding_of(raw)
+    text = raw.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
+    return text.lstrip("\ufeff"), encoding == "cp1252"
+
+
+def tidy(text: str) -> str:
     """Undo what editors and web pages add: marks, line ends, code fences, no-break spaces outside quotes."""
     text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
     text = re.sub(r"(?m)^```\w*$", "", text)

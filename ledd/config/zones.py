@@ -17,7 +17,7 @@ from ledd.protocol.status import MatrixStatus, ZoneFacts
 from ledd.values.validation import Model, choice, whole
 
 Length = Annotated[int, whole(1, MAX_LEDS)]
-_CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
+CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 
 
 class Wiring(Model):
@@ -25,7 +25,7 @@ class Wiring(Model):
 
     serpentine: bool = False
     by: Annotated[str, choice("direction", ("rows", "columns"))] = "rows"
-    corner: Annotated[str, choice("corner", _CORNERS)] = "top-left"
+    corner: Annotated[str, choice("corner", CORNERS)] = "top-left"
 
 
 class Panels(Wiring):

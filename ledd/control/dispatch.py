@@ -166,6 +166,7 @@ class Control:
             "protocol": VERSION,
             "version": __version__,
             "board": self.renderer.setup.board.name,
+            "default_target": self.renderer.setup.default_target,
             "effects": list(EFFECTS),
             "palettes": list(self.renderer.setup.palettes),
             "scenes": list(self.scenes.saved),

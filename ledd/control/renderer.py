@@ -92,7 +92,8 @@ class Renderer:
         return self.picture.layout
 
     def target(self, name: str | None) -> Target:
-        return self.picture.targets[pick_target(name, self.outputs, self.picture.targets)]
+        targets = self.picture.targets
+        return targets[pick_target(name, self.outputs, targets, self.setup.default_target)]
 
     def output(self, name: str | None) -> StripOutput:
         return self.outputs[pick_target(name, self.outputs, self.outputs)]

@@ -1,6 +1,6 @@
 """Run every check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +19,9 @@ from ledd.doctor.service_check import service, unit_state
 from ledd.doctor.spi_check import SpiCheck
 from ledd.host.advice import UNDER_VOLTAGE, UNDER_VOLTAGE_FIX
 from ledd.host.boot_files import BootFiles
+from ledd.host.cmdline import booted_bufsiz
 from ledd.host.machine import Machine
+from ledd.wire.boards import Board, bufsiz_for
 
 _STAND_IN = {"strips": {"default": {"chip": "ws2812b", "count": 60}}}
 
@@ -29,8 +31,7 @@ def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Fi
     files, unit, socket = BootFiles(machine), unit_state(), socket or setup.socket
     wired = [strip for strip in setup.strips.values() if strip.config.device != SIM]
     findings = [_board(machine, setup), config_finding, *_voltage(machine)]
-    # The boot files are the real board's, whatever the config says.
-    board = machine.board() if machine.board().parents_hz else setup.board
+    board = _real_board(machine, setup)
     if wired:
         findings += [boot_checks.boot_files(files), boot_checks.core_clock(board, wired, files)]
     spi = SpiCheck(board, wired, files)
@@ -40,6 +41,30 @@ def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Fi
     findings += relay_findings(setup, files)
     findings.append(service(unit, socket))
     return findings, plan_repair(files, findings)
+
+
+def boot_repair(machine: Machine, setup: Setup, strips: Iterable[StripSetup], any_length: bool) -> Repair:
+    """Return the changes that the boot files need for these strips, without touching a bus.
+
+    With `any_length`, or if a reboot is due anyway, a strip may then be far longer than its count says.
+    """
+    files, board = BootFiles(machine), _real_board(machine, setup)
+    wired = [strip for strip in strips if strip.config.device != SIM]
+    if not wired:
+        return plan_repair(files, [])
+    spi = SpiCheck(board, wired, files)
+    findings = [boot_checks.core_clock(board, wired, files), *map(spi.check, wired)]
+    findings += (boot_checks.bufsiz(strip, files) for strip in wired)
+    longest = min(board.max_transfer_bytes, 2 * max(strip.longest_write for strip in wired))
+    is_roomy = max(machine.bufsiz() or 0, booted_bufsiz(files.cmdline) or 0) >= bufsiz_for(longest)
+    if files.found and not is_roomy and (any_length or plan_repair(files, findings).edits):
+        findings.append(Finding("bufsiz", True, "", bufsiz=bufsiz_for(longest)))
+    return plan_repair(files, findings)
+
+
+def _real_board(machine: Machine, setup: Setup) -> Board:
+    """The boot files are the real board's, whatever the config says."""
+    return machine.board() if machine.board().parents_hz else setup.board
 
 
 def _voltage(machine: Machine) -> Iterator[Finding]:

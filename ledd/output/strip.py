@@ -289,6 +289,7 @@ class StripOutput:
             "fps": self._counts.fps(time.monotonic()),
             "estimate_ma": round(self.estimate_ma, 1),
             "limited": self.limited and health != "held",
+            "advice": self.setup.limit_advice if self.limited and health != "held" else None,
             "frames": self._counts.report(),
             **bus,
         }

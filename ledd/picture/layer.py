@@ -163,13 +163,16 @@ class Layer:
         self, pattern: Pattern, now: float, convert: Callable[[Color], Color] | None = None
     ) -> Floats:
         """Draw a pattern, with each of its colours converted first."""
-        count, matrix, palettes = self.target.count, self.target.matrix, self._palettes
+        canvas = self.target.under if self.target.under and pattern.effect else self.target
+        count, matrix, palettes = canvas.count, canvas.matrix, self._palettes
         if convert and (name := pattern.palette_among(palettes)):
             palettes = {name: tuple(map(convert, palettes[name]))}
         elif convert and pattern.color:
             pattern = replace(pattern, color=convert(pattern.color))
         levels = pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count, palettes)
-        return np.broadcast_to(levels, (count, 4))
+        levels = np.broadcast_to(levels, (count, 4))
+        pixel_of_led = None if canvas is self.target else canvas.segments[self.target.name].pixel
+        return levels if pixel_of_led is None else levels.take(pixel_of_led, axis=0)
 
     def animate(self, now: float) -> Floats:
         """Bring the pattern up to this time, and return its levels before rounding."""

@@ -1,7 +1,7 @@
 """Targets: which LED of which strip shows each pixel of a strip or a zone."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import accumulate
 from operator import or_
@@ -55,6 +55,8 @@ class Target:
     smooth_s: float
     hidden: bool
     segments: Mapping[str, Segment]
+    under: "Target | None" = None
+    """For a strip, the matrix that covers it. An effect on the strip is drawn on that."""
 
     @property
     def format(self) -> str:
@@ -95,9 +97,12 @@ class Layout:
             name: Zone((Span(name, 0, s.count, False),), hidden=s.config.hidden)
             for name, s in setup.strips.items()
         }
-        strips, zones = (
-            [_target(name, zone, setup) for name, zone in each.items()] for each in (whole, setup.zones)
-        )
+        zones = [_target(name, zone, setup) for name, zone in setup.zones.items()]
+        by_name = {zone.name: zone for zone in zones}
+        strips = [
+            replace(_target(name, zone, setup), under=by_name.get(setup.matrix_over.get(name, "")))
+            for name, zone in whole.items()
+        ]
         self.names = [target.name for target in (*strips, *zones)]
         """In the config's order."""
         zones.sort(key=lambda zone: -zone.led_count)

@@ -43,8 +43,12 @@ def encode(header: Mapping[str, Any], payload: bytes = b"") -> bytes:
     return _dumps(header).encode() + b"\n" + payload
 
 
-def pick_target(name: str | None, strips: Collection[str], targets: Collection[str]) -> str:
-    """Return the target that a request means. It need not name one where there is one strip."""
+def pick_target(
+    name: str | None, strips: Collection[str], targets: Collection[str], default: str | None = None
+) -> str:
+    """Return the target that a request means. It need not name one where there is a default, or one strip."""
+    if name is None and default:
+        return default
     if name is None and len(strips) == 1:
         return next(iter(strips))
     if name is None:

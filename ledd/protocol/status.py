@@ -70,6 +70,7 @@ class StripStatus(StripFacts, BusFacts):
     fps: float
     estimate_ma: float
     limited: bool
+    advice: str | None
     frames: FramesStatus
 
 
@@ -205,6 +206,7 @@ class Status(DaemonFacts):
     protocol: int
     version: str
     board: str
+    default_target: str | None
     effects: list[str]
     palettes: list[str]
     scenes: list[str]

@@ -12,5 +12,5 @@ MAX_SECONDS = 7 * 86_400
 AnyColor = Annotated[Color, PlainValidator(parse_color), PlainSerializer(write_color)]
 Gamma = Annotated[float, number(0.1, 5)]
 Priority = Annotated[int, whole(0, 255)]
-Share = Annotated[float, number(0, 1)]
+Share = Annotated[float, number(0, 1, units={"%": 0.01})]
 Speed = Annotated[float, number(0.01, 100)]

@@ -1,7 +1,6 @@
 """Field types for the config and for requests, and pydantic's findings as sentences that name the fix."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import suppress
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, Val
 from ledd.base.errors import quote, suggest
 from ledd.base.names import is_name
 from ledd.values.durations import parse_duration
+from ledd.values.numbers import Ambiguous, parse_number
 
 LENIENT = {"lenient": True}
 """The validation context for what people type, where a number may be in quotes."""
@@ -20,16 +20,33 @@ class Model(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
-def number(low: float, high: float, *, whole: bool = False) -> PlainValidator:
+def _from_text(text: str, units: Mapping[str, float]) -> float | None:
+    text = text.strip().lower()
+    unit = max((unit for unit in units if text.endswith(unit)), key=len, default="")
+    try:
+        return round(parse_number(text.removesuffix(unit)) * units.get(unit, 1), 12)
+    except Ambiguous:
+        raise
+    except ValueError:
+        return None
+
+
+def number(
+    low: float, high: float, *, whole: bool = False, units: Mapping[str, float] | None = None
+) -> PlainValidator:
+    """`units` gives the factor of each unit that may follow a number in quotes."""
     allowed = f"must be a {'whole ' if whole else ''}number from {low:,} to {high:,}"
 
     def check(given: Any, info: ValidationInfo) -> float:
         value = given
         if isinstance(value, str) and info.context == LENIENT:
-            with suppress(ValueError):
-                value = float(value)
+            value = _from_text(value, units or {})
         if type(value) not in (int, float) or not low <= value <= high or (whole and value % 1):
-            raise ValueError(f"{allowed}, not {quote(given)}")
+            percent = (
+                "%" in (units or {}) and info.context == LENIENT and type(given) is int and 1 < given <= 100
+            )
+            hint = f'. For a percentage, write "{given}%"' if percent else ""
+            raise ValueError(f"{allowed}, not {quote(given)}{hint}")
         return int(value) if whole else float(value)
 
     return PlainValidator(check)

@@ -33,8 +33,12 @@ class SpiPort:
         return f"GPIO{self.mosi_gpio + 1} (header pin {_HEADER_PINS[self.mosi_gpio + 1]})"
 
     @property
+    def header_pin(self) -> int:
+        return _HEADER_PINS[self.mosi_gpio]
+
+    @property
     def data_pin(self) -> str:
-        return f"GPIO{self.mosi_gpio} (header pin {_HEADER_PINS[self.mosi_gpio]})"
+        return f"GPIO{self.mosi_gpio} (header pin {self.header_pin})"
 
 
 @dataclass(frozen=True)

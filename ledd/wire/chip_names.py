@@ -20,7 +20,7 @@ COMMON = (
 _REST_HIGH = ("tm1814", "tm1829", "tm1914")
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
     return re.sub("[^a-z0-9]", "", name[:64].lower())
 
 
@@ -33,11 +33,11 @@ def _is_slip_for(typed: str, name: str) -> bool:
 
 def unknown_chip(name: str, known: Collection[str]) -> str:
     """Return the message for a name, with a suggestion only where it is clearly a slip for one chip."""
-    typed, unknown = _bare(name), f"unknown chip {quote(name)}."
+    typed, unknown = bare(name), f"unknown chip {quote(name)}."
     if typed.startswith(_REST_HIGH):
         return f"{quote(name)} needs a data line that rests high, which no Pi's SPI driver offers."
-    meant = [each for each in known if _bare(each) == typed] or [
-        each for each in known if _is_slip_for(typed, _bare(each))
+    meant = [each for each in known if bare(each) == typed] or [
+        each for each in known if _is_slip_for(typed, bare(each))
     ]
     if len(meant) == 1:
         return f"{unknown} Did you mean {meant[0]!r}?"

@@ -130,7 +130,13 @@ def test_a_zone_on_two_kinds_of_strip_gives_each_its_own_mix():
         ("5x", None),
         ("-5s", None),
         ("", None),
-        ("1h30", None),
+        ("1h30", 5400),
+        ("2 min 5", 125),
+        ("1,5s", 1.5),
+        ("0,250s", 0.25),
+        ("2hrs", 7200),
+        ("5s3", None),
+        ("1h75", None),
     ],
 )
 def test_a_duration_is_read_with_its_units(text, seconds):

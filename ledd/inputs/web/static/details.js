@@ -67,11 +67,11 @@ class Panel {
     });
   }
 
-  #updateFigures({ fps, estimate_ma, limited, health, problem, plan, chip }) {
+  #updateFigures({ fps, estimate_ma, limited, health, problem, advice, plan, chip }) {
     this.find(".fps").textContent = fps ? `${Math.round(fps)} fps` : "still";
     this.find(".current").textContent = `≈ ${milliamps(estimate_ma)}${limited ? ", limited" : ""}`;
     Object.assign(this.find(".health"), { textContent: health, className: `health ${health}` });
-    Object.assign(this.find(".problem"), { textContent: problem, hidden: !problem });
+    Object.assign(this.find(".problem"), { textContent: problem ?? advice, hidden: !(problem ?? advice) });
     this.find("summary").textContent = plan.clocked
       ? `Timing: clocked at ${plan.spi_hz / 1e6} MHz`
       : `Timing: ${plan.zero}/${plan.one}, margin ${Math.round(plan.margin_ns)} ns`;

@@ -1,0 +1,92 @@
+"""Change one key of a config file, and leave every other byte as its owner saved it. No I/O."""
+
+import codecs
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from copy import deepcopy
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, Item, Table
+
+from ledd.base.errors import ConfigError
+from ledd.config.text import encoding_of, parse_tables, tidy
+
+
+def with_value(file: object, raw: bytes, keys: Sequence[str], value: Any) -> bytes:
+    """Return the file with a value at a path of keys. Raise ConfigError if anything else would change."""
+    old = parse_tables(file, raw)[0]
+    table = wanted = deepcopy(old)
+    with suppress(TOMLKitError, ValueError, TypeError, AttributeError):
+        for key in keys[:-1]:
+            table = table.setdefault(key, {})
+        if table.get(keys[-1]) == value:
+            return raw
+        table[keys[-1]] = value
+        encoding = encoding_of(raw)
+        mark = codecs.BOM_UTF8 if encoding == "cp1252" and raw.startswith(codecs.BOM_UTF8) else b""
+        text = raw.removeprefix(mark).decode(encoding)
+        for edited in _edits(tidy(text), keys, value):
+            with suppress(ConfigError):
+                new = mark + _in_the_style_of(text, edited).encode(encoding)
+                if repr(_sorted(parse_tables(file, new)[0])) == repr(_sorted(wanted)):
+                    return new
+    line = f"{'.'.join(keys)} = {_item(value).as_string()}"
+    raise ConfigError(file, [f"ledd cannot be sure that its edit changes nothing else. Set {line} by hand."])
+
+
+def _sorted(value: Any) -> Any:
+    return sorted((key, _sorted(each)) for key, each in value.items()) if isinstance(value, dict) else value
+
+
+def _item(value: Any) -> Item:
+    """Return a value in a form that fits on one line."""
+    if isinstance(value, dict):
+        pairs = (f"{tomlkit.key(key).as_string()} = {_item(each).as_string()}" for key, each in value.items())
+        return tomlkit.value(f"{{ {', '.join(pairs)} }}")
+    if isinstance(value, list):
+        return tomlkit.value(f"[{', '.join(_item(each).as_string() for each in value)}]")
+    item: Item = tomlkit.item(value)
+    return item
+
+
+def _edits(text: str, keys: Sequence[str], value: Any) -> Iterator[str]:
+    """Yield edited texts, the tidiest first. Which of them is valid depends on how the file is written."""
+    *path, key = keys
+    line = f"{tomlkit.key(key).as_string()} = {_item(value).as_string()}\n"
+    text += "\n" * (not text.endswith("\n") and bool(text))
+    table: Any = (document := tomlkit.parse(text))
+    for name in path:
+        table = table.get(name, {})
+    if key not in table:
+        # tomlkit would put a new key below the comments that introduce the next table.
+        items = [table.item(name) for name in table] if hasattr(table, "item") else []
+        if plain := [each for each in items if not isinstance(each, Table | AoT)]:
+            plain[-1].trivia.trail += line
+            yield document.as_string()
+        header = ".".join(tomlkit.key(name).as_string() for name in path)
+        yield f"{text}\n[{header}]\n{line}" if path else f"{line}\n{text}"
+    table = document = tomlkit.parse(text)
+    for name in path:
+        table = table.setdefault(name, tomlkit.inline_table())
+    table[key] = _item(value)
+    yield document.as_string()
+
+
+def _in_the_style_of(original: str, edited: str) -> str:
+    """Return the edited text, with the original's marks and line ends, and its very lines where they stay."""
+    body = original.lstrip("\ufeff").rstrip("\x1a")
+    before, _, after = original.partition(body) if body else (original, "", "")
+    parts = re.split(r"(\r\n|\r|\n)", body)
+    usual_end = max(parts[1::2], key=parts[1::2].count, default="\n")
+    lines, ends = parts[::2], [*parts[1::2], usual_end]
+    old, new = tidy(body).split("\n"), edited.split("\n")
+    kept: list[tuple[str, str]] = []
+    for kind, start, stop, first, last in difflib.SequenceMatcher(None, old, new, False).get_opcodes():
+        same_lines = stop - start == last - first
+        their_ends = ends[start:stop] if same_lines else [usual_end] * (last - first)
+        kept += zip(lines[start:stop] if kind == "equal" else new[first:last], their_ends, strict=True)
+    return before + "".join(line + end for line, end in kept[:-1]) + kept[-1][0] + after

@@ -1,0 +1,1 @@
+"""`ledd setup`: from a maker's answers to a config and boot files."""

@@ -1,0 +1,242 @@
+"""The course of `ledd setup`, with questions or without."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ledd.base.errors import ConfigError, LeddError
+from ledd.base.names import matches
+from ledd.config.load import host_facts, load_setup
+from ledd.config.secrets import read_secret
+from ledd.config.starter import FIRST_STRIP, starter_config
+from ledd.doctor.examine import boot_repair
+from ledd.doctor.identify import applies_to
+from ledd.doctor.repair import Repair
+from ledd.doctor.service_check import is_stopped, unit_state
+from ledd.host.machine import Machine
+from ledd.protocol.status import WebStatus
+from ledd.setup import changes, strip_questions
+from ledd.setup.changes import Flags
+from ledd.setup.daemon import RunningDaemon, pattern_shower
+from ledd.setup.draft import Draft
+from ledd.setup.files import ConfigFiles
+from ledd.setup.patterns import Patterns
+from ledd.setup.person import Person
+from ledd.setup.remote_questions import ask_remote, with_remote_flags
+
+
+class SetupRun:
+    """One run of the command. Unless it comes to an end, it takes back all that it has written."""
+
+    def __init__(
+        self, config: Path, machine: Machine, socket: str | None, flags: Flags, person: Person
+    ) -> None:
+        self._machine, self._flags, self._person = machine, flags, person
+        self._say = person.say
+        self._files = ConfigFiles(config)
+        raw = starter_config().encode() if self._files.original is None else self._files.original
+        self._draft = Draft(config, raw, replace(host_facts(machine), bufsiz=None))
+        self._is_new = changes.is_starter(self._draft)
+        own_socket = self._draft.tables.get("socket")
+        own_socket = str(Path(own_socket).expanduser()) if isinstance(own_socket, str) else None
+        self._daemon = RunningDaemon(config, socket or own_socket)
+        if flags.strip and self._files.original is None:
+            self._draft = replace(self._draft, raw=starter_config(name=flags.strip).encode())
+
+    def run(self, course: Callable[[], WebStatus | None]) -> WebStatus | None:
+        """Take one of the two courses below, and return the page's address if there is one to show."""
+        try:
+            return course()
+        except (Exception, KeyboardInterrupt):
+            if self._files.undo():
+                with suppress(LeddError):
+                    self._daemon.request("reload")
+                self._say(f"{self._draft.path} is back as it was.")
+            raise
+
+    def without_questions(self) -> WebStatus | None:
+        draft, flags, strips = self._draft, self._flags, self._draft.table("strips")
+        if flags.name_a_strips_keys or self._files.original is None or not strips:
+            if len(strips) > 1 and not flags.strip:
+                raise LeddError("target_required", f"give --strip with one of: {', '.join(strips)}.")
+            name = self._named_strip() or next(iter(strips), FIRST_STRIP)
+            is_new = name not in strips or self._files.original is None
+            if name not in strips:
+                draft = changes.with_new_strip(draft, name, None)
+            draft = changes.with_strip_flags(draft, name, flags)
+            if is_new and flags.supply_ma is None:
+                draft = changes.with_starter_limit(draft, name)
+            if is_new and flags.restore is None:
+                draft = draft.set("strips", name, restore=True)
+            if flags.wiring:
+                with_matrix = strip_questions.with_matrix_as_default if is_new else changes.with_matrix
+                draft = with_matrix(draft, name, flags.wiring)
+        draft = with_remote_flags(draft, self._files, flags)
+        if flags.mqtt_password_file:
+            read_secret(flags.mqtt_password_file)
+        repair = boot_repair(self._machine, draft.setup(), draft.setup().strips.values(), self._is_new)
+        self._show_change(draft, repair)
+        self._save(draft, repair)
+        if repair.edits:
+            self._say("Reboot for the changes to take effect.")
+        elif draft.raw != self._files.original and not is_stopped(unit_state()):
+            self._reload()
+        return None
+
+    def with_questions(self) -> WebStatus | None:
+        self._say(
+            "Enter takes the answer in brackets, ? means that you don't know, and Ctrl-C changes nothing.\n"
+        )
+        name, resumed = self._ask_facts()
+        is_new = self._is_new or resumed
+        # The test patterns go through the daemon, so it must have the new chip and limit first.
+        draft = self._as_far_as_it_fits(name)
+        strips = {**draft.setup().strips, name: self._draft.strip(name)}
+        repair = boot_repair(self._machine, draft.setup(), strips.values(), self._is_new)
+        if draft.raw != self._files.saved or repair.edits or repair.refusals:
+            if not self._agrees_to(draft, repair):
+                return None
+            self._save(draft, repair, unfinished=name)
+        if repair.edits:
+            self._say("\nNow run `sudo reboot`. After that, run `ledd setup` again to try the strip.")
+            return None
+        if not self._try_patterns(name):
+            self._files.bookmark(name)
+            self._say("Run `ledd setup` again when that is mended. It will go on from here.")
+            return None
+
+        draft = self._draft
+        if "restore" not in draft.table("strips", name):
+            draft = draft.set("strips", name, restore=True)
+        self._say("")
+        draft = ask_remote(self._person, draft, self._files, self._flags)
+        if draft.raw != self._files.saved and not self._agrees_to(draft, None):
+            self._files.bookmark(None)
+            return None
+        self._save(draft, None)
+        is_running = self._reload()
+        self._files.bookmark(None)
+        return self._finish(name, is_new) if is_running else None
+
+    def _named_strip(self) -> str | None:
+        found = matches(self._flags.strip, self._draft.table("strips")) if self._flags.strip else []
+        return found[0] if len(found) == 1 else self._flags.strip
+
+    def _ask_facts(self) -> tuple[str, bool]:
+        """Return the strip's name, and whether an earlier run has asked these questions already."""
+        draft, name, person = self._draft, self._files.unfinished, self._person
+        if name in draft.table("strips") and self._named_strip() in (None, name):
+            with suppress(ConfigError):
+                self._draft = changes.with_strip_flags(draft, name, self._flags)
+                strip = self._draft.strip(name)
+                self._say(f"Going on with {name}: about {strip.count:,} LEDs of the kind {strip.chip.name}.")
+                return name, True
+        name = self._named_strip() or strip_questions.choose_strip(person, draft)
+        if name not in draft.table("strips"):
+            draft, self._is_new = strip_questions.add_strip(person, draft, name, self._flags.device), True
+        self._draft = strip_questions.ask_facts(person, draft, name, self._flags, self._is_new)
+        return name, False
+
+    def _as_far_as_it_fits(self, name: str) -> Draft:
+        """Return the draft. A length that its matrix does not fit is left for after the test patterns."""
+        try:
+            self._draft.setup()
+        except ConfigError:
+            old = replace(self._draft, raw=self._files.saved or b"").table("strips", name).get("count")
+            if not (old and list(changes.matrix_zones(self._draft, name).values()) == [True]):
+                raise
+            return self._draft.set("strips", name, count=old)
+        return self._draft
+
+    def _show_change(self, draft: Draft, repair: Repair | None) -> None:
+        draft.setup()
+        diffs = [
+            draft.diff(self._files.saved or b""),
+            *(edit.diff() for edit in (repair.edits if repair else ())),
+        ]
+        for text in filter(None, (*diffs, *(repair.refusals if repair else ()))):
+            self._say(f"\n{text}")
+
+    def _agrees_to(self, draft: Draft, repair: Repair | None) -> bool:
+        self._show_change(draft, repair)
+        if draft.raw == self._files.saved and not (repair and repair.edits):
+            return True
+        self._say("")
+        if not (agreed := self._person.agrees("Make these changes?", True)):
+            self._say("Those changes were not made.")
+        return bool(agreed)
+
+    def _save(self, draft: Draft, repair: Repair | None, unfinished: str | None = None) -> None:
+        had_backup, is_change = self._files.backup, draft.raw != self._files.saved
+        self._files.save(draft.raw)
+        if is_change:
+            backup = f"; the old one is {self._files.backup}" if self._files.backup != had_backup else ""
+            self._say(f"Saved {draft.path}{backup}.")
+        if repair and repair.edits:
+            repair.mark_unpinned()
+            for edit in repair.edits:
+                self._say(f"Changed {edit.path}; the old one is {edit.apply()}.")
+            self._files.bookmark(unfinished)
+
+    def _reload(self) -> bool:
+        """Return whether a daemon has taken the config up. Raise LeddError if one has refused it."""
+        try:
+            load_setup(self._draft.path, self._machine)
+        except ConfigError as error:  # it was valid but for spidev's limit, which only a reboot raises
+            self._say(f"The config cannot take effect yet.\n{error}")
+            return False
+        try:
+            notes = self._daemon.request("reload")["notes"]
+        except LeddError as error:
+            if error.code == "bad_config":
+                raise
+            self._say(f"The config takes effect when a daemon starts with it: ledd run {self._draft.path}")
+            return False
+        for note in notes:
+            self._say(f"Note: {note}")
+        return True
+
+    def _try_patterns(self, name: str) -> bool:
+        """Return whether to go on, which the person may want even if the patterns fail."""
+        while True:
+            try:
+                self._ask_patterns(name)
+                return True
+            except LeddError as error:
+                self._say(f"\nThe test patterns did not work: {error}\n`ledd doctor` may say more.")
+            choice = self._person.choose("What now?", ["retry", "skip them", "quit"], "quit")
+            if choice != "retry":
+                return choice == "skip them"
+
+    def _ask_patterns(self, name: str) -> None:
+        strip = self._draft.strip(name)
+        if not applies_to(strip.report()) or strip.config.skip or strip.chip.header:
+            self._say("Test patterns are only for plain RGB and RGBW chains, so this one gets none.")
+            if self._flags.wiring:
+                self._draft = strip_questions.with_matrix_as_default(self._draft, name, self._flags.wiring)
+            return
+        self._daemon.request("reload")
+        with self._daemon.connect() as (connection, status):
+            most_channels = status["strips"][name]["plan"]["max_channels"]
+            patterns = Patterns(self._person, pattern_shower(connection, name), most_channels)
+            self._say("\nWatch the strip. It will glow dimly.")
+            draft = strip_questions.ask_patterns(patterns, self._draft, name, self._flags)
+        draft.setup()
+        self._draft = draft
+
+    def _finish(self, name: str, is_new: bool) -> WebStatus | None:
+        """Nothing that goes wrong here is a reason to take the config back."""
+        try:
+            if is_new:
+                self._daemon.request("light", target=name, on=True, color="orange")
+                self._say("\nThe strip should be orange now. Try `ledd effect rainbow` and `ledd off`.")
+            if mqtt := self._daemon.broker():
+                connected = "Home Assistant's broker is connected."
+                self._say(connected if mqtt["connected"] else f"No broker yet: {mqtt['problem']}")
+            return self._daemon.status()["web"]
+        except LeddError as error:
+            self._say(str(error))
+        except KeyboardInterrupt:
+            pass
+        return None
