@@ -64,7 +64,7 @@ def _edits(text: str, keys: Sequence[str], value: Any) -> Iterator[str]:
     if key not in table:
         # tomlkit would put a new key below the comments that introduce the next table.
         items = [table.item(name) for name in table] if hasattr(table, "item") else []
-        if plain := [each for each in items if not isinstance(each, Table | AoT)]:
+        if plain := [each for each in items if isinstance(each, Item) and not isinstance(each, Table | AoT)]:
             plain[-1].trivia.trail += line
             yield document.as_string()
         header = ".".join(tomlkit.key(name).as_string() for name in path)

@@ -66,9 +66,10 @@ def parse_length(text: str) -> int:
 def parse_supply(text: str) -> float:
     """Return the current in mA from "3 A", "5V 3000mA" or "5 V 15 W"."""
     text = text.lower()[:200]
+    text = re.sub(r",(?=[0-9]{3} ?ma\b)", "", text)
     found = {
-        unit if unit.startswith("ma") else unit[0]: parse_number(re.sub(r",(?=[0-9]{3}$)", "", number))
-        for number, unit in re.findall(rf"({NUMBER}) ?(ma|a|amps?|v|vdc|volts?|w|watts?)\b", text)
+        unit if unit == "ma" else unit[0]: parse_number(number)
+        for number, unit in re.findall(rf"({NUMBER}) ?(ma|a|amps?|v|vdc|volts?|w|watts?)(?![a-z])", text)
     }
     if re.fullmatch(NUMBER, text.strip()):
         number = parse_number(text)

@@ -17,8 +17,8 @@ from tests.rig.eye import look
 
 
 def converse(daemon, chain, typed, *flags):
-    """Answer from `typed`, or else from the LEDs. Return the exit status, the questions and all the output."""
-    command = [LEDD, "setup", "--config", daemon.config, *flags]
+    """Answer from `typed`, or else from the LEDs. Return the exit status, the questions and the output."""
+    command = [LEDD, "setup", "--config", daemon.config, "--root", daemon.pi.root, *flags]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "bufsize": 0}
     said, asked = b"", []
     with subprocess.Popen(command, env=daemon.env, **pipes) as process:

@@ -17,7 +17,7 @@ from tests.rig.virtual import host_of
 
 @pytest.fixture
 def set_up(make_world):
-    """Return a world that runs the config which the answers gave, for a chain that differs from the config."""
+    """Ask about a chain that may differ from the config. The world gets the resulting `draft`."""
 
     def run(count, order, places=None, config='chip = "ws2812b"\ncount = 60\nmax_ma = 500\n', eye=look):
         world = make_world(f"[strips.main]\n{config}", chains=((0, count),), chip="ws2812b", order=order)
