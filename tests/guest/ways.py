@@ -35,7 +35,7 @@ class FreshPi:
         said = at_a_terminal(f"umask 077 && cd {CHECKOUT} && sudo scripts/install")
         assert "Installing Debian packages" in said
         assert "sudo reboot" in said
-        for noise in ("Next, run", "unsandboxed", "Job for ledd.service failed", "To finish setting it up"):
+        for noise in ("Next, run", "unsandboxed", "Job for ledd.service failed", "set a strip up later"):
             assert noise not in said
         assert sh("find /home/member ! -user member") == ""
         assert sh("find /tmp -name 'ledd-*'") == ""
