@@ -6,6 +6,8 @@ import socket
 from pathlib import Path
 from urllib.request import Request, urlopen
 
+import pytest
+
 from tests.guest.inside import (
     BOOT,
     CONFIG,
@@ -24,11 +26,13 @@ from tests.guest.inside import (
     unit,
     until,
 )
-from tests.guest.ways import WAY
+from tests.guest.ways import WAY, Package
 from tests.rig.daemon import BLACK, BLUE, RED
 from tests.rig.datasheets import bit_string, colors
 from tests.rig.packets import sacn
 from tests.rig.pi import MHZ
+
+once_a_system = pytest.mark.skipif(isinstance(WAY, Package), reason="takeover checks this on Debian 13")
 
 
 def test_one_command_installs_a_running_service():
@@ -107,6 +111,7 @@ def test_the_doctor_asks_the_daemon_for_a_member():
     assert "the daemon measured" in found["clock"]["detail"]  # the figure means nothing under emulation
 
 
+@once_a_system
 def test_without_d_bus_a_member_still_learns_the_state_of_the_service():
     sh("systemctl mask --runtime --now dbus.socket dbus.service")
     sh("runuser -u member -- systemctl show ledd", status=1)
@@ -118,6 +123,7 @@ def test_without_d_bus_a_member_still_learns_the_state_of_the_service():
     sh("systemctl unmask --runtime dbus.socket dbus.service && systemctl start dbus.socket dbus ledd")
 
 
+@once_a_system
 def test_a_later_udev_rule_may_give_the_bus_to_dialout():
     """As Ubuntu's does. The rule stays for the rest of this boot."""
     sh("mkdir -p /run/udev/rules.d")
