@@ -5,13 +5,23 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
+from ledd.config import schema
+from ledd.config.inputs import InputConfig
+from ledd.config.remote import MqttConfig, WebConfig
+from ledd.config.setup import build_setup
+from ledd.config.starter import starter_config
+from ledd.config.supplies import SupplyConfig
+from ledd.config.zones import Panels, ZoneConfig
+from ledd.values.validation import Model
 from tests.rig.daemon import BLACK, DESK, GREEN, LEDD, RED, REPO
 from tests.rig.docs import PAGES, configs, examples
 from tests.rig.setups import setup_of
 from tests.rig.tools import need
+from tests.rig.virtual import host_of
 
 
 @pytest.mark.parametrize("text", configs(), ids=range(len(configs())))
@@ -26,8 +36,9 @@ def test_each_python_example_lights_the_strip(start, code):
     assert set(daemon.shown()) != {BLACK}
 
 
-def shell(daemon, page, containing):
+def shell(daemon, page, containing, without=None):
     (code,) = (code for code in examples("sh", [REPO / "docs" / page]) if containing in code)
+    code = "\n".join(line for line in code.splitlines() if not (without and without in line))
     env = daemon.env | {"PATH": f"{Path(LEDD).parent}:{daemon.env['PATH']}"}
     return subprocess.check_output(
         ["bash", "-eo", "pipefail", "-c", code], env=env, cwd=daemon.folder, text=True
@@ -84,3 +95,54 @@ def test_the_schedule_recipe_is_a_valid_pair_of_units(tmp_path):
         [need("systemd-analyze"), "verify", "--recursive-errors=no", *units], capture_output=True, check=False
     )
     assert (result.returncode, result.stderr) == (0, b"")
+
+
+def keys_of(model):
+    """Yield a table's keys, and those of the tables inside it."""
+    for key, field in model.model_fields.items():
+        yield key
+        for inner in (field.annotation, *get_args(field.annotation)):
+            if isinstance(inner, type) and issubclass(inner, Model) and key != "panels":
+                yield from keys_of(inner)
+
+
+TABLES = {
+    "`[strips.NAME]`": [schema.StripConfig, schema._StartEffect],
+    "`[zones.NAME]`": [ZoneConfig, Panels],
+    "`[chips.NAME]`": [schema.ChipConfig, schema.ClockedChipConfig],
+    "`[supplies.NAME]`": [SupplyConfig],
+    "`[palettes.NAME]`": [schema.PaletteConfig],
+    "`[[inputs]]`": [InputConfig],
+    "`[web]`": [WebConfig],
+    "`[mqtt]`": [MqttConfig],
+    "Top level": [schema.TopConfig],
+}
+
+
+@pytest.mark.parametrize("heading", TABLES)
+def test_one_page_lists_every_config_key_and_no_other(heading):
+    page = (REPO / "docs/config.md").read_text()
+    section = page.partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
+    rows = [row for row in section.splitlines() if row.startswith("| `")]
+    keys = {key for model in TABLES[heading] for key in keys_of(model)}
+    if heading == "Top level":
+        keys -= {re.search(r"\w+", other)[0] for other in TABLES}
+    assert keys <= set(re.findall(r"\w+", " ".join(re.findall("`([^`]+)`", " ".join(rows)))))
+    assert {key for row in rows for key in re.findall(r"\w+", row.split("|")[1])} <= keys
+
+
+def test_the_readmes_first_commands_work_on_the_starter_config(start):
+    daemon = start(starter_config())
+    assert "starting limit of 500 mA" in daemon.ledd("fill", "white").stderr
+    shell(daemon, "../README.md", "ledd effect fire", without="doctor")
+    assert daemon.client.status()["targets"]["main"]["light"]["brightness"] == 0.4
+
+
+@pytest.mark.parametrize("board", ["pi3", "pi5"])
+def test_the_dithering_lengths_are_true(board):
+    table = re.findall(r"`(\S+)` \| (\d+) LEDs \| (\d+) LEDs", (REPO / "docs/picture.md").read_text())
+    assert len(table) == 3
+    for chip, quarter, half in table:
+        for count, steps in ((int(quarter), 4), (int(quarter) + 2, 2), (int(half), 2), (int(half) + 2, 1)):
+            tables = {"strips": {"a": {"chip": chip, "count": count, "dither": True}}}
+            assert build_setup("", tables, host_of(board)).strips["a"].dither_steps == steps

@@ -8,6 +8,7 @@ from ledd.doctor.identify import interview
 from ledd.wire.decoder import Chain
 from ledd.wire.encoder import Encoder
 from ledd.wire.words import WordFormat
+from tests.rig import eye
 from tests.rig.daemon import DESK, LEDD, wait_for
 from tests.rig.setups import setup_of
 
@@ -15,16 +16,7 @@ STRIP = setup_of(DESK).strips["desk"]
 
 
 def look(chain, question):
-    """Answer as someone would who sees only the LEDs."""
-    names = ("red", "green", "blue", "white")
-    leds = [
-        "+".join(n for n, level in zip(names, led, strict=False) if level) or "dark" for led in chain.colors()
-    ]
-    if "all one colour" in question:
-        return {0: "dark", 1: "yes"}.get(len(set(leds) - {"dark"}), "no")
-    if "What colour" in question:
-        return leds[0 if "first" in question else -1]
-    return "yes" if leds[-1] == "red" and set(leds[1:-1]) <= {"dark"} else "no"
+    return eye.look(question, chain.colors())
 
 
 def identify(chain, most_channels=1005, ask=look):
@@ -77,5 +69,5 @@ def test_the_command_finds_a_chain_that_differs_from_the_config_and_leaves_it_da
                 said = ""
     assert process.returncode == 0
     assert "RGBW" in said
-    assert said.endswith('order = "wrgb"\ncount = 37\n')
+    assert said.endswith('chip = "ws2814a"\norder = "wrgb"\ncount = 37\n')
     wait_for(lambda: catch_up() or not chain.colors().any())
