@@ -61,9 +61,12 @@ def on(
             wanted = level
             if known and level is not None:
                 wanted, as_share = _stepped(known[name], level)
-                if as_share:
+                strip_is_lit = any(known[strip]["brightness"] for strip in known[name]["strips"])
+                if as_share and wanted and strip_is_lit:
                     client.brightness(wanted, name, fade=fields["fade"])
                     wanted = None
+                elif as_share and wanted:  # no share of 0 gives light
+                    wanted = max(0, level)
             client.light(name, on=True, brightness=wanted, **fields)
             say_why_unseen(client, name, DEFAULT_PRIORITY)
 
