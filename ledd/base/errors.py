@@ -22,7 +22,8 @@ class ConfigError(LeddError):
     """Every mistake in one config file, a line each."""
 
     def __init__(self, file: object, problems: Iterable[str]) -> None:
-        super().__init__("bad_config", "\n".join(f"{file}: {problem}" for problem in problems))
+        self.problems = list(problems)
+        super().__init__("bad_config", "\n".join(f"{file}: {problem}" for problem in self.problems))
 
 
 def quote(value: object) -> str:

@@ -1,8 +1,8 @@
 """The setup command."""
 
 import os
-import re
 import shutil
+import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,15 +12,24 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.completion import chip_names
 from ledd.cli.link import print_link
-from ledd.cli.options import Positive, config_option, socket_option
+from ledd.cli.options import config_option, socket_option
 
 
 def _size(context: click.Context, _: click.Parameter, text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    if not (size := re.fullmatch(r"([1-9][0-9]{0,5}) ?[xX] ?([1-9][0-9]{0,5})", text)):
+    from ledd.setup.answers import parse_size
+
+    if text is not None and not parse_size(text):
         raise click.BadParameter("give the width and the height, such as 32x8.")
-    return int(size[1]), int(size[2])
+    return parse_size(text or "")
+
+
+def _milliamps(context: click.Context, _: click.Parameter, text: str | None) -> float | None:
+    from ledd.setup.answers import parse_supply
+
+    try:
+        return None if text is None else parse_supply(text if text[-1:].isalpha() else f"{text} mA")
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def _read(prompt: str, secret: bool) -> str:
@@ -42,7 +51,9 @@ def _become_root(config: Path) -> None:
 @click.option("--chip", shell_complete=chip_names, help="A name from `ledd chips`, or the label's words.")
 @click.option("--count", type=click.IntRange(1), help="The number of LEDs.")
 @click.option("--order", help="The order of the colours on the wire, such as grb or grbw.")
-@click.option("--supply-ma", type=Positive(), help="What the supply can give. The limit is 80% of it.")
+@click.option(
+    "--supply-ma", metavar="MA", callback=_milliamps, help="What the supply gives. The limit is 80% of it."
+)
 @click.option("--device", help="The SPI bus, or sim.")
 @click.option("--matrix", metavar="WxH", callback=_size, help="The LEDs form a matrix, such as 32x8.")
 @click.option("--corner", help="Where a matrix's wire starts, such as top-left.")
@@ -67,6 +78,8 @@ def setup(config: Path, yes: bool, root: Path, socket: str | None, **flags: Any)
     if not can_write(config):
         _become_root(config)
     os.umask(0o022)  # the daemon's user must be able to read a new config
+    for number in (signal.SIGHUP, signal.SIGTERM):  # a lost SSH connection is undone as Ctrl-C is
+        signal.signal(number, signal.default_int_handler)
     run = SetupRun(config, Machine(root), socket, Flags(**flags), Person(click.echo, _read))
     try:
         web = run.run(run.without_questions if yes else run.with_questions)

@@ -99,7 +99,7 @@ class Setup:
             *(
                 f'inputs[{at}]: its frames follow the wire. For a picture, set target = "{zone}".'
                 for at, each in enumerate(self.inputs)
-                if each.config.target is None and not self.default_target
+                if each.config.target is None
                 if (zone := self.matrix_over.get(each.target))
             ),
         ]

@@ -35,7 +35,7 @@ class Edit:
         backup = unused_path(self.path, "before-ledd")
         try:
             if self.path.read_bytes() != _encode(self.old):
-                raise LeddError("changed", f"{self.path} changed meanwhile. Run the doctor again.")
+                raise LeddError("changed", f"{self.path} changed meanwhile. Run the command again.")
             write_atomically(backup, _encode(self.old))
             write_atomically(self.path, _encode(self.new))
         except OSError as error:

@@ -165,7 +165,7 @@ class Layer:
         self, pattern: Pattern, now: float, convert: Callable[[Color], Color] | None = None
     ) -> Floats:
         """Draw a pattern, with each of its colours converted first."""
-        canvas = self.target.under if self.target.under and pattern.effect else self.target
+        canvas = self.target.matrix_over if self.target.matrix_over and pattern.effect else self.target
         count, matrix, palettes = canvas.count, canvas.matrix, self._palettes
         if convert and (name := pattern.palette_among(palettes)):
             palettes = {name: tuple(map(convert, palettes[name]))}

@@ -55,7 +55,7 @@ class Target:
     smooth_s: float
     hidden: bool
     segments: Mapping[str, Segment]
-    under: "Target | None" = None
+    matrix_over: "Target | None" = None
     """For a strip, the matrix that covers it. An effect on the strip is drawn on that."""
 
     @property
@@ -100,7 +100,7 @@ class Layout:
         zones = [_target(name, zone, setup) for name, zone in setup.zones.items()]
         by_name = {zone.name: zone for zone in zones}
         strips = [
-            replace(_target(name, zone, setup), under=by_name.get(setup.matrix_over.get(name, "")))
+            replace(_target(name, zone, setup), matrix_over=by_name.get(setup.matrix_over.get(name, "")))
             for name, zone in whole.items()
         ]
         self.names = [target.name for target in (*strips, *zones)]

@@ -1,11 +1,13 @@
 """What the flags and the answers of `ledd setup` mean for a config. No I/O."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import count as numbers
 from typing import Any
 
 from ledd.base.errors import LeddError
+from ledd.base.names import matches
 from ledd.config.starter import FIRST_STRIP, USUAL_CHIP, USUAL_COUNT, USUAL_DEVICE
 from ledd.config.strips import STARTER_MA
 from ledd.setup.answers import parse_label
@@ -50,7 +52,7 @@ class Flags:
         return {key: value for key, value in keys.items() if value is not None}
 
     @property
-    def name_a_strips_keys(self) -> bool:
+    def change_a_strip(self) -> bool:
         given = (self.strip, self.device, self.chip, self.count, self.order, self.supply_ma, self.restore)
         return bool(self.wiring) or any(each is not None for each in given)
 
@@ -82,10 +84,34 @@ def with_supply(draft: Draft, name: str, supply_ma: float) -> Draft:
             f"{strip.count:,} LEDs draw {strip.current.idle_ma:,.0f} mA when they are dark, so a supply of "
             f"{supply_ma:,.0f} mA is too small for them.",
         )
+    if supply := supply_of(draft, name):
+        draft = draft.set("supplies", supply, max_ma=max_ma)
     return draft.set("strips", name, max_ma=max_ma)
 
 
+def supply_of(draft: Draft, name: str) -> str | None:
+    """Return the [supplies] table that feeds a whole strip."""
+    tables = {each: draft.table("supplies", each) for each in draft.table("supplies")}
+    return next((each for each, table in tables.items() if name in table.get("targets", ())), None)
+
+
+def with_shared_supply(draft: Draft, name: str, other: str) -> Draft:
+    """Put a strip on the supply of another, so that the two share that one's limit."""
+    if supply := supply_of(draft, other):
+        return draft.set("supplies", supply, targets=[*draft.table("supplies", supply)["targets"], name])
+    starting_ma = draft.strip(name).starter_ma + draft.strip(other).starter_ma
+    max_ma = draft.table("strips", other).get("max_ma", starting_ma)
+    supply = unused_name("shared", draft.table("supplies"))
+    return draft.set("supplies", supply, targets=[other, name], max_ma=max_ma)
+
+
+def unused_name(stem: str, taken: Collection[str]) -> str:
+    return next(name for n in numbers(1) if not matches(name := f"{stem}{n if n > 1 else ''}", taken))
+
+
 def with_new_strip(draft: Draft, name: str, device: str | None) -> Draft:
+    if len(others := list(draft.table("strips"))) == 1 and "default_target" not in draft.tables:
+        draft = draft.set(default_target=others[0])  # so that what names no target goes on working
     return with_starter_limit(
         draft.set("strips", name, chip=USUAL_CHIP, count=USUAL_COUNT, device=device), name
     )
@@ -103,28 +129,34 @@ def with_strip_flags(draft: Draft, name: str, flags: Flags) -> Draft:
     return draft if flags.supply_ma is None else with_supply(draft, name, flags.supply_ma)
 
 
-def matrix_zones(draft: Draft, name: str) -> dict[str, bool]:
-    """Return the matrices and maps on a strip, and for each whether it is just that strip as one matrix."""
-    whole = {"strip": name, "start": 0, "reverse": False}
-    found = {}
-    for zone in draft.table("zones"):
-        table = draft.table("zones", zone)
-        spans = [each for each in table.get("spans", ()) if isinstance(each, dict)]
-        if table.keys() & {"matrix", "map"} and any(each.get("strip") == name for each in spans):
-            plain = table.keys() <= {"spans", "matrix", "on_start", "hidden"}
-            found[zone] = plain and len(spans) == 1 and whole | spans[0] == whole
-    return found
+def matrix_zones(draft: Draft, name: str) -> list[str]:
+    """Return the matrices and maps on a strip."""
+    return [
+        zone
+        for zone in draft.table("zones")
+        if (table := draft.table("zones", zone)).keys() & {"matrix", "map"}
+        if any(isinstance(span, dict) and span.get("strip") == name for span in table.get("spans", ()))
+    ]
 
 
-def with_matrix(draft: Draft, name: str, wiring: dict[str, Any]) -> Draft:
-    """Change the matrix that covers a strip, or add one."""
-    zones = matrix_zones(draft, name)
-    if list(zones.values()) == [True]:
-        return draft.set("zones", *zones, "matrix", **wiring)
-    if zones:
+def plain_matrix(draft: Draft, name: str) -> str | None:
+    """Return the zone that is just this strip as one matrix, if the strip has no other layout."""
+    if len(zones := matrix_zones(draft, name)) != 1:
+        return None
+    table, whole = draft.table("zones", *zones), {"strip": name, "start": 0, "reverse": False}
+    is_whole = len(table["spans"]) == 1 and whole | table["spans"][0] == whole
+    return zones[0] if is_whole and table.keys() <= {"spans", "matrix", "on_start", "hidden"} else None
+
+
+def with_matrix(draft: Draft, name: str, wiring: dict[str, Any], as_default: bool = True) -> Draft:
+    """Change the matrix that covers a strip, or add one. On the only strip, it can become the default."""
+    if zone := plain_matrix(draft, name):
+        return draft.set("zones", zone, "matrix", **wiring)
+    if zones := matrix_zones(draft, name):
         raise LeddError(
-            "bad_config", f"{name} has a layout that setup cannot change: edit [zones.{next(iter(zones))}]."
+            "bad_config", f"{name} has a layout that setup cannot change: edit [zones.{zones[0]}]."
         )
-    taken = draft.table("zones").keys() | draft.table("strips").keys()
-    zone = next(each for n in numbers(1) if (each := "matrix" if n == 1 else f"matrix{n}") not in taken)
+    zone = unused_name("matrix", [*draft.table("zones"), *draft.table("strips")])
+    if as_default and len(draft.table("strips")) == 1 and "default_target" not in draft.tables:
+        draft = draft.set(default_target=zone)
     return draft.set("zones", zone, spans=[{"strip": name}], matrix=wiring)

@@ -1,11 +1,13 @@
 """The files that `ledd setup` writes beside each other: the config, its backup, secrets and a bookmark."""
 
 import grp
+import json
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ledd.base.errors import LeddError
 from ledd.base.files import unused_path, write_atomically
@@ -21,6 +23,13 @@ def can_write(config: Path) -> bool:
     return readable and os.access(folder, os.W_OK | os.X_OK)
 
 
+class Bookmark(NamedTuple):
+    """The strip whose test patterns a run has left for the next."""
+
+    strip: str
+    is_new: bool
+
+
 class ConfigFiles:
     """Saves a config, and can take back all that it has saved."""
 
@@ -33,10 +42,9 @@ class ConfigFiles:
         self._created: list[Path] = []
         self._secrets: dict[Path, str] = {}
         """Those that the next save will write."""
-        self.unfinished: str | None = None
-        """The strip whose test patterns an earlier run left for after a reboot."""
-        with suppress(OSError, ValueError):
-            self.unfinished = self._bookmark.read_text(encoding="utf-8")
+        self.unfinished: Bookmark | None = None
+        with suppress(OSError, ValueError, TypeError):
+            self.unfinished = Bookmark(**json.loads(self._bookmark.read_bytes()))
 
     def _read(self) -> bytes | None:
         return read_config(self.path) if self.path.exists() else None
@@ -102,16 +110,20 @@ class ConfigFiles:
             file.flush()
             os.fsync(file.fileno())
 
-    def bookmark(self, strip: str | None) -> None:
-        """Note the strip with which the next run goes on, or with None that there is none."""
+    def bookmark(self, unfinished: Bookmark | None) -> None:
+        """Note where the next run goes on, or with None that it starts afresh."""
         with self._writing():
-            if strip is None:
+            if unfinished is None:
                 self._bookmark.unlink(missing_ok=True)
             else:
-                write_atomically(self._bookmark, strip.encode())
+                write_atomically(self._bookmark, json.dumps(unfinished._asdict()).encode())
+
+    def keep(self) -> None:
+        """Make what has been saved so far final."""
+        self.original, self._created = self.saved, []
 
     def undo(self) -> bool:
-        """Put every file back as it was at the start, and return whether the config had changed."""
+        """Put every file back as it was last kept, and return whether the config had changed."""
         if self._read() not in (self.saved, self.original):
             return False  # somebody has edited it since
         changed = self.saved != self.original

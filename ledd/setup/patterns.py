@@ -65,12 +65,14 @@ class Patterns:
         question = "Is the top row red, and the rest of the left column green?"
         return self.person.agrees(question, True) is not False
 
-    def wiring(self, order: str, count: int, given: Mapping[str, Any]) -> dict[str, Any] | None:
-        """Return the keys of a matrix of one panel, or None if they cannot be found."""
+    def wiring(
+        self, order: str, count: int, given: Mapping[str, Any], width: int | None
+    ) -> dict[str, Any] | None:
+        """Return the keys of a matrix of one panel, or None if they cannot be found. `width` is a guess."""
         found = dict(given)
         try:
             if "width" not in found:
-                found["width"] = self._width(count)
+                found["width"] = self._width(count, width)
             found["height"] = count // found["width"]
             if "corner" not in found:
                 self._light(order, {0: "red"})
@@ -87,7 +89,7 @@ class Patterns:
             return None
         return found if self.shows_upright(order, Matrix(**found)) else None
 
-    def _width(self, count: int) -> int:
+    def _width(self, count: int, guess: int | None) -> int:
         widths = [each for each in range(2, count // 2 + 1) if count % each == 0]
 
         def parse(text: str) -> int:
@@ -95,7 +97,8 @@ class Patterns:
                 raise ValueError(f"{count} LEDs make a width of one of: {', '.join(map(str, widths))}.")
             return int(text)
 
-        usual = min((each for each in widths if each >= math.sqrt(count)), default=None)
+        squarest = min((each for each in widths if each >= math.sqrt(count)), default=None)
+        usual = guess if guess in widths else squarest
         width = usual and self.person.ask("How many LEDs wide is it?", parse, str(usual))
         if not width:
             raise Unsure

@@ -1,5 +1,6 @@
 """The questions about the page and Home Assistant."""
 
+import re
 import socket
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,7 @@ from ledd.setup.files import ConfigFiles
 from ledd.setup.person import Person
 
 USUAL_BROKER = "homeassistant.local"
+_ADDRESS = r"(?:mqtt://)?([^:/]+)(?::([0-9]{1,5}))?"
 
 
 def _free_port() -> int:
@@ -72,14 +74,17 @@ def _ask_broker(person: Person, draft: Draft, files: ConfigFiles) -> Draft:
     table = draft.table("mqtt")
 
     def with_host(text: str) -> Draft:
-        changed = draft.set("mqtt", host=text)
+        host, port = address.groups() if (address := re.fullmatch(_ADDRESS, text)) else (text, None)
+        changed = draft.set("mqtt", host=host, port=int(port) if port else None)
         changed.setup()
         return changed
 
     usual = str(table.get("host", USUAL_BROKER))
     draft = person.ask("What is the broker's name or address?", with_host, usual) or with_host(usual)
-    username = person.ask("Which user name does ledd log in with, if any?", str, table.get("username"))
-    if not username:
+    username = person.ask(
+        "Which user name does ledd log in with, if any?", str, table.get("username", "none")
+    )
+    if username in (None, "none", "no"):
         return draft
     unchanged = "as before" if "password_file" in table else "none"
     password = person.read(f"What is its password? [{unchanged}]", True).strip()

@@ -11,7 +11,7 @@ from ledd.config.load import host_facts, load_setup
 from ledd.config.secrets import read_secret
 from ledd.config.starter import FIRST_STRIP, starter_config
 from ledd.doctor.examine import boot_repair
-from ledd.doctor.identify import applies_to
+from ledd.doctor.identify import applies_to, likely_chip
 from ledd.doctor.repair import Repair
 from ledd.doctor.service_check import is_stopped, unit_state
 from ledd.host.machine import Machine
@@ -20,14 +20,16 @@ from ledd.setup import changes, strip_questions
 from ledd.setup.changes import Flags
 from ledd.setup.daemon import RunningDaemon, pattern_shower
 from ledd.setup.draft import Draft
-from ledd.setup.files import ConfigFiles
+from ledd.setup.files import Bookmark, ConfigFiles
 from ledd.setup.patterns import Patterns
 from ledd.setup.person import Person
 from ledd.setup.remote_questions import ask_remote, with_remote_flags
 
+RETRY, CHANGE, SKIP, QUIT = "retry", "change my answers", "skip them", "quit"
+
 
 class SetupRun:
-    """One run of the command. Unless it comes to an end, it takes back all that it has written."""
+    """One run of the command. If it is cut short before the boot files, it takes back what it has written."""
 
     def __init__(
         self, config: Path, machine: Machine, socket: str | None, flags: Flags, person: Person
@@ -57,21 +59,22 @@ class SetupRun:
 
     def without_questions(self) -> WebStatus | None:
         draft, flags, strips = self._draft, self._flags, self._draft.table("strips")
-        if flags.name_a_strips_keys or self._files.original is None or not strips:
+        if flags.change_a_strip or self._files.original is None or not strips:
             if len(strips) > 1 and not flags.strip:
                 raise LeddError("target_required", f"give --strip with one of: {', '.join(strips)}.")
             name = self._named_strip() or next(iter(strips), FIRST_STRIP)
             is_new = name not in strips or self._files.original is None
             if name not in strips:
                 draft = changes.with_new_strip(draft, name, None)
+            has_starter_limit = (is_new or self._is_new) and changes.has_starter_limit(draft, name)
             draft = changes.with_strip_flags(draft, name, flags)
-            if is_new and flags.supply_ma is None:
+            if has_starter_limit and flags.supply_ma is None:
                 draft = changes.with_starter_limit(draft, name)
             if is_new and flags.restore is None:
                 draft = draft.set("strips", name, restore=True)
             if flags.wiring:
-                with_matrix = strip_questions.with_matrix_as_default if is_new else changes.with_matrix
-                draft = with_matrix(draft, name, flags.wiring)
+                draft = changes.with_matrix(draft, name, flags.wiring, is_new or self._is_new)
+            self._mention_likely_chip(draft, name)
         draft = with_remote_flags(draft, self._files, flags)
         if flags.mqtt_password_file:
             read_secret(flags.mqtt_password_file)
@@ -88,24 +91,17 @@ class SetupRun:
         self._say(
             "Enter takes the answer in brackets, ? means that you don't know, and Ctrl-C changes nothing.\n"
         )
-        name, resumed = self._ask_facts()
-        is_new = self._is_new or resumed
-        # The test patterns go through the daemon, so it must have the new chip and limit first.
-        draft = self._as_far_as_it_fits(name)
-        strips = {**draft.setup().strips, name: self._draft.strip(name)}
-        repair = boot_repair(self._machine, draft.setup(), strips.values(), self._is_new)
-        if draft.raw != self._files.saved or repair.edits or repair.refusals:
-            if not self._agrees_to(draft, repair):
-                return None
-            self._save(draft, repair, unfinished=name)
-        if repair.edits:
-            self._say("\nNow run `sudo reboot`. After that, run `ledd setup` again to try the strip.")
+        name = self._resumed_strip() or self._ask_facts(self._named_strip())
+        while (is_ready := self._prepare(name)) and (outcome := self._try_patterns(name)) == CHANGE:
+            self._ask_facts(name)
+        if not is_ready:
             return None
-        if not self._try_patterns(name):
-            self._files.bookmark(name)
+        if outcome == QUIT:
+            self._files.bookmark(Bookmark(name, self._is_new))
             self._say("Run `ledd setup` again when that is mended. It will go on from here.")
             return None
 
+        self._mention_likely_chip(self._draft, name)
         draft = self._draft
         if "restore" not in draft.table("strips", name):
             draft = draft.set("strips", name, restore=True)
@@ -117,37 +113,62 @@ class SetupRun:
         self._save(draft, None)
         is_running = self._reload()
         self._files.bookmark(None)
-        return self._finish(name, is_new) if is_running else None
+        return self._finish(name) if is_running else None
 
     def _named_strip(self) -> str | None:
         found = matches(self._flags.strip, self._draft.table("strips")) if self._flags.strip else []
         return found[0] if len(found) == 1 else self._flags.strip
 
-    def _ask_facts(self) -> tuple[str, bool]:
-        """Return the strip's name, and whether an earlier run has asked these questions already."""
-        draft, name, person = self._draft, self._files.unfinished, self._person
-        if name in draft.table("strips") and self._named_strip() in (None, name):
+    def _resumed_strip(self) -> str | None:
+        """Return the strip about which an earlier run has asked the first questions already."""
+        name, is_new = self._files.unfinished or (None, False)
+        if name and name in self._draft.table("strips") and self._named_strip() in (None, name):
             with suppress(ConfigError):
-                self._draft = changes.with_strip_flags(draft, name, self._flags)
-                strip = self._draft.strip(name)
+                self._draft = changes.with_strip_flags(self._draft, name, self._flags)
+                strip, self._is_new = self._draft.strip(name), is_new
                 self._say(f"Going on with {name}: about {strip.count:,} LEDs of the kind {strip.chip.name}.")
-                return name, True
-        name = self._named_strip() or strip_questions.choose_strip(person, draft)
-        if name not in draft.table("strips"):
-            draft, self._is_new = strip_questions.add_strip(person, draft, name, self._flags.device), True
-        self._draft = strip_questions.ask_facts(person, draft, name, self._flags, self._is_new)
-        return name, False
+                return name
+        return None
 
-    def _as_far_as_it_fits(self, name: str) -> Draft:
-        """Return the draft. A length that its matrix does not fit is left for after the test patterns."""
+    def _ask_facts(self, name: str | None) -> str:
+        """Ask about the named strip or a chosen one, and return its name."""
+        draft, person = self._draft, self._person
+        name = name or strip_questions.choose_strip(person, draft)
+        if not name or name not in draft.table("strips"):
+            draft, name = strip_questions.add_strip(person, draft, name, self._flags.device)
+            self._is_new = True
+        self._draft = strip_questions.ask_facts(person, draft, name, self._flags, self._is_new)
+        return name
+
+    def _prepare(self, name: str) -> bool:
+        """Save the chip and the limit, which the test patterns need. Return whether those can follow."""
         try:
-            self._draft.setup()
+            (draft := self._draft).setup()
         except ConfigError:
-            old = replace(self._draft, raw=self._files.saved or b"").table("strips", name).get("count")
-            if not (old and list(changes.matrix_zones(self._draft, name).values()) == [True]):
+            if not changes.plain_matrix(draft, name):
                 raise
-            return self._draft.set("strips", name, count=old)
-        return self._draft
+            draft = self._with_saved_count(draft, name)  # until the patterns have found the matrix's size
+        strips = {**draft.setup().strips, name: self._draft.strip(name)}
+        repair = boot_repair(self._machine, draft.setup(), strips.values(), self._is_new)
+        if draft.raw != self._files.saved or repair.edits or repair.refusals:
+            if not self._agrees_to(draft, repair):
+                return False
+            self._save(draft, repair, Bookmark(name, self._is_new))
+        if repair.edits:
+            self._say("\nNow run `sudo reboot`. After that, run `ledd setup` again to try the strip.")
+        return not repair.edits
+
+    def _with_saved_count(self, draft: Draft, name: str) -> Draft:
+        saved = replace(draft, raw=self._files.saved or b"")
+        return draft.set("strips", name, count=saved.table("strips", name).get("count"))
+
+    def _mention_likely_chip(self, draft: Draft, name: str) -> None:
+        strip = draft.strip(name)
+        if (chip := likely_chip(strip.chip.name, strip.order)) != strip.chip.name:
+            self._say(
+                f"Note: a strip with the order {strip.order} is most likely {chip}, whose timing may differ "
+                f"from that of {strip.chip.name}. Check the chip and the order."
+            )
 
     def _show_change(self, draft: Draft, repair: Repair | None) -> None:
         draft.setup()
@@ -167,17 +188,19 @@ class SetupRun:
             self._say("Those changes were not made.")
         return bool(agreed)
 
-    def _save(self, draft: Draft, repair: Repair | None, unfinished: str | None = None) -> None:
+    def _save(self, draft: Draft, repair: Repair | None, unfinished: Bookmark | None = None) -> None:
         had_backup, is_change = self._files.backup, draft.raw != self._files.saved
         self._files.save(draft.raw)
         if is_change:
             backup = f"; the old one is {self._files.backup}" if self._files.backup != had_backup else ""
             self._say(f"Saved {draft.path}{backup}.")
         if repair and repair.edits:
+            # If a boot file cannot be changed, the next run has the answers and tries again.
+            self._files.bookmark(unfinished)
+            self._files.keep()
             repair.mark_unpinned()
             for edit in repair.edits:
                 self._say(f"Changed {edit.path}; the old one is {edit.apply()}.")
-            self._files.bookmark(unfinished)
 
     def _reload(self) -> bool:
         """Return whether a daemon has taken the config up. Raise LeddError if one has refused it."""
@@ -197,38 +220,42 @@ class SetupRun:
             self._say(f"Note: {note}")
         return True
 
-    def _try_patterns(self, name: str) -> bool:
-        """Return whether to go on, which the person may want even if the patterns fail."""
+    def _try_patterns(self, name: str) -> str | None:
+        """Return None if they have worked, or else what the person wants to do."""
         while True:
             try:
                 self._ask_patterns(name)
-                return True
+                return None
             except LeddError as error:
                 self._say(f"\nThe test patterns did not work: {error}\n`ledd doctor` may say more.")
-            choice = self._person.choose("What now?", ["retry", "skip them", "quit"], "quit")
-            if choice != "retry":
-                return choice == "skip them"
+            choice = self._person.choose("What now?", [RETRY, CHANGE, SKIP, QUIT], QUIT) or QUIT
+            if choice != RETRY:
+                return choice
 
     def _ask_patterns(self, name: str) -> None:
         strip = self._draft.strip(name)
         if not applies_to(strip.report()) or strip.config.skip or strip.chip.header:
             self._say("Test patterns are only for plain RGB and RGBW chains, so this one gets none.")
             if self._flags.wiring:
-                self._draft = strip_questions.with_matrix_as_default(self._draft, name, self._flags.wiring)
+                self._draft = changes.with_matrix(self._draft, name, self._flags.wiring)
             return
         self._daemon.request("reload")
         with self._daemon.connect() as (connection, status):
             most_channels = status["strips"][name]["plan"]["max_channels"]
             patterns = Patterns(self._person, pattern_shower(connection, name), most_channels)
             self._say("\nWatch the strip. It will glow dimly.")
-            draft = strip_questions.ask_patterns(patterns, self._draft, name, self._flags)
-        draft.setup()
+            draft = strip_questions.ask_patterns(patterns, self._draft, name, self._flags, self._is_new)
+        try:
+            draft.setup()
+        except ConfigError as error:
+            (draft := self._with_saved_count(draft, name)).setup()
+            self._say(f"The count stays as it was, because the rest of the config does not fit it:\n{error}")
         self._draft = draft
 
-    def _finish(self, name: str, is_new: bool) -> WebStatus | None:
+    def _finish(self, name: str) -> WebStatus | None:
         """Nothing that goes wrong here is a reason to take the config back."""
         try:
-            if is_new:
+            if self._is_new:
                 self._daemon.request("light", target=name, on=True, color="orange")
                 self._say("\nThe strip should be orange now. Try `ledd effect rainbow` and `ledd off`.")
             if mqtt := self._daemon.broker():

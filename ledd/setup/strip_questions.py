@@ -1,7 +1,6 @@
 """The questions about a strip: those that need no light, and those about test patterns. No I/O."""
 
 from contextlib import suppress
-from itertools import count as numbers
 
 from ledd.base.errors import ConfigError, LeddError
 from ledd.base.names import is_name, matches
@@ -9,41 +8,43 @@ from ledd.config.schema import SIM, bus_number
 from ledd.config.starter import FIRST_STRIP, USUAL_CHIP
 from ledd.doctor.identify import likely_chip
 from ledd.setup import changes
-from ledd.setup.answers import parse_label, parse_length, parse_supply
+from ledd.setup.answers import parse_label, parse_length, parse_size, parse_supply
 from ledd.setup.changes import Flags
 from ledd.setup.draft import Draft
 from ledd.setup.patterns import Patterns
 from ledd.setup.person import Person
 
 ADD = "add another"
+ITS_OWN = "its own"
 
 
-def choose_strip(person: Person, draft: Draft) -> str:
-    """Return the name of the strip to set up, which may be a new one."""
+def choose_strip(person: Person, draft: Draft) -> str | None:
+    """Return the name of the strip to set up, or None for a further one."""
     strips = list(draft.table("strips"))
     if not strips or changes.is_starter(draft):
         return FIRST_STRIP
     chosen = person.choose("Which strip do you want to change?", [*strips, ADD], strips[0]) or strips[0]
-    if chosen in strips:
-        return chosen
-    taken = [*strips, *draft.table("zones")]
+    return chosen if chosen in strips else None
 
+
+def add_strip(person: Person, draft: Draft, name: str | None, device: str | None) -> tuple[Draft, str]:
+    others = list(draft.table("strips"))
+    if others and not device:
+        device = _ask_device(person, draft)
+    name = name or _ask_name(person, [*others, *draft.table("zones")])
+    draft = changes.with_new_strip(draft, name, device)
+    other = others and person.choose("Whose power supply does it use?", [ITS_OWN, *others], ITS_OWN)
+    return (changes.with_shared_supply(draft, name, other) if other and other in others else draft), name
+
+
+def _ask_name(person: Person, taken: list[str]) -> str:
     def parse(name: str) -> str:
         if not is_name(name) or matches(name, taken):
             raise ValueError("Give a name of up to 64 characters that no other strip or zone has.")
         return name
 
-    usual = next(name for n in numbers(2) if not matches(name := f"strip{n}", taken))
+    usual = changes.unused_name("strip", [*taken, "strip"])
     return person.ask("What do you want to call it?", parse, usual) or usual
-
-
-def add_strip(person: Person, draft: Draft, name: str, device: str | None) -> Draft:
-    others = list(draft.table("strips"))
-    if others and not device:
-        device = _ask_device(person, draft)
-    if len(others) == 1 and "default_target" not in draft.tables:
-        draft = draft.set(default_target=others[0])  # so that what names no target goes on working
-    return changes.with_new_strip(draft, name, device)
 
 
 def _ask_device(person: Person, draft: Draft) -> str:
@@ -56,7 +57,7 @@ def _ask_device(person: Person, draft: Draft) -> str:
     if not free:
         raise LeddError(
             "no_bus",
-            "ledd knows of no free SPI bus on this board that suits single-wire LEDs. Join the new strip to "
+            "this board has no free SPI bus that is known to suit single-wire LEDs. Join the new strip to "
             "the far end of the old one, and set that up again with its new length. --device names any bus.",
         )
     pins = list(map(str, free))
@@ -65,10 +66,11 @@ def _ask_device(person: Person, draft: Draft) -> str:
 
 
 def ask_facts(person: Person, draft: Draft, name: str, flags: Flags, is_new: bool) -> Draft:
-    """Ask for the label, the length and the supply."""
-    had_starter_limit = changes.has_starter_limit(draft, name)
+    """Ask for the label, the length and the supply. Only a new strip's limit may follow its length."""
     table = draft.table("strips", name)
+    gets_starter_limit = is_new and ("max_ma" not in table or changes.has_starter_limit(draft, name))
     draft = changes.with_strip_flags(draft, name, flags)
+    _refuse_other_mistakes(draft, name)
 
     def with_label(text: str) -> Draft:
         if (chip := parse_label(text, draft.chips)) == str(table.get("chip")).strip().lower():
@@ -80,6 +82,9 @@ def ask_facts(person: Person, draft: Draft, name: str, flags: Flags, is_new: boo
         count = parse_length(text)
         changed = draft if str(count) == str(table.get("count")) else draft.set("strips", name, count=count)
         changed.strip(name)
+        if (size := parse_size(text)) and min(size) > 1:
+            with suppress(LeddError):  # another layout stays as it is
+                return changes.with_matrix(changed, name, {"width": size[0], "height": size[1]})
         return changed
 
     if flags.chip is None:
@@ -90,24 +95,42 @@ def ask_facts(person: Person, draft: Draft, name: str, flags: Flags, is_new: boo
         draft = person.ask(question, with_length, str(table.get("count", ""))) or draft
     if flags.supply_ma is not None:
         return draft
-    if had_starter_limit or is_new:
+    if gets_starter_limit:
         draft = changes.with_starter_limit(draft, name)
     return ask_supply(person, draft, name)
 
 
+def _refuse_other_mistakes(draft: Draft, name: str) -> None:
+    """Raise ConfigError for a mistake in the strip's table that no answer can mend."""
+    try:
+        draft.strip(name)
+    except ConfigError as error:
+        keys = (problem.partition(": ")[0].rpartition(".")[2] for problem in error.problems)
+        if not set(keys) <= {"chip", "count", "order"}:
+            raise
+
+
 def ask_supply(person: Person, draft: Draft, name: str) -> Draft:
-    limit = draft.table("strips", name).get("max_ma")
-    person.say(
-        f"If you don't know the next answer, the current limit stays {f'{limit} mA' if limit else 'off'}."
-    )
-    question = "What can the strip's power supply give, such as 3 A?"
-    return person.ask(question, lambda text: changes.with_supply(draft, name, parse_supply(text))) or draft
+    def with_supply(text: str) -> Draft:
+        changed = changes.with_supply(draft, name, supply_ma := parse_supply(text))
+        person.say(f"  With {supply_ma / 1000:g} A, the limit is {_limit(changed, name)}.")
+        return changed
+
+    person.say(f"If you don't know the next answer, the current limit stays {_limit(draft, name)}.")
+    return person.ask("What can the strip's power supply give, such as 3 A?", with_supply) or draft
 
 
-def ask_patterns(patterns: Patterns, draft: Draft, name: str, flags: Flags) -> Draft:
+def _limit(draft: Draft, name: str) -> str:
+    own, supply = draft.table("strips", name).get("max_ma"), changes.supply_of(draft, name)
+    shared = supply and draft.table("supplies", supply).get("max_ma")
+    limits = [own and f"{own} mA", shared and f"{shared} mA for all that its supply feeds"]
+    return ", and ".join(filter(None, limits)) or ("as it is" if draft.table("supplies") else "off")
+
+
+def ask_patterns(patterns: Patterns, draft: Draft, name: str, flags: Flags, is_new: bool) -> Draft:
     """Find the order, the count and a matrix's wiring."""
     strip, person = draft.strip(name), patterns.person
-    had_starter_limit = changes.has_starter_limit(draft, name)
+    had_starter_limit = is_new and changes.has_starter_limit(draft, name)
     order = strip.order if flags.order else patterns.order(strip.order)
     if (chip := likely_chip(strip.chip.name, order)) != strip.chip.name and not flags.chip:
         person.say(f"The strip is {'RGBW' if 'w' in order else 'RGB'}, so its chip is most likely {chip}.")
@@ -123,28 +146,24 @@ def ask_patterns(patterns: Patterns, draft: Draft, name: str, flags: Flags) -> D
 
 
 def _ask_matrix(patterns: Patterns, draft: Draft, name: str, flags: Flags) -> Draft:
-    strip, zones, person = draft.strip(name), changes.matrix_zones(draft, name), patterns.person
-    if zones and list(zones.values()) != [True]:
+    strip, zone, person = draft.strip(name), changes.plain_matrix(draft, name), patterns.person
+    if not zone and changes.matrix_zones(draft, name):
         return draft
-    if zones and not flags.wiring:
+    if zone and not flags.wiring:
         with suppress(ConfigError):  # the matrix may no longer fit
-            matrix = draft.setup().zones[next(iter(zones))].matrix
+            matrix = draft.setup().zones[zone].matrix
             if matrix and patterns.shows_upright(strip.order, matrix):
                 return draft
     if not (
-        zones or flags.wiring or person.agrees("Do the LEDs form a matrix, with rows and columns?", False)
+        zone or flags.wiring or person.agrees("Do the LEDs form a matrix, with rows and columns?", False)
     ):
         return draft
-    if wiring := patterns.wiring(strip.order, strip.count, flags.wiring):
-        return with_matrix_as_default(draft, name, wiring)
-    person.say("The matrix's wiring was not found. For several panels, see Zones in the manual's picture.md.")
-    return draft
-
-
-def with_matrix_as_default(draft: Draft, name: str, wiring: dict[str, object]) -> Draft:
-    """Set a matrix's wiring. A new matrix on the only strip takes the requests that name no target."""
-    is_new = not changes.matrix_zones(draft, name)
-    draft = changes.with_matrix(draft, name, wiring)
-    if is_new and len(draft.table("strips")) == 1 and "default_target" not in draft.tables:
-        return draft.set(default_target=next(iter(changes.matrix_zones(draft, name))))
-    return draft
+    width = draft.table("zones", zone, "matrix").get("width") if zone else None
+    while not (wiring := patterns.wiring(strip.order, strip.count, flags.wiring, width)):
+        person.say(
+            "The wiring was not found. The width or an answer may have been wrong. "
+            "For several panels, see Zones in the manual's picture.md."
+        )
+        if not person.agrees("Do you want to try that again?", False):
+            return draft
+    return changes.with_matrix(draft, name, wiring)

@@ -23,6 +23,8 @@ from ledd.wire.chips import builtin_chips
         ("Adafruit NeoPixel RGBW", "sk6812-rgbw"),
         ("WS2814 RGBW 24V", "ws2814"),
         ("DotStar", "apa102"),
+        ("APA102C", "apa102"),
+        ("SK6812 GRBW", "sk6812-rgbw"),
     ],
 )
 def test_a_label_names_its_chip(label, chip):
@@ -45,6 +47,9 @@ def test_an_unknown_label_is_not_guessed(label, said):
         ("about 300 LEDs", 300),
         ("1,200", 1200),
         ("32x8", 256),
+        ("16 \u00d7 16 matrix", 256),
+        ("1m 144 LEDs", 144),
+        ("1,200 LEDs", 1200),
         ("5m", 300),
         ("2,5 m", 150),
         ("1 m, 144 LEDs/m", 144),
@@ -70,6 +75,7 @@ def test_what_is_no_length_is_refused(text):
         ("2,5 amps", 2500),
         ("5V 10A", 10_000),
         ("5V3A", 3000),
+        ("5V/3A", 3000),
         ("2,500 mA", 2500),
         ("2400", 2400),
         ("12 V 60 W", 5000),
@@ -89,6 +95,14 @@ def test_a_supplys_label_gives_its_current(text, ma):
         ("5V", "no current"),
         ("2,500 A", "2500 or 2.500"),
         ("0", "no current"),
+        ("5", "5 A or 5 V"),
+        ("12", "12 A or 12 V"),
+        ("1/2 A", "one current"),
+        ("2-3A", "one current"),
+        ("-3 A", "one current"),
+        ("5V 2A 12V 10A", "one current"),
+        ("500 mA or 2 A", "one current"),
+        ("5V 12V 60W", "one current"),
     ],
 )
 def test_a_current_is_never_guessed(text, said):

@@ -30,7 +30,7 @@ def converse(daemon, chain, typed, *flags):
                     chain.receive(transfer.data, transfer.clock_hz)
                 known = (answer for word, answer in typed.items() if word in question)
                 answer = next(known, None) or look(question, chain.colors()) or ""
-                if answer is signal.SIGINT:
+                if isinstance(answer, signal.Signals):
                     process.send_signal(answer)
                 else:
                     process.stdin.write(f"{answer}\n".encode())
@@ -88,16 +88,26 @@ def test_a_fresh_pi_gets_the_right_light_and_a_working_link_with_one_reboot(
         daemon.wait_shown(leds, order="grbw")
 
 
-def test_ctrl_c_during_the_patterns_brings_back_the_config_and_the_picture(daemon):
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGHUP])
+def test_ctrl_c_during_the_patterns_brings_back_the_config_and_the_picture(daemon, ending):
     daemon.client.fill("blue")
     before, chain = daemon.config.read_bytes(), Chain(builtin_chips()["sk6812"], 4, "grb")
-    status, _, said = converse(daemon, chain, {"Roughly": "9", "far end": signal.SIGINT})
+    status, _, said = converse(daemon, chain, {"Roughly": "9", "far end": ending})
     assert status == 1
     assert "everything is as it was" in said
     assert daemon.config.read_bytes() == before
     assert not list(daemon.folder.glob("ledd.toml.*"))
     assert daemon.strip()["count"] == 4
     daemon.wait_shown([(0, 0, 255)] * 4)
+
+
+def test_a_count_that_a_zone_does_not_fit_is_named_and_the_rest_is_kept(daemon):
+    daemon.write_config(DESK.replace("4", "6") + '[zones.end]\nspans = [{ strip = "desk", start = 5 }]\n')
+    status, _, said = converse(daemon, Chain(builtin_chips()["sk6812"], 4, "brg"), {}, "--no-web")
+    assert status == 0, said
+    assert "count stays as it was" in said
+    assert "zones.end" in said
+    assert (daemon.strip()["count"], daemon.strip()["order"]) == (6, "brg")
 
 
 def test_a_config_that_the_daemon_refuses_is_taken_back(daemon):

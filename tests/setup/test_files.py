@@ -15,7 +15,7 @@ from ledd.setup.run import SetupRun
 from tests.rig.pi import Pi
 
 MINE = '# mine\r\n[strips.desk]\r\nchip = "sk6812"  # label\r\ncount = 30\r\ngamma = 2.2\r\n'
-SHELF = {"label": "SK6812 RGBW", "Roughly": "144", "supply": "3 A"}
+SHELF = {"label": "SK6812 RGBW", "Roughly": "144", "supply give": "3 A"}
 
 
 class Bench:
@@ -37,7 +37,8 @@ class Bench:
                 raise click.Abort
             assert len(self.asked) < 30, self.said[-1]
             self.asked.append(prompt)
-            return next((typed for word, typed in answers.items() if word in prompt), "")
+            typed = next((typed for word, typed in answers.items() if word in prompt), "")
+            return typed.pop(0) if isinstance(typed, list) else typed
 
         socket = str(self.pi.root / "no.sock")
         run = SetupRun(
@@ -179,7 +180,7 @@ def test_a_second_strip_gets_a_free_bus_and_commands_without_a_target_keep_worki
 
 def test_a_pi_with_one_good_bus_is_told_to_chain_its_strips(bench):
     with pytest.raises(LeddError, match="Join the new strip"):
-        bench("pi4").write(MINE).run({"Which strip": "add"})
+        bench("pi4").write(MINE).run({"Which strip": "add"}, stop_at=1)
 
 
 def test_an_answer_that_cannot_work_is_asked_again(fresh):
@@ -275,3 +276,74 @@ def test_a_bad_flag_is_named_and_changes_nothing(bench, flags, said):
     with pytest.raises(LeddError, match=said):
         pi.run(**flags)
     assert pi.files() == before
+
+
+def test_not_knowing_the_supply_never_raises_a_limit_that_was_there(bench):
+    pi = bench().write(MINE + "max_ma = 500\r\n").run({"Roughly": "400"})
+    assert pi.tables["strips"]["desk"].items() >= {"count": 400, "max_ma": 500}.items()
+
+
+@pytest.mark.parametrize(("typed", "max_ma"), [("?", 2000), ("5 A", 4000)])
+def test_two_strips_on_one_supply_share_its_limit(bench, typed, max_ma):
+    answers = {"Which strip": "add", "Whose": "desk", "supply give": typed}
+    pi = bench().write(MINE + "max_ma = 2000\r\n").run(answers)
+    assert pi.tables["supplies"] == {"shared": {"targets": ["desk", "strip2"], "max_ma": max_ma}}
+
+
+def test_a_strip_joins_a_supply_that_has_a_table_and_its_limit_is_not_called_off(bench):
+    pi = bench(buses=(0, 1)).write(MINE + '[supplies.psu]\r\ntargets = ["desk"]\r\nmax_ma = 900\r\n')
+    assert "stays 900 mA for all" in "".join(pi.run({"What now": "skip"}, web=False).said)
+    pi.run({"Which strip": "add", "Whose": "desk"})
+    assert pi.tables["supplies"] == {"psu": {"targets": ["desk", "strip2"], "max_ma": 900}}
+
+
+def test_the_first_answers_can_be_changed_when_the_patterns_fail(bench):
+    pi = bench().write(MINE).run({"label": "WS2811"})
+    pi.run({"What now": ["change", "quit"], "label": "SK6812 RGBW"})
+    assert pi.tables["strips"]["desk"]["chip"] == "sk6812-rgbw"
+
+
+def test_a_size_that_was_typed_before_the_reboot_is_a_matrix_after_it(fresh):
+    tables = fresh.run({"Roughly": "32x8"}).tables
+    assert tables["zones"][tables["default_target"]]["matrix"] == {"width": 32, "height": 8}
+
+
+def test_a_misspelt_key_is_named_before_the_questions_about_the_strip(bench):
+    with pytest.raises(LeddError, match="gama"):
+        bench().write(MINE + "gama = 1\r\n").run({}, stop_at=1)
+
+
+def test_a_chip_that_is_unknown_is_mended_by_the_label(bench):
+    pi = bench().write(MINE.replace("sk6812", "sk6821")).run({"label": "SK6812"})
+    assert pi.config.read_bytes() == MINE.encode()
+
+
+def test_the_answers_outlast_a_boot_file_that_cannot_be_changed(fresh, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("ledd.doctor.repair.write_atomically", refuse)
+        with pytest.raises(LeddError, match="sudo"):
+            fresh.run(SHELF)
+    assert len(fresh.run({}).asked) == 1
+    assert fresh.tables["strips"]["main"]["count"] == 144
+    assert "dtparam=spi=on" in fresh.boot("config.txt")
+
+
+def test_a_broker_may_have_a_port_and_no_user(bench):
+    answers = {"What now": "skip", "connect Home": "yes", "name or address": "127.0.0.1:1884"}
+    assert bench().write(MINE).run(answers, web=False).tables["mqtt"] == {"host": "127.0.0.1", "port": 1884}
+
+
+def test_yes_fits_the_installers_config_to_a_long_matrix(fresh):
+    tables = fresh.run(matrix=(32, 32)).tables
+    assert (tables["default_target"], tables["strips"]["main"]["max_ma"]) == ("matrix", 1024 + 200)
+
+
+def test_yes_keeps_commands_without_a_target_working_when_it_adds_a_strip(bench):
+    assert bench().write(MINE).run(strip="bed", device="/dev/spidev1.0").tables["default_target"] == "desk"
+
+
+def test_a_white_channel_on_a_chip_that_has_none_names_the_likely_chip(fresh):
+    assert "most likely sk6812-rgbw" in "".join(fresh.run(order="grbw").said)

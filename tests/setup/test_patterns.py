@@ -19,7 +19,14 @@ from tests.rig.virtual import host_of
 def set_up(make_world):
     """Ask about a chain that may differ from the config. The world gets the resulting `draft`."""
 
-    def run(count, order, places=None, config='chip = "ws2812b"\ncount = 60\nmax_ma = 500\n', eye=look):
+    def run(
+        count,
+        order,
+        places=None,
+        config='chip = "ws2812b"\ncount = 60\nmax_ma = 500\n',
+        eye=look,
+        is_new=True,
+    ):
         world = make_world(f"[strips.main]\n{config}", chains=((0, count),), chip="ws2812b", order=order)
         world.start().asked, world.most_ma = [], 0
 
@@ -31,11 +38,12 @@ def set_up(make_world):
         def read(prompt, _):
             assert prompt not in world.asked[-12:-11], "the questions go round in a circle"
             world.asked.append(prompt)
-            return eye(prompt, world.shown, places)
+            return "" if "try that again" in prompt and eye is look else eye(prompt, world.shown, places)
 
         most_channels = world.strip("main")["plan"]["max_channels"]
         draft = Draft(Path("ledd.toml"), world.config.encode(), host_of())
-        world.draft = ask_patterns(Patterns(Person(print, read), show, most_channels), draft, "main", Flags())
+        patterns = Patterns(Person(print, read), show, most_channels)
+        world.draft = ask_patterns(patterns, draft, "main", Flags(), is_new)
         world.found = world.draft.setup().strips["main"]
         return world
 
@@ -117,3 +125,19 @@ def test_a_matrix_that_is_right_is_kept_and_one_that_was_turned_is_corrected(set
 def test_several_panels_are_not_taken_for_one(set_up):
     one = panel(2, 2, "top-left", "rows", False)
     assert not set_up(8, "grb", one + [(x + 2, y) for x, y in one]).draft.table("zones")
+
+
+def test_a_limit_that_somebody_chose_is_not_taken_for_the_starting_one(set_up):
+    assert set_up(400, "grb", is_new=False).found.config.max_ma == 500
+
+
+def test_a_wrong_width_gets_a_second_try(set_up):
+    typed = {"wide": ["4", "8"], "try that again": ["yes"]}
+
+    def eye(question, *seen):
+        return next((each.pop(0) for word, each in typed.items() if word in question), None) or look(
+            question, *seen
+        )
+
+    world = set_up(16, "grb", panel(8, 2, "top-left", "rows", True), eye=eye)
+    assert world.draft.table("zones", "matrix", "matrix")["width"] == 8
