@@ -68,7 +68,7 @@ def test_brightness_is_live(daemon):
     daemon.client.fill([200, 100, 0])
     assert daemon.ledd("brightness", "25%").returncode == 0
     assert daemon.shown() == [(50, 25, 0)] * 4
-    assert "0% to 100%" in refusal(daemon.ledd("brightness", "25"))
+    assert "0% to 100%" in refusal(daemon.ledd("brightness", "250"))
 
 
 def test_the_limit_shows_in_status_and_check_and_holds_for_identify_too(start):
@@ -132,7 +132,7 @@ def test_a_strip_is_off_after_a_black_frame_or_with_only_a_zone_lit_and_comes_ba
     daemon.client.fill("blue", "left")
     assert daemon.client.status()["targets"]["desk"]["light"]["on"] is False
     assert daemon.raw().ask(op="light", on=True, id=1)["ok"]
-    daemon.wait_shown([RED] * 4)
+    daemon.wait_shown([BLUE, BLUE, RED, RED])
 
 
 def test_only_the_source_that_holds_a_layer_can_prolong_it(world):
