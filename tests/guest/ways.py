@@ -44,7 +44,9 @@ class FreshPi:
 
         # The checks of this boot start from the starter config. What setup wrote comes back for the reboot.
         sh(f"tar -cPf {AS_SETUP_LEFT_IT} {CONFIG.parent} {BOOT} /var/lib/ledd")
-        sh(f"rm -f {CONFIG}* /run/ledd-daemon/core-clock-unpinned && ledd init")
+        # The service is still retrying, and would give up if it found no config.
+        sh(f"ledd init --config {CONFIG}.new && mv {CONFIG}.new {CONFIG}")
+        sh(f"rm -f {CONFIG}.* /run/ledd-daemon/core-clock-unpinned")
         stock_boot_files()
         (DRIVER / "bind").write_text("spi0.0")
         until(lambda: unit("ActiveState") == "active")
