@@ -7,6 +7,8 @@ VENV=${VENV:-$ROOT/.venv}
 VERSION=$(sed -n 's/^__version__ = "\(.*\)"/\1/p' "$ROOT/ledd/__init__.py")
 # shellcheck disable=SC2034 # for the scripts that build and test it
 PACKAGE=$ROOT/dist/ledd_${VERSION}_all.deb
+# A new Pi runs its own apt soon after it boots.
+APT_WAITS=(-o DPkg::Lock::Timeout=300)
 
 say() { printf '==> %s\n' "$*" >&2; }
 die() { printf 'error: %s\n' "$*" >&2; exit 1; }
@@ -35,7 +37,8 @@ debian_packages() {
     sudo=(sudo)
   fi
   update_apt "${sudo[@]}"
-  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${APT_WAITS[@]}" --no-install-recommends \
+    "${missing[@]}" </dev/null >/dev/null
 }
 
 # debian_system SUITE TARGET [MMDEBSTRAP OPTION...]: makes a Debian root file system.
