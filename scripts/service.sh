@@ -4,6 +4,7 @@
 CONFIG=/etc/ledd/ledd.toml
 TOKEN=/etc/ledd/token
 DEVICES=/dev
+PACKAGE_RULES=/usr/lib/udev/rules.d/60-ledd.rules
 
 # What scripts/install puts on a system.
 SCRIPT_PREFIX=/opt/ledd
@@ -40,6 +41,8 @@ trigger_unless_in() {
 # Makes the user, applies the udev rule, and writes a starter config if there is none.
 prepare_service() {
   systemd-sysusers ledd.conf
+  # udev ignores a group that did not exist when it read the rule, and a reload skips files that have not changed.
+  touch -c $PACKAGE_RULES $SCRIPT_RULES
   apply_udev_rule 2>/dev/null || echo "udev did not answer, so its rule holds from the next boot."
   if [ ! -e $CONFIG ] && [ ! -L $CONFIG ]; then
     "$COMMAND" init >/dev/null
