@@ -1,5 +1,5 @@
 #!/bin/bash
-# boot.sh IMAGES RELEASE WAY: boots a guest twice, and runs the checks in it for one way of installing.
+# boot.sh IMAGES RELEASE WAY: boots a guest, and runs the checks in it for one way of installing or upgrading.
 set -euo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$(readlink -f "$0")")/../../scripts/lib.sh"
@@ -9,12 +9,14 @@ DISK=$JOB.img
 
 cd "$ROOT"
 rm -rf "$JOB"
-mkdir -p "$JOB/ledd" "$JOB/release"
+mkdir -p "$JOB"/{ledd,0.1.0,0.2.0}
 cp -r pyproject.toml README.md config docs ledd scripts systemd tests "$JOB/ledd"
 cp "$PACKAGE" "$JOB/ledd.deb"
 cp "$RELEASE"/dist/ledd_*_all.deb "$JOB/released.deb"
-[ "$WAY" != takeover ] || git archive 0aa119c | tar -x -C "$JOB/release"
-cp --sparse=always "$IMAGES/$([ "$WAY" = script ] && echo bookworm || echo trixie).img" "$DISK"
+git archive 0aa119c | tar -x -C "$JOB/0.1.0"
+git archive 68b3630 | tar -x -C "$JOB/0.2.0"
+case $WAY in script | upgrade12) SUITE=bookworm ;; *) SUITE=trixie ;; esac
+cp --sparse=always "$IMAGES/$SUITE.img" "$DISK"
 trap 'rm -f "$DISK"' EXIT
 
 # boot CHECKS [KERNEL ARGUMENTS]. The kernel's hardening is off, because emulating it is slow.
@@ -31,5 +33,9 @@ boot() {
   [ "$(cat "$JOB/status" 2>/dev/null)" = 0 ] || die "$WAY: $1 failed. See journal.log and console.log in $JOB"
 }
 
-boot first_boot
-boot second_boot "$(cat "$JOB/cmdline.txt")"
+if [[ $WAY == upgrade* ]]; then
+  boot upgrades
+else
+  boot first_boot
+  boot second_boot "$(cat "$JOB/cmdline.txt")"
+fi

@@ -35,12 +35,13 @@ trixie=$!
 root_folder bookworm "$COMPILER" "python3-venv pkg-config libsystemd-dev"
 /usr/bin/python3 -m venv builder
 pip() { builder/bin/pip "$1" -q --disable-pip-version-check "${@:2}"; }
-pip wheel -w bookworm/wheels hatchling "${ROOT}[systemd,web,mqtt,gpio]"
+# Version 0.2.0 makes its manual pages with click-man.
+pip wheel -w bookworm/wheels hatchling click-man "${ROOT}[systemd,web,mqtt,gpio,media]"
 rm bookworm/wheels/ledd-*.whl
 wait $trixie
-# For the release that the package takes over from.
+# For the releases that the package takes over from.
 pip download -d trixie/wheels --python-version 3.13 --only-binary :all: \
-  hatchling setuptools wheel click numpy pydantic rich uvloop webcolors aiohttp paho-mqtt
+  hatchling setuptools wheel click numpy pydantic rich uvloop webcolors aiohttp paho-mqtt click-man segno gpiod pillow zstandard
 pip download -d trixie/wheels --no-deps spidev systemd-python==235
 env -i PATH=/usr/sbin:/usr/bin chroot trixie sh -c \
   'python3 -m venv /tmp/builder && /tmp/builder/bin/pip wheel -q -w /wheels /wheels/*.tar.gz && rm -r /tmp/builder'

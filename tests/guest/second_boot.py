@@ -49,14 +49,15 @@ def test_setup_ends_with_the_right_light_and_a_link_that_works():
     assert strip["restore"]
     assert 2000 <= strip["max_ma"] <= 3000
 
-    port, token = re.search(r"http://\S+:(\d+)/#token=(\S+)", said).groups()
-    page = f"http://127.0.0.1:{port}/"
-    assert b"<title>ledd" in urlopen(page).read()
+    # The guest has no network. Like a phone's request, this one has the link's name and is not for 127.0.0.1.
+    port, token = re.search(r"http://guest\.local:(\d+)/#token=(\S+)", said).groups()
+    page, host = f"http://127.0.0.2:{port}/", {"Host": f"guest.local:{port}"}
+    assert b"<title>ledd" in urlopen(Request(page, headers=host)).read()
     fill = b'{"op": "fill", "color": [10, 20, 30, 40]}'
     with pytest.raises(HTTPError, match="401"):
-        urlopen(Request(f"{page}api", fill))
+        urlopen(Request(f"{page}api", fill, host))
     forget()
-    urlopen(Request(f"{page}api", fill, {"Authorization": f"Bearer {token}"}))
+    urlopen(Request(f"{page}api", fill, host | {"Authorization": f"Bearer {token}"}))
     frame = frames()[-1]
     assert wire_bytes(frame.data, frame.clock_hz) == bytes([20, 10, 30, 40]) * COUNT
     assert margin_ns(frame.data, frame.clock_hz) > 0

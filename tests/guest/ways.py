@@ -1,6 +1,9 @@
 """The ways of installing, upgrading and removing ledd. `scripts/guest-test` boots a guest for each."""
 
+import fcntl
 import os
+import subprocess
+import time
 from pathlib import Path
 
 from tests.guest.inside import (
@@ -23,16 +26,31 @@ from tests.rig.daemon import RED
 APT = "DEBIAN_FRONTEND=noninteractive SUDO_USER=member apt-get -y -q"
 CHECKOUT = "'/home/member/my ledd'"
 AS_SETUP_LEFT_IT = "/root/as-setup-left-it.tar"
+DPKG_HOOK = Path("/etc/dpkg/dpkg.cfg.d/udev")
+
+
+def keep_apt_busy():
+    """Hold dpkg's lock, as a new Pi's own apt does, until the installer's apt has had to wait for it."""
+    with Path("/var/lib/dpkg/lock-frontend").open("w") as lock:
+        fcntl.lockf(lock, fcntl.LOCK_EX)
+        until(lambda: sh(r"grep -lsaP '^apt-get\x00install' /proc/[0-9]*/cmdline", None))
+        time.sleep(10)
 
 
 class FreshPi:
     """`sudo scripts/install` in a terminal, on a Pi with SPI off. It goes on into `ledd setup`."""
 
     def install(self):
+        assert sh("findmnt -no FSTYPE /tmp") == "tmpfs\n"
         (DRIVER / "unbind").write_text("spi0.0")
         sh(f"sed -i 's/^dtparam=spi=on/#&/' {BOOT}/config.txt")
         sh(f"cp -r /job/ledd {CHECKOUT} && chown -R member: /home/member && chmod -R go= /home/member")
+        # A device that appears between dpkg's steps has udev read the rule before its groups exist.
+        DPKG_HOOK.write_text("post-invoke=udevadm control --reload\n")
+        other_apt = subprocess.Popen(["python3", "-Bc", f"import {__name__} as ways; ways.keep_apt_busy()"])
         said = at_a_terminal(f"umask 077 && cd {CHECKOUT} && sudo scripts/install")
+        DPKG_HOOK.unlink()
+        assert other_apt.wait() == 0
         assert "Installing Debian packages" in said
         assert "sudo reboot" in said
         for noise in ("Next, run", "unsandboxed", "Job for ledd.service failed", "set a strip up later"):
@@ -93,7 +111,7 @@ class Takeover:
 
     def install(self):
         pretend_to_be("pi5")
-        sh("/job/release/scripts/install --web --mqtt")
+        sh("/job/0.1.0/scripts/install --web --mqtt")
         starter = CONFIG.read_text()
         configure(300, 'restore = true\n[web]\nlisten = 8080\ntoken_file = "/etc/ledd/token"')
         sh("ledd reload && ledd fill red && echo '# mine' >>/etc/systemd/system/ledd.service")
