@@ -25,7 +25,7 @@ from ledd.cli.options import (
     target_option,
     targets_option,
 )
-from ledd.cli.targets import describe, for_each, naming_mix_ups, say_why_unseen
+from ledd.cli.targets import describe, for_each, has_screen_colors, naming_mix_ups, say_why_unseen
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.media.kinds import SIGNATURE_BYTES, file_kind
@@ -187,9 +187,10 @@ def status(as_json: bool, socket: str | None) -> None:
 @click.command()
 @target_option
 @click.option("--frames", type=click.IntRange(1, sys.maxsize), help="Stop after this many frames.")
+@click.option("--raw", is_flag=True, help='The levels on the wire, even with colors = "screen".')
 @json_option
 @socket_option
-def watch(target: str | None, frames: int | None, as_json: bool, socket: str | None) -> None:
+def watch(target: str | None, frames: int | None, raw: bool, as_json: bool, socket: str | None) -> None:
     """Draw what the LEDs show. Without a terminal, print a line of colours for each frame."""
     from ledd.cli.screen import FPS, Screen, hex_text
 
@@ -197,7 +198,8 @@ def watch(target: str | None, frames: int | None, as_json: bool, socket: str | N
         name, about = describe(client, target)
         width = about["matrix"]["width"] if about["matrix"] else None
         draw = screen.live and not as_json
-        for frame in islice(client.watch(name, fps=FPS if draw else None), frames):
+        colors = None if raw else "screen" if draw and has_screen_colors(client, name) else "auto"
+        for frame in islice(client.watch(name, fps=FPS if draw else None, colors=colors), frames):
             if draw:
                 screen.draw([f"{name}: {about['count']} LEDs. Ctrl-C ends."], frame.pixels, width)
             elif as_json:

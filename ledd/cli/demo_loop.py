@@ -17,6 +17,7 @@ from ledd.cli.screen import FPS, Screen, pixel_lines
 from ledd.client import Client
 from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
+from ledd.config.starter import TRUE_LIGHT
 from ledd.daemon.run import running, stop_signal
 from ledd.host.machine import Machine
 from ledd.output.sim import SimBus
@@ -62,7 +63,7 @@ def _decoded(bus: SimBus) -> Pixels:
 
 def _tables(folder: str, chip: str, port: int | None) -> dict[str, Any]:
     """Return the demo's config. With the page it is a small household, which saves nothing for good."""
-    strip = {"chip": chip, "device": "sim"}
+    strip = {"chip": chip, "device": "sim"} | TRUE_LIGHT
     tables = {"socket": f"{folder}/ledd.sock", "state_file": f"{folder}/state.json"}
     strips: dict[str, Any] = {
         "demo": strip | {"count": COUNT},
@@ -105,7 +106,8 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
                 while time.monotonic() < end and not stop.is_set() and not client.done():
                     if screen.live:
                         hint = "This is what the chips decoded from the SPI bytes. Ctrl-C ends."
-                        decoded = daemon.renderer.target("sign").gather({"panel": _decoded(panel)})
+                        asked = daemon.renderer.picture.strips["panel"].as_asked(_decoded(panel), "screen")
+                        decoded = daemon.renderer.target("sign").gather({"panel": asked})
                         sign = pixel_lines(
                             decoded.tolist(), max(1, shutil.get_terminal_size().columns - 1), WIDTH
                         )

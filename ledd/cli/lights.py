@@ -14,7 +14,7 @@ from ledd.cli.options import (
     socket_option,
     targets_option,
 )
-from ledd.cli.targets import for_each, naming_mix_ups, say_why_unseen
+from ledd.cli.targets import for_each, naming_mix_ups, say_if_limited, say_why_unseen
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.protocol.messages import DEFAULT_PRIORITY
@@ -123,9 +123,11 @@ def brightness(
                 client.light(name, brightness=level, fade=fade)
 
         if value is None:
-            for_each(client, targets or tuple(known), False, show)
+            say_if_limited(client, for_each(client, targets or tuple(known), False, show))
             return
         dimmed = for_each(client, targets, everything or not targets, dim)
+        if not fade:  # a fade has hardly begun, so the limit says nothing of its end
+            say_if_limited(client, dimmed)
         for name, zone in read_status(client)["targets"].items():
             if name not in dimmed and zone["brightness"] < 1 and set(zone["strips"]) & set(dimmed):
                 click.echo(f"The zone {name} stays dimmed to {zone['brightness']:.0%} of that.", err=True)

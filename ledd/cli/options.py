@@ -13,7 +13,7 @@ from ledd.base.errors import LeddError
 from ledd.cli.completion import target_names
 from ledd.client import Client
 from ledd.client.client import read_status
-from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.protocol.messages import COLORS, DEFAULT_PRIORITY
 from ledd.values import numbers
 from ledd.values.durations import parse_duration
 
@@ -117,12 +117,17 @@ priority_option = click.option(
     help="The layer, from 0 to 255.",
 )
 fade_option = click.option("--fade", type=Duration(), help="Blend over this time, such as 2s or 10m.")
+colors_option = click.option(
+    "--colors",
+    type=click.Choice(COLORS, False),
+    help="Read the levels as a screen's, as the LEDs' own, or as the strip's config says.",
+)
 
 
 def layer_options(command: Callable[..., None]) -> Callable[..., None]:
     timeout = click.option("--timeout", type=Duration(), help="Remove the layer after this time.")
     gamma = click.option("--gamma", type=Number(), help="Instead of the strip's.")
-    return priority_option(timeout(fade_option(gamma(command))))
+    return priority_option(timeout(fade_option(gamma(colors_option(command)))))
 
 
 def print_json(report: object) -> None:

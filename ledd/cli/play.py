@@ -10,9 +10,9 @@ import click
 from ledd.base.errors import LeddError, quote
 from ledd.base.optional import import_extra
 from ledd.cli.completion import color_names
-from ledd.cli.options import Number, Positive, priority_option, socket_option, target_option
+from ledd.cli.options import Number, Positive, colors_option, priority_option, socket_option, target_option
 from ledd.cli.player import Player
-from ledd.cli.targets import describe, say_why_unseen
+from ledd.cli.targets import describe, has_screen_colors, say_why_unseen
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.media.kinds import SIGNATURE_BYTES, file_kind
@@ -23,7 +23,7 @@ Frames = Callable[[], Iterable[Timed]]
 _loop_option = click.option(
     "--loop", is_flag=True, help="Start what moves again at its end, until Ctrl-C or `ledd off`."
 )
-_gamma_option = click.option("--gamma", type=Number(), help="Instead of the strip's. Try 2.2 for a photo.")
+_gamma_option = click.option("--gamma", type=Number(), help="Instead of the strip's.")
 
 
 def _show(client: Client, socket: str | None, name: str, frames: Frames, loop: bool, **layer: Any) -> None:
@@ -70,6 +70,7 @@ def _open(path: Path) -> tuple[IO[bytes], str]:
 @target_option
 @priority_option
 @_gamma_option
+@colors_option
 @socket_option
 def play(
     path: Path,
@@ -101,6 +102,8 @@ def play(
                 )
             _show(client, socket, name, lambda: show.frames(first, size), loop, **layer)
             return
+        if not layer["colors"] and has_screen_colors(client, name):
+            layer["colors"] = "auto"
         matrix = about["matrix"] or {"width": about["count"], "height": 1}
         images = import_extra("ledd.media.images", "media", "Showing a picture")
         frames = images.read_frames(
@@ -134,10 +137,10 @@ def text(
 ) -> None:
     """Scroll a line of text across a matrix. Put -- before a text that starts with a minus."""
     from ledd.media.text import draw, scroll
-    from ledd.values.colors import parse_color
+    from ledd.values.colors import as_on_screen, parse_color
 
     try:
-        levels = bytes(parse_color(color))
+        chosen = parse_color(color)
     except ValueError as error:
         raise click.BadParameter(str(error), param_hint="--color") from None
     with Client(socket) as client:
@@ -150,6 +153,9 @@ def text(
         if missing:
             click.echo(f"The font lacks {quote(missing)}, so a question mark stands in.", err=True)
         layer = {"priority": priority, "source": "ledd text", "format": "rgbw"}
+        if has_screen_colors(client, name):
+            layer["colors"], chosen = "auto", as_on_screen(chosen)
+        levels = bytes(chosen)
         _show(client, socket, name, lambda: scroll(drawn, matrix["width"], levels, speed), loop, **layer)
 
 

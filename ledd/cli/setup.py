@@ -1,18 +1,23 @@
-"""The setup command."""
+"""The commands that change the config by asking questions."""
 
 import os
 import shutil
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ledd.base.errors import LeddError
 from ledd.cli.completion import chip_names
 from ledd.cli.link import print_link
-from ledd.cli.options import config_option, socket_option
+from ledd.cli.options import config_option, running_config, socket_option, target_option
+
+if TYPE_CHECKING:
+    from ledd.setup.run import SetupRun
 
 
 def _size(context: click.Context, _: click.Parameter, text: str | None) -> tuple[int, int] | None:
@@ -44,6 +49,27 @@ def _become_root(config: Path) -> None:
     os.execvp("sudo", ["sudo", sys.executable, "-P", "-m", "ledd", *sys.argv[1:]])
 
 
+@contextmanager
+def _run(
+    command: str, config: Path, root: Path, socket: str | None, flags: dict[str, Any]
+) -> "Iterator[SetupRun]":
+    from ledd.host.machine import Machine
+    from ledd.setup.changes import Flags
+    from ledd.setup.files import can_write
+    from ledd.setup.person import Person
+    from ledd.setup.run import SetupRun
+
+    if not can_write(config):
+        _become_root(config)
+    os.umask(0o022)  # the daemon's user must be able to read a new config
+    for number in (signal.SIGHUP, signal.SIGTERM):  # a lost SSH connection is undone as Ctrl-C is
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield SetupRun(config, Machine(root), socket, Flags(**flags), Person(click.echo, _read))
+    except click.Abort:
+        raise LeddError("stopped", f"{command} was stopped, and everything is as it was.") from None
+
+
 @click.command()
 @config_option
 @click.option("--yes", "-y", is_flag=True, help="Ask nothing, and change only what the other flags name.")
@@ -60,6 +86,10 @@ def _become_root(config: Path) -> None:
 @click.option("--by", help="Whether a matrix is wired by rows or by columns.")
 @click.option("--serpentine/--no-serpentine", default=None, help="Whether every other line runs backwards.")
 @click.option("--restore/--no-restore", default=None, help="Bring the light back after a power cut.")
+@click.option("--colors", type=click.Choice(("screen", "raw"), False), help="How the strip reads colours.")
+@click.option(
+    "--dimming", type=click.Choice(("even", "linear"), False), help="Even to the eye, or in current."
+)
 @click.option("--web/--no-web", default=None, help="Turn the page on for phones, or do not ask about it.")
 @click.option("--listen", metavar="ADDRESS", help="Turn the page on at this address, such as 0.0.0.0:8080.")
 @click.option("--mqtt-host", metavar="NAME", help="Home Assistant's MQTT broker.")
@@ -69,22 +99,21 @@ def _become_root(config: Path) -> None:
 @socket_option
 def setup(config: Path, yes: bool, root: Path, socket: str | None, **flags: Any) -> None:
     """Set a strip up by answering questions. Run it again to change the strip or to add one."""
-    from ledd.host.machine import Machine
-    from ledd.setup.changes import Flags
-    from ledd.setup.files import can_write
-    from ledd.setup.person import Person
-    from ledd.setup.run import SetupRun
-
-    if not can_write(config):
-        _become_root(config)
-    os.umask(0o022)  # the daemon's user must be able to read a new config
-    for number in (signal.SIGHUP, signal.SIGTERM):  # a lost SSH connection is undone as Ctrl-C is
-        signal.signal(number, signal.default_int_handler)
-    run = SetupRun(config, Machine(root), socket, Flags(**flags), Person(click.echo, _read))
-    try:
+    with _run("setup", config, root, socket, flags) as run:
         web = run.run(run.without_questions if yes else run.with_questions)
-    except click.Abort:
-        raise LeddError("stopped", "setup was stopped, and everything is as it was.") from None
     if web:
         click.echo("\nOpen this link on your phone. `ledd link` prints it again.")
         print_link(web, None)
+
+
+@click.command()
+@config_option
+@target_option
+@click.option("--root", type=click.Path(path_type=Path), default=Path("/"), hidden=True)
+@socket_option
+def calibrate(config: Path, target: str | None, root: Path, socket: str | None) -> None:
+    """Match a strip's white to a screen's by eye, and save that as its screen_white."""
+    if not (config := running_config(config, socket)).exists():
+        raise LeddError("bad_path", f"{config} does not exist. Run `ledd setup` first, or give --config.")
+    with _run("calibrate", config, root, socket, {"strip": target}) as run:
+        run.run(run.calibration)

@@ -28,6 +28,13 @@ def describe(client: Client, target: str | None) -> tuple[str, "TargetStatus"]:
     return name, status["targets"][name]
 
 
+def has_screen_colors(client: Client, target: str) -> bool:
+    status = read_status(client)
+    return any(
+        status["strips"][name].get("colors") == "screen" for name in status["targets"][target]["strips"]
+    )
+
+
 def for_each(
     client: Client, targets: Sequence[str], every_strip: bool, act: Callable[[str], None]
 ) -> list[str]:
@@ -79,7 +86,11 @@ def _other_meaning(word: str, status: "Status") -> str | None:
         return f"a light. Name it with: --target {typed}"
     if matches(word, status["palettes"]):
         return f"a palette. Run: ledd effect gradient --palette {typed}"
-    return f"a brightness. Run: ledd brightness {typed}" if re.fullmatch(r"[0-9.,]+ ?%", word) else None
+    return (
+        f"a brightness. Run: ledd brightness {typed}"
+        if re.fullmatch(r"[0-9.,]+ ?%|[0-9]{1,2}|100", word)
+        else None
+    )
 
 
 def say_why_unseen(client: Client, target: str | None, priority: int, turning_off: bool = False) -> None:
@@ -110,3 +121,16 @@ def say_why_unseen(client: Client, target: str | None, priority: int, turning_of
         click.echo(
             f"{name} stays dark, because the brightness of {dimmed} is 0. To raise it: {fix}", err=True
         )
+
+
+def say_if_limited(client: Client, targets: Sequence[str]) -> None:
+    """Tell the user if a current limit keeps a light below the brightness that was asked for."""
+    status = read_status(client)
+    for name in dict.fromkeys(strip for target in targets for strip in status["targets"][target]["strips"]):
+        strip = status["strips"][name]
+        if strip["limited"] and strip.get("dimming") == "linear":
+            click.echo(
+                f"{name}: the current limit is acting, so a higher brightness gives no more light. "
+                'To spread the brightness over what the limit allows, set dimming = "even".',
+                err=True,
+            )

@@ -35,6 +35,7 @@ class _Layer(TypedDict, total=False):
     fade: float | str | None
     brightness: float | None
     gamma: float | None
+    colors: str | None
     source: str | None
 
 
@@ -42,7 +43,8 @@ class Client:
     """A connection to the daemon, safe for threads and signal handlers. Every failure raises `LeddError`.
 
     `target` names a strip or a zone, and may be left out where there is a default. The methods that draw
-    take `priority` (0 to 255, default 100), `timeout` and `fade` in seconds, `gamma`, and a `source` label.
+    take `priority` (0 to 255, default 100), `timeout` and `fade` in seconds, `gamma`, `colors`, and a
+    `source` label.
     """
 
     def __init__(self, socket: str | os.PathLike[str] | None = None, *, timeout: float | None = 10) -> None:
@@ -141,10 +143,12 @@ class Client:
         """Have the daemon read its config file again, and give its warnings. A bad one is refused."""
         return list(self._request("reload", {})["notes"])
 
-    def watch(self, target: str | None = None, *, fps: float | None = None) -> Iterator[Frame]:
+    def watch(
+        self, target: str | None = None, *, fps: float | None = None, colors: str | None = None
+    ) -> Iterator[Frame]:
         """Yield what the target shows now, and then each change, on a connection of its own."""
         with closing(Connection(self._connection.path, self._timeout)) as connection:
-            connection.send(_header("watch", {"target": target, "fps": fps}))
+            connection.send(_header("watch", {"target": target, "fps": fps, "colors": colors}))
             while True:
                 header, data = connection.receive()
                 check(header)

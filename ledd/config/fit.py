@@ -29,9 +29,14 @@ def _word_format(config: StripConfig, chip: Chip) -> WordFormat:
     return WordFormat(sections, config.skip, chip.bits, bytes(chip.header), chip_bytes)
 
 
-def _with_own_currents(chip: Chip, config: StripConfig) -> Chip:
+def _with_own_figures(chip: Chip, config: StripConfig) -> Chip:
     idle_ma = chip.idle_ma if config.idle_ma is None else config.idle_ma
-    return replace(chip, channel_ma=config.channel_ma or chip.channel_ma, idle_ma=idle_ma)
+    return replace(
+        chip,
+        channel_ma=config.channel_ma or chip.channel_ma,
+        idle_ma=idle_ma,
+        gamma=config.chip_gamma or chip.gamma,
+    )
 
 
 def strip_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
@@ -65,7 +70,7 @@ def strip_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
 
 def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> StripSetup:
     """Fit a strip to the host. Raise ValueError if it cannot be driven in spec and in one write."""
-    chip = _with_own_currents(chip, config)
+    chip = _with_own_figures(chip, config)
     notes = [chip.warning] if chip.warning else []
     timed = replace(chip, reset_us=config.reset_us or chip.reset_us)
     if timed.reset_us < chip.reset_us:

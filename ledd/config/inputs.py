@@ -10,7 +10,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 from ledd.config.address import Address, Network, parse_address, parse_network
 from ledd.protocol.messages import FORMATS
 from ledd.protocol.status import AddressingFacts, InputFacts
-from ledd.values.fields import MAX_SECONDS, Gamma, Priority, Share
+from ledd.values.fields import MAX_SECONDS, Colors, Gamma, Priority, Share
 from ledd.values.validation import Model, choice, seconds, whole
 
 PORTS = {"ddp": 4048, "sacn": 5568, "artnet": 6454, "opc": 7890, "wled": 21324, "udpraw": 19446}
@@ -42,6 +42,7 @@ class InputConfig(Model):
     channel: Annotated[int, whole(1, 255)] = 1
     start_offset: Annotated[int, whole(0, 2**32 - 1)] = 0
     format: Annotated[str, choice("format", FORMATS)] | None = None
+    colors: Colors | None = None
     gamma: Gamma | None = None
     brightness: Share | None = None
     # Above the commands' 100, so that a show covers a colour and gives it back when it ends.

@@ -24,6 +24,9 @@ SIM = "sim"
 MAX_LEDS = 100_000
 MAX_PULSE_NS = 10_000
 MAX_PALETTE_COLORS = 256
+USUAL_SCREEN_WHITE = (1.0, 0.7, 0.4)
+STRIP_COLORS = ("raw", "screen")
+DIMMINGS = ("linear", "even")
 
 
 def _order(value: Any) -> str:
@@ -100,6 +103,8 @@ ChannelMa = Annotated[float, number(0.1, 5000)]
 IdleMa = Annotated[float, number(0, 1000)]
 SpiHz = Annotated[int, whole(100_000, 50_000_000)]
 Count = Annotated[int, whole(1, MAX_LEDS)]
+ChipGamma = Annotated[float, number(1, 3)]
+SomeShare = Annotated[float, number(0.01, 1, units={"%": 0.01})]
 _WINDOW = "the datasheet's [least, most] in ns"
 
 
@@ -111,6 +116,8 @@ class _AnyChip(Model):
     dies_in_series: bool | None = None
     longest_refresh_s: Annotated[float, number(0.05, 86_400)] | None = None
     input_high_v: Annotated[float, number(0.5, 24)] | None = None
+    gamma: ChipGamma | None = None
+    least_level: Annotated[int, whole(1, 32)] | None = None
     source: str | None = None
     note: str | None = None
     warning: str | None = None
@@ -187,6 +194,15 @@ def _balance(gains: tuple[float, ...]) -> tuple[float, ...]:
     return (*gains, 1.0)[:4]
 
 
+def _three_levels(levels: tuple[float, ...]) -> tuple[float, ...]:
+    if len(levels) != 3:
+        raise ValueError("must be three numbers up to 1, for red, green and blue, such as [1, 0.7, 0.4]")
+    return levels
+
+
+ScreenWhite = Annotated[tuple[SomeShare, ...], AfterValidator(_three_levels)]
+
+
 def _kelvins(value: Any) -> tuple[int, ...]:
     kelvins = tuple(sorted(map(_kelvin, value if isinstance(value, list) else [value])))
     if len(kelvins) not in (1, 2) or len(set(kelvins)) < len(kelvins):
@@ -251,6 +267,11 @@ class StripConfig(Model):
     gain: Annotated[tuple[Annotated[int, whole(0, 31)], ...], AfterValidator(_gains)] | None = None
     pwm_hz: Annotated[int, whole(1, 100_000), AfterValidator(_pwm_rate)] | None = None
     brightness: Share = 1.0
+    max_brightness: SomeShare = 1.0
+    dimming: Annotated[str, choice("kind of dimming", DIMMINGS)] = "linear"
+    colors: Annotated[str, choice("kind of colour", STRIP_COLORS)] = "raw"
+    screen_white: ScreenWhite = USUAL_SCREEN_WHITE
+    chip_gamma: ChipGamma | None = None
     gamma: Gamma = 1.0
     white_balance: Annotated[tuple[Share, ...], AfterValidator(_balance)] = (1.0, 1.0, 1.0, 1.0)
     white: Annotated[str, choice("mode", ("none", "extract"))] = "none"

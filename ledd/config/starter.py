@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from typing import Any
 
 from ledd.config.host_facts import HostFacts
 from ledd.config.setup import build_setup
@@ -23,6 +24,11 @@ _TOP = (
     "# `ledd setup` changes this file for you. After an edit by hand, run `ledd check` and `ledd reload`.\n\n"
 )
 _LIMIT = "max_ma = {}    # the current limit, which must stay below what your supply can give\n"
+TRUE_LIGHT: dict[str, Any] = {"colors": "screen", "dimming": "even"}
+_TRUE_LIGHT = """\
+colors = "screen"    # colours look as they do on a screen; `ledd calibrate` fine-tunes them
+dimming = "even"    # 50% looks half as bright
+"""
 
 
 def starter_config(
@@ -34,4 +40,4 @@ def starter_config(
         name=name if re.fullmatch("[A-Za-z0-9_-]+", name) else key, chip=chip, count=count, device=device
     )
     setup = build_setup("the starter config", tomllib.loads(text), HostFacts(BOARDS["generic"]))
-    return _TOP + text + _LIMIT.format(setup.strips[name].starter_ma)
+    return _TOP + text + _LIMIT.format(setup.strips[name].starter_ma) + _TRUE_LIGHT

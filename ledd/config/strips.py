@@ -32,7 +32,7 @@ class StripSetup:
     name: str
     config: StripConfig
     chip: Chip
-    """With the strip's own currents. The plan's copy has the strip's own reset time too."""
+    """With the strip's own currents and gamma. The plan's copy has the strip's own reset time too."""
     plan: Plan
     words: WordFormat
     limit_bytes: int
@@ -97,6 +97,11 @@ class StripSetup:
         """The number of frames over which dithering averages; 1 is no dithering."""
         wanted = (DITHER_STEPS, 2) if self.config.dither and self.words.bits == 8 else ()
         return next((steps for steps in wanted if steps * self.frame_s <= DITHER_CYCLE_S), 1)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """`max_brightness`, rounded down to a level that the wire has."""
+        return math.floor(self.config.max_brightness * self.words.full + 1e-6) / self.words.full
 
     @property
     def needs_dma(self) -> bool:
@@ -191,6 +196,10 @@ class StripSetup:
             "invert": self.config.invert,
             "sections": [{"count": count, "order": order} for count, order in self.words.sections],
             "bits": self.words.bits,
+            "colors": self.config.colors,
+            "screen_white": list(self.config.screen_white),
+            "dimming": self.config.dimming,
+            "max_brightness": self.config.max_brightness,
             "max_ma": self.config.max_ma,
             "full_white_ma": round(self.current.full_white_ma, 1),
             "plan": plan,

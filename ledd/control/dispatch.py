@@ -22,7 +22,7 @@ from ledd.protocol.status import DaemonFacts, Status
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
 PLAYING = ""
-"""The key under which a caller's playback is undone. The others are strips, and none has this name."""
+"""The key under which a caller's playback is undone. The others start with a strip's name."""
 
 
 class Caller(Protocol):
@@ -31,7 +31,7 @@ class Caller(Protocol):
     @property
     def source(self) -> str: ...
 
-    def watch(self, target: str, fps: float) -> None: ...
+    def watch(self, target: str, fps: float, colors: str) -> None: ...
 
     def watch_status(self) -> None: ...
 
@@ -44,14 +44,14 @@ class OneShotCaller:
 
     source: str
 
-    def watch(self, target: str, fps: float) -> None:
+    def watch(self, target: str, fps: float, colors: str) -> None:
         raise LeddError("bad_request", "that needs a lasting connection: use the socket or /api/socket.")
 
     def watch_status(self) -> None:
-        self.watch("", 0)
+        self.watch("", 0, "")
 
     def on_leave(self, key: str, undo: Callable[[], None]) -> None:
-        self.watch(key, 0)
+        self.watch(key, 0, "")
 
 
 class Host(Protocol):
@@ -114,7 +114,7 @@ class Control:
             case requests.Status() if reply:
                 reply(dict(self.status()))
             case requests.Watch():
-                caller.watch(renderer.target(request.target).name, request.fps)
+                caller.watch(renderer.target(request.target).name, request.fps, request.colors)
                 answer({})
             case requests.Reload():
                 self._host.reload(answer)
@@ -140,6 +140,14 @@ class Control:
                     )
                 caller.on_leave(strip.name, lambda: renderer.send_raw(strip.name, None))
                 renderer.send_raw(strip.name, payload, done)
+            case requests.Calibrate():
+                strip = renderer.output(request.target).setup
+                if "r" not in strip.words.letters:
+                    raise LeddError(
+                        "bad_request", f"{strip.name} has only white LEDs, so it needs no calibration."
+                    )
+                caller.on_leave(f"{strip.name}\nwhite", lambda: renderer.try_white(strip.name, None))
+                renderer.try_white(strip.name, request.screen_white, done)
 
     def _check_palette(self, name: str | None) -> None:
         try:

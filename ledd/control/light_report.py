@@ -120,18 +120,16 @@ class LightReport:
         """Return the light's own look, dimmed to no higher level than the frame and no more light in all."""
         house, name = self.house, layer.target.name
         look, level = house.last_look(name)[1], house.level(name)
-        gamma = house.setup.strips[next(iter(layer.target.segments))].config.gamma
-        frame = (layer.pixels / 255) ** (layer.options.gamma or gamma) * self._gain(layer, level)
+        strip = self.picture.strips[next(iter(layer.target.segments))]
+        frame = strip.colors.estimate(layer.pixels, layer.options.curve(is_pattern=False))
+        frame = frame * strip.range.share_at(self._gain(layer, level))
         color = WHITE if look.pattern.effect else look.pattern.color
-        own = (np.array(color) / 255) ** (look.gamma or gamma)
-        if not own.any():
+        own = strip.colors.estimate(np.array([color]), look.options("", 0).curve(is_pattern=True))
+        if not (peak := float(own.max())):
             return DARK
-        most = min(frame.max() / own.max(), frame.sum() / len(frame) / own.sum())
-        if most >= (level if look.brightness is None else look.brightness):
+        most = min(frame.max() / peak, frame.sum() / len(frame) / own.sum())
+        if most >= strip.range.share_at(level if look.brightness is None else look.brightness, peak):
             return look
-        peak_level = int(255 * own.max() * most + 1e-9)
-        return (
-            replace(look, brightness=float(peak_level / 255 / own.max()), keep_lit=False)
-            if peak_level
-            else DARK
-        )
+        # Rounded down, so that the wire's rounding cannot make it brighter.
+        brightness = strip.range.brightness_for(int(peak * most / 256 + 1e-9) * 256, peak)
+        return replace(look, brightness=brightness, keep_lit=False) if brightness else DARK

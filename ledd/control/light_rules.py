@@ -6,7 +6,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ledd.config.setup import Setup
-from ledd.control.light_state import BLACK, UNSET, WHITE, LightState, Look, States
+from ledd.control.light_state import BLACK, UNSET, WHITE, WHITE_LED, LightState, Look, States
 from ledd.control.requests import NO_EFFECT, Light
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import NO_PALETTE
@@ -14,6 +14,7 @@ from ledd.effects.pattern import Pattern
 from ledd.picture.dimmers import UNDIMMED, Dimmer
 from ledd.picture.layout import Layout
 from ledd.protocol.messages import DEFAULT_PRIORITY
+from ledd.values.colors import Color
 
 # These are nothing but their colours, so a colour that is chosen during one is meant to replace it.
 _REPLACED_BY_A_COLOR = (None, "rainbow", "gradient", "colorloop")
@@ -127,7 +128,10 @@ class House:
             state, on_start = self[each], self.setup.on_start.get(each, BLACK)
             if not state.follows and (state.look or on_start != BLACK):
                 return each, state.look or Look(on_start)
-        return name, self[name].look or Look(Pattern(WHITE))
+        return name, self[name].look or Look(Pattern(self._first_white(name)))
+
+    def _first_white(self, name: str) -> Color:
+        return WHITE_LED if {"r", "w"} <= self.layout.targets[name].letters else WHITE
 
     def memory(self, name: str) -> LightState:
         """Return the light's state, with the colour and the effects' settings of what it last showed."""
@@ -352,7 +356,8 @@ def _restyled(house: House, change: Change, look: Look) -> Look:
     pattern = _merged(pattern, memory, request)
     if request.color or request.effect:
         return Look(pattern)
-    return Look(pattern, look.gamma, (look.brightness or None) if request.brightness is None else None)
+    brightness = (look.brightness or None) if request.brightness is None else None
+    return Look(pattern, look.gamma, brightness, colors=look.colors)
 
 
 def _merged(pattern: Pattern, memory: LightState, request: Light) -> Pattern:

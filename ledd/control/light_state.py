@@ -8,10 +8,11 @@ from pydantic import StrictBool, StrictInt
 from ledd.effects.pattern import EffectName, Pattern
 from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import LayerOptions
-from ledd.values.fields import AnyColor, Gamma, Share
+from ledd.values.fields import AnyColor, Colors, Gamma, Share
 
 BLACK = Pattern((0, 0, 0, 0))
 WHITE = (255, 255, 255, 0)
+WHITE_LED = (0, 0, 0, 255)
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Look:
     """Takes the place of the light's own."""
     keep_lit: StrictBool = True
     """Whether a colour keeps one level of light however far it is dimmed. A `fill` is exact instead."""
+    colors: Colors | None = None
 
     def __post_init__(self) -> None:
         if not (self.pattern.color or self.pattern.effect):
@@ -31,10 +33,12 @@ class Look:
 
     @classmethod
     def of(cls, pattern: Pattern, options: LayerOptions) -> "Look":
-        return cls(pattern, options.gamma, options.brightness, options.keep_lit)
+        return cls(pattern, options.gamma, options.brightness, options.keep_lit, options.colors)
 
     def options(self, source: str, priority: int, fade_s: float | None = None) -> LayerOptions:
-        return LayerOptions(source, priority, None, fade_s, self.gamma, self.brightness, self.keep_lit)
+        return LayerOptions(
+            source, priority, None, fade_s, self.gamma, self.brightness, self.keep_lit, self.colors
+        )
 
 
 DARK = Look(BLACK)

@@ -3,7 +3,7 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -55,6 +55,7 @@ class Renderer:
         self._forced = ForceOff()
         self._loop = asyncio.get_running_loop()
         self._raw: dict[str, bytes | None] = {}
+        self._trial_whites: dict[str, Sequence[float] | None] = {}
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
         self._timer: asyncio.Handle | None = None
@@ -183,6 +184,12 @@ class Renderer:
             self.after_shown(self._changed([strip]), done)
             self._record_blackout()
 
+    def try_white(self, strip: str, levels: Sequence[float] | None, done: Done | None = None) -> None:
+        """Show these levels of red, green and blue in place of the picture. None ends that."""
+        self._trial_whites[strip] = levels
+        if strip in self.outputs:
+            self.after_shown(self._changed([strip]), done)
+
     def channels_reached(self, strip: str) -> int:
         """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""
         setup = self.outputs[strip].setup
@@ -196,10 +203,16 @@ class Renderer:
         for listener in self.on_change:
             listener()
 
-    def shown(self, name: str) -> Pixels:
-        """Return the target's pixels as they last left the wire."""
+    def shown(self, name: str, colors: str = "raw") -> Pixels:
+        """Return the target's pixels as they last left the wire, or as the colours that those stand for."""
         target = self.picture.targets[name]
-        return target.gather({strip: self.outputs[strip].shown for strip in target.segments})
+        return target.gather({strip: self._shown_on(strip, colors) for strip in target.segments})
+
+    def _shown_on(self, strip: str, colors: str) -> Pixels:
+        output = self.outputs[strip]
+        if colors == "raw" or output.latched.shape[1] == 1:
+            return output.shown
+        return self.picture.strips[strip].as_asked(output.latched, colors)
 
     def _now(self) -> float:
         """Bring the picture up to the present, and return the time."""
@@ -227,6 +240,7 @@ class Renderer:
         if self._closed or not self._dirty:
             return
         now = self._now()
+        self._dirty |= self.picture.prepare(now)
         composed: dict[str, Composed] = {}
         while self._dirty:
             name = self._dirty.pop()
@@ -254,7 +268,10 @@ class Renderer:
     def _compose(self, name: str, now: float) -> Composed:
         strip = self.picture.strips[name]
         if raw := self._raw.get(name):
-            composed = Composed(rows(raw[: strip.strip.most_channels], 1).astype(np.uint32) << 8)
+            levels = rows(raw[: strip.strip.most_channels], 1) * (256 * strip.strip.ceiling)
+            composed = Composed(levels.astype(np.uint32))
+        elif white := self._trial_whites.get(name):
+            composed = strip.trial_white(white)
         else:
             composed = strip.compose(now)
         if strip.limit.supplies:
@@ -314,6 +331,7 @@ class Renderer:
         self._closed = True
         self.picture.settle()
         self._raw.clear()
+        self._trial_whites.clear()
         kept = [name for name, output in self.outputs.items() if output.setup.config.on_exit == "keep"]
         composed = {name: self._compose(name, time.monotonic()) for name in kept}
         for name, output in self.outputs.items():

@@ -5,12 +5,13 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator, StrictBool, ValidationError
 
 from ledd.base.errors import LeddError, quote, suggest
+from ledd.config.schema import ScreenWhite
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import NO_PALETTE
 from ledd.effects.pattern import USUAL_INTENSITY, EffectName, PaletteName, Pattern
 from ledd.picture.layer import LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES, encode
-from ledd.values.fields import MAX_SECONDS, AnyColor, Gamma, Priority, Share, Speed
+from ledd.values.fields import MAX_SECONDS, AnyColor, Colors, Gamma, Priority, Share, Speed
 from ledd.values.validation import Model, choice, explain, number, plain, seconds, whole
 
 MAX_ID_CHARS = 128
@@ -66,10 +67,17 @@ class LayerRequest(FadingRequest):
     gamma: Gamma | None = None
     source: Label | None = None
     brightness: Share | None = None
+    colors: Colors | None = None
 
     def options(self, source: str) -> LayerOptions:
         return LayerOptions(
-            self.source or source, self.priority, self.timeout, self.fade, self.gamma, self.brightness
+            self.source or source,
+            self.priority,
+            self.timeout,
+            self.fade,
+            self.gamma,
+            self.brightness,
+            colors=self.colors,
         )
 
 
@@ -142,6 +150,7 @@ class WatchStatus(Request):
 
 class Watch(TargetedRequest):
     fps: Annotated[float, number(0.1, 1000)] = 1000
+    colors: Colors = "raw"
 
 
 class Reload(Request):
@@ -154,6 +163,10 @@ class Clock(TargetedRequest):
 
 class Identify(TargetedRequest):
     size: Size = Field(description=_SIZE)
+
+
+class Calibrate(TargetedRequest):
+    screen_white: ScreenWhite = Field(description="the levels of red, green and blue, such as [1, 0.7, 0.4]")
 
 
 OPS: dict[str, type[Request]] = {
@@ -171,6 +184,7 @@ OPS: dict[str, type[Request]] = {
     "reload": Reload,
     "clock": Clock,
     "identify": Identify,
+    "calibrate": Calibrate,
 }
 
 

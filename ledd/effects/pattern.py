@@ -1,6 +1,7 @@
 """Patterns: what the daemon can draw by itself."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import AfterValidator
 
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.grid import Shades, grid_of
-from ledd.effects.palettes import PALETTES, Palettes, blend
+from ledd.effects.palettes import PALETTES, Palette, Palettes, blend
 from ledd.protocol.status import LookStatus
 from ledd.values.fields import AnyColor, Share, Speed
 from ledd.values.temperature import kelvin_of
@@ -17,6 +18,8 @@ from ledd.values.validation import choice
 EffectName = Annotated[str, choice("effect", EFFECTS)]
 PaletteName = Annotated[str, AfterValidator(lambda name: name.strip().lower())]
 USUAL_INTENSITY = 0.5
+# They pass the end of a sunrise, and keep in step with no effect's period.
+_TRIED_S = tuple(64 * (step / 31) ** 1.5 for step in range(32))
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,14 @@ class Pattern:
             return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
         return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
 
+    def brightest_after_s(self, count: int, width: int, palettes: Palettes) -> float:
+        """Return the time, among a few that are tried, at which its levels add up to the most."""
+        if not self.moves:
+            return 0
+        name = self.palette_among(palettes)
+        plain = Pattern(None, self.effect, 1, name, round(self.intensity, 1))
+        return _brightest_after_s(plain, count, width, palettes[name] if name else None) / self.speed
+
     def report(self) -> LookStatus:
         return {
             "color": list(self.color) if self.color else None,
@@ -69,3 +80,9 @@ class Pattern:
             "intensity": self.intensity,
             "kelvin": self.kelvin,
         }
+
+
+@lru_cache(maxsize=64)
+def _brightest_after_s(pattern: Pattern, count: int, width: int, palette: Palette | None) -> float:
+    palettes = {pattern.palette: palette} if pattern.palette and palette else PALETTES
+    return float(max(_TRIED_S, key=lambda t: float(pattern.draw(t, count, width, palettes).mean())))

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import StrictBool
 
+from ledd.base.pixels import Index
 from ledd.config.strips import StripSetup
 from ledd.picture.fade import Floats, Ramps
 from ledd.picture.layout import Layout
+from ledd.picture.lightness import level_of
 from ledd.values.fields import Share
 
 
@@ -26,6 +28,11 @@ class Dimmer:
 
 
 UNDIMMED = Dimmer(1)
+
+
+def gain_of(brightness: Floats, strip: StripSetup) -> Floats:
+    """Return the share of its level that a brightness leaves an LED."""
+    return level_of(brightness, strip.chip.gamma) if strip.config.dimming == "even" else brightness
 
 
 @dataclass
@@ -72,6 +79,17 @@ class Dimmers:
             fade.ramps.start(leds, max(now, fade.paused_until), fade_s)
             if not fade_s:
                 fade.ramps.stop(leds)
+            elif self._strips[strip].config.dimming == "even":
+                fade.ramps.pace(
+                    leds, gains[leds], self.gains(strip, math.inf)[leds], self._strips[strip].chip.gamma
+                )
+
+    def pace_with(
+        self, strip: str, leds: Index, starts_at: float, ends_at: float, old: float, new: float, gamma: float
+    ) -> None:
+        """Where a colour fades over the same time, take its pace, so that the two go straight together."""
+        if fade := self._fades.get(strip):
+            fade.ramps.pace(leds[fade.ramps.run_with(starts_at, ends_at)[leds]], old, new, gamma)
 
     def pause(self, strip: str, now: float, until: float) -> None:
         if (fade := self._fades.get(strip)) and (delay_s := until - max(now, fade.paused_until)) > 0:
@@ -104,4 +122,4 @@ class Dimmers:
                 segment = self._layout.targets[name].segments[strip.name]
                 leds = gains[segment.reach]
                 leds[segment.member] = dimmer.level * (1 if dimmer.absolute else leds[segment.member])
-        return gains
+        return gain_of(gains, strip)

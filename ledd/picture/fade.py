@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Index
+from ledd.picture.lightness import even_share
 from ledd.wire.words import COLUMNS
 
 Floats = NDArray[np.floating[Any]]
@@ -13,8 +14,11 @@ Blend = tuple[Floats, Floats]
 """Colour already multiplied by opacity, and opacity."""
 Where = slice | Index | NDArray[np.bool_]
 
+PEAK = len(COLUMNS)
+"""With even dimming, a further column has the highest level of what each LED shows, for its range."""
 # Keeps the ratio of two gains defined where both are 0.
 _LEAST_GAIN = 1e-9
+_SAME_TIME_S = 0.1
 
 
 class Ramps:
@@ -23,6 +27,8 @@ class Ramps:
     def __init__(self, count: int) -> None:
         self._ends_at: Floats = np.full(count, -np.inf)
         self._seconds: Floats = np.ones(count)
+        self._paces: Floats | None = None
+        """For fades that are even in lightness: the old level, the new level and the chip's gamma."""
 
     @property
     def end(self) -> float:
@@ -32,6 +38,19 @@ class Ramps:
         """Start some pixels' fades. An array of seconds covers all the pixels."""
         seconds = seconds[where] if isinstance(seconds, np.ndarray) else seconds
         self._ends_at[where], self._seconds[where] = now + seconds, np.maximum(seconds, 1e-9)
+        if self._paces is not None:
+            self._paces[where] = 1
+
+    def pace(self, where: Where, old: float | Floats, new: float | Floats, gamma: float) -> None:
+        """Have fades that have just been started move evenly in lightness, between these levels."""
+        if self._paces is None:
+            self._paces = np.ones((len(self._seconds), 3))
+        self._paces[where, 0], self._paces[where, 1], self._paces[where, 2] = old, new, gamma
+
+    def run_with(self, starts_at: float, ends_at: float) -> NDArray[np.bool_]:
+        """Return the pixels whose fades have about these times."""
+        same_end = np.abs(self._ends_at - ends_at) < _SAME_TIME_S
+        return np.asarray(same_end & (np.abs(self._ends_at - self._seconds - starts_at) < _SAME_TIME_S))
 
     def stop(self, where: Where) -> None:
         self._ends_at[where] = -np.inf
@@ -45,12 +64,13 @@ class Ramps:
     def remaining(self, now: float) -> Floats:
         """Return the share of each fade that is still to come."""
         share: Floats = ((self._ends_at - now) / self._seconds).clip(0, 1)
-        return share
+        return share if self._paces is None else even_share(share, *self._paces.T)
 
     def resized(self, source: Index) -> "Ramps":
         """Return a copy for another number of pixels. `source` gives the old pixel for each new one."""
         other = Ramps(0)
         other._ends_at, other._seconds = self._ends_at[source], self._seconds[source]
+        other._paces = None if self._paces is None else self._paces[source]
         return other
 
 
@@ -59,7 +79,7 @@ class PixelFades:
 
     def __init__(self, count: int) -> None:
         self.ramps = Ramps(count)
-        self.color: Floats = np.zeros((count, len(COLUMNS)), np.float32)
+        self.color: Floats = np.zeros((count, PEAK + 1), np.float32)
         self.opacity: Floats = np.zeros((count, 1), np.float32)
         self.gains: Floats | None = None
         """Each pixel's gain at the start and at the end of its fade; None while the two are the same."""

@@ -1,24 +1,26 @@
 """A layer: what one priority shows on one target."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Index, Pixels, black
-from ledd.effects.palettes import Palettes
+from ledd.effects.palettes import PALETTES, Palette, Palettes
 from ledd.effects.pattern import Pattern
 from ledd.picture.fade import Floats, PixelFades, Where
 from ledd.picture.layout import Target
+from ledd.picture.strip_colors import AS_THE_STRIP, SCREEN, STRIPS_GAMMA, decoded
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.protocol.status import LayerFacts
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of
 
 WHOLE = slice(None)
+Convert = Callable[[Color], Sequence[float]]
 
 
 class LayerOptions(NamedTuple):
@@ -33,6 +35,15 @@ class LayerOptions(NamedTuple):
     """Takes the place of the dimmers where the layer shows."""
     keep_lit: bool = False
     """Whether a colour keeps one level of light however far it is dimmed, short of 0."""
+    colors: str | None = None
+    """With None, a frame is raw, and a colour or an effect is read as each strip says."""
+
+    def curve(self, is_pattern: bool) -> float:
+        """Return the gamma by which its levels are read. A gamma of its own makes them raw."""
+        if self.colors == "screen":
+            return SCREEN
+        by_strip = self.colors == "auto" or (is_pattern and not self.colors)
+        return self.gamma or (AS_THE_STRIP if by_strip else STRIPS_GAMMA)
 
 
 class PerPixel:
@@ -70,14 +81,14 @@ class Layer:
         self.pattern: Pattern | None = None
         self._exact: Floats = np.zeros(4)
         """The pattern as it was last drawn, before rounding."""
+        self._light: tuple[Pattern, float, Floats] | None = None
         self.covered = np.zeros(target.count, bool)
         """The pixels that are drawn. What lies beneath shows through the rest."""
         self.has_white = False
         """False only if every pixel's white level is 0."""
         self.has_temperature = False
         """Whether its pattern has a colour that each strip must mix from its own LEDs."""
-        self.gammas = PerPixel(target.count, 0)
-        """0 stands for the strip's."""
+        self.gammas = PerPixel(target.count, STRIPS_GAMMA)
         self.fades: PixelFades | None = None
         self.fade_out_s = PerPixel(target.count, 0)
         self.hidden_on: frozenset[str] = frozenset()
@@ -159,18 +170,29 @@ class Layer:
         colors = self._palettes[name] if name else [pattern.color] if pattern.color else []
         self.has_white = any(color[3] for color in colors)
         self.has_temperature = any(map(kelvin_of, colors))
-        self.pattern, self._drawn_at = pattern, math.nan
+        self.pattern, self._drawn_at, self._light = pattern, math.nan, None
+
+    @property
+    def _canvas(self) -> Target:
+        over = self.target.matrix_over
+        return over if over and self.pattern and self.pattern.effect else self.target
+
+    def brightest_at(self, pattern: Pattern) -> float:
+        """Return a time at which its pattern gives about the most light."""
+        canvas = self._canvas
+        width = canvas.matrix.width if canvas.matrix else canvas.count
+        return self._pattern_since + pattern.brightest_after_s(canvas.count, width, self._palettes)
 
     def draw_pattern(
-        self, pattern: Pattern, now: float, convert: Callable[[Color], Color] | None = None
+        self, pattern: Pattern, now: float, convert: Convert | None = None, built_in_too: bool = True
     ) -> Floats:
         """Draw a pattern, with each of its colours converted first."""
-        canvas = self.target.matrix_over if self.target.matrix_over and pattern.effect else self.target
-        count, matrix, palettes = canvas.count, canvas.matrix, self._palettes
-        if convert and (name := pattern.palette_among(palettes)):
-            palettes = {name: tuple(map(convert, palettes[name]))}
-        elif convert and pattern.color:
-            pattern = replace(pattern, color=convert(pattern.color))
+        canvas, palettes = self._canvas, self._palettes
+        count, matrix, name = canvas.count, canvas.matrix, pattern.palette_among(palettes)
+        if convert and name and (built_in_too or palettes[name] is not PALETTES.get(name)):
+            palettes = {name: cast(Palette, tuple(map(convert, palettes[name])))}
+        elif convert and pattern.color and not name:
+            pattern = replace(pattern, color=cast(Color, convert(pattern.color)))
         levels = pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count, palettes)
         levels = np.broadcast_to(levels, (count, 4))
         pixel_of_led = None if canvas is self.target else canvas.segments[self.target.name].pixel
@@ -183,10 +205,16 @@ class Layer:
             self.pixels[:], self._peaks = self._exact.round(), None
         return self._exact
 
+    def light(self, pattern: Pattern, now: float) -> Floats:
+        """Return the light of a pattern whose colours are a screen's, and are the same for every strip."""
+        if not self._light or self._light[0] is not pattern or self._light[1] != now:
+            self._light = pattern, now, self.draw_pattern(pattern, now, decoded, built_in_too=False)
+        return self._light[2]
+
     def cover(self, where: Where, options: LayerOptions, now: float) -> bool:
         """Give pixels that have just been drawn their options. Return whether the layer now covers more."""
         self._last_drawn = where
-        self.gammas.set(where, options.gamma or 0)
+        self.gammas.set(where, options.curve(self.pattern is not None))
         self.fade_out_s.set(where, options.fade_s or 0)
         self.prolong(options, now)
         self.options = options

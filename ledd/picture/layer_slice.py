@@ -1,6 +1,7 @@
 """The part of a layer that lies on one strip, in the order of that strip's LEDs."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -10,10 +11,13 @@ from numpy.typing import NDArray
 from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.effects.pattern import Pattern
-from ledd.picture.fade import Blend, Floats
+from ledd.picture.brightness import hue_headroom
+from ledd.picture.fade import PEAK, Blend, Floats
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
 from ledd.picture.levels import FULL, Levels, apply_gamma
+from ledd.picture.limit import UNSCALED, CurrentLimit
+from ledd.picture.strip_colors import DECODED, SCREEN, StripColors
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of, mix
 
@@ -21,10 +25,18 @@ from ledd.values.temperature import kelvin_of, mix
 class LayerSlice:
     """Maps a layer's pixels to one strip's LEDs."""
 
-    def __init__(self, layer: Layer, strip: StripSetup) -> None:
+    def __init__(self, layer: Layer, strip: StripSetup, colors: StripColors, limit: CurrentLimit) -> None:
         self.layer = layer
         self.strip = strip
         self.segment = layer.target.segments[strip.name]
+        self.scaled = False
+        """Whether it was scaled down to the current limits when it was last drawn."""
+        self._colors, self._limit = colors, limit
+        self._is_even = strip.config.dimming == "even"
+        self._brightest: tuple[Pattern, float | None, Floats] | None = None
+        self._scale: Floats = np.ones((len(self.segment.member), 1))
+        self._old_scale: Floats = self._scale
+        self._scale_since = self._scale_until = -math.inf
         self.remask([])
 
     def remask(self, hidden: Iterable[Segment]) -> None:
@@ -50,9 +62,21 @@ class LayerSlice:
 
     @property
     def gamma(self) -> float | None:
-        """The gamma of all its pixels, or None if they differ."""
-        gamma = self.layer.gammas.value
-        return None if isinstance(gamma, np.ndarray) else gamma or self.strip.config.gamma
+        """The gamma of all its pixels, or SCREEN, or None if they differ."""
+        curve = self.layer.gammas.value
+        return None if isinstance(curve, np.ndarray) else self._colors.gamma_of(curve)
+
+    @property
+    def _gammas(self) -> Floats:
+        """The gamma of each LED, as a column."""
+        curves = self.to_leds(np.broadcast_to(self.layer.gammas.value, self.layer.target.count))
+        kinds, kind_of_led = np.unique(curves, return_inverse=True)
+        return np.array([self._colors.gamma_of(curve) for curve in kinds])[kind_of_led, None]
+
+    @property
+    def screen_leds(self) -> NDArray[np.bool_]:
+        """Whether each LED's pixel is read as a screen's colour."""
+        return np.asarray(self._gammas[:, 0] == SCREEN)
 
     @property
     def is_effect(self) -> bool:
@@ -61,8 +85,11 @@ class LayerSlice:
 
     @property
     def flat_gamma(self) -> float | None:
-        """The gamma of all its pixels, or None if they differ, fade or lie between the 8-bit levels."""
-        return None if self.layer.fades or self.is_effect or self._vanishes else self.gamma
+        """The gamma of all its pixels, or None if 8 bits and one gamma cannot stand for them."""
+        layer, gamma = self.layer, self.gamma
+        if layer.fades or gamma == SCREEN:
+            return None
+        return None if layer.pattern and (self.is_effect or self._is_even or self._vanishes) else gamma
 
     @property
     def _vanishes(self) -> bool:
@@ -87,22 +114,20 @@ class LayerSlice:
         """Return the pattern's levels from 0 to 255, unrounded."""
         layer = self.layer
         if layer.pattern and layer.has_temperature:
-            return self._temperature(layer.pattern, now)
+            return self._by_section(layer.pattern, now, self._mixed, built_in_too=True)
         return self._arranged(layer.animate(now))
 
-    def _temperature(self, pattern: Pattern, now: float) -> Floats:
-        """Draw a pattern that has temperatures, mixed for each section's own LEDs."""
-        strip, reach = self.strip, self.segment.reach
-        pixels = np.zeros((strip.count, strip.words.width))
-        for leds, _, order in strip.words.runs():
-            inside = slice(max(0, leds.start - reach.start), max(0, leds.stop - reach.start))
+    def _by_section(
+        self, pattern: Pattern, now: float, convert: Callable[[str, int, Color], Any], built_in_too: bool
+    ) -> Floats:
+        """Draw a pattern whose colours depend on each section's own LEDs."""
+        pixels = np.zeros((len(self.mask), self.strip.words.width))
+        for leds, order in self._colors.sections(self.segment.reach):
             for column in range(3, 5 if "c" in order else 4):
-                drawn = self.to_leds(
-                    self.layer.draw_pattern(pattern, now, partial(self._mixed, order, column))
-                )
-                pixels[reach][inside, :3] = drawn[inside, :3]
-                pixels[reach][inside, column] = drawn[inside, 3]
-        return pixels[reach]
+                drawn = self.layer.draw_pattern(pattern, now, partial(convert, order, column), built_in_too)
+                drawn = self.to_leds(drawn)
+                pixels[leds, :3], pixels[leds, column] = drawn[leds, :3], drawn[leds, 3]
+        return pixels
 
     def _mixed(self, order: str, white_column: int, color: Color) -> Color:
         if not (kelvin := kelvin_of(color)):
@@ -110,7 +135,7 @@ class LayerSlice:
         levels = mix(kelvin, self.strip.white_kelvins(order), self.gamma or 1, "r" in order)
         return levels[0], levels[1], levels[2], levels[white_column]
 
-    def levels(self, now: float) -> Levels:
+    def _raw(self, now: float) -> Levels:
         if (gamma := self.gamma) and self.is_effect:
             exact = self._exact(now)
             return (256 * exact if gamma == 1 else FULL * (exact / 255) ** gamma).astype(np.uint16, order="C")
@@ -118,9 +143,82 @@ class LayerSlice:
             return np.asarray(self.pixels(now) == max(self.layer.peaks), np.uint16)
         if gamma:
             return apply_gamma(self.pixels(now), gamma)
-        gammas = self.to_leds(np.asarray(self.layer.gammas.value))[:, None]
-        levels = FULL * (self.pixels(now) / 255) ** np.where(gammas, gammas, self.strip.config.gamma)
-        return np.asarray(np.rint(levels), np.uint16)
+        return np.asarray(np.rint(FULL * (self.pixels(now) / 255) ** np.abs(self._gammas)), np.uint16)
+
+    def _fitted(self, now: float) -> Floats:
+        levels = self._raw(now).astype(np.uint32)
+        if self._colors.needs_fit(self.layer.has_white):
+            self._colors.fit(levels, self.segment.reach)
+        return np.asarray(levels * self._colors.balance)
+
+    def _from_screen(self, now: float) -> Floats:
+        layer, colors, reach = self.layer, self._colors, self.segment.reach
+        if not layer.pattern:
+            pixels = self.pixels(now)
+            light = colors.decode(pixels, reach) if layer.has_white else DECODED.take(pixels)
+        elif layer.has_temperature or layer.has_white:
+            light = self._by_section(layer.pattern, now, colors.light_of, built_in_too=False)
+        else:
+            light = self._arranged(layer.light(layer.pattern, now))
+        return colors.levels(light, reach)
+
+    def _unscaled(self, now: float) -> Floats:
+        if (gamma := self.gamma) == SCREEN:
+            return self._from_screen(now)
+        raw = self._fitted(now) if self._colors.by_layer else self._raw(now).astype(float)
+        return raw if gamma else np.where(self.screen_leds[:, None], self._from_screen(now), raw)
+
+    def brightest(self, now: float) -> Floats:
+        """Return its levels before any limit, and those of an effect when it gives the most light."""
+        if not (pattern := self.layer.pattern):
+            return self._unscaled(now)
+        if not self._brightest or self._brightest[0] is not pattern or self._brightest[1] != self.gamma:
+            self._brightest = pattern, self.gamma, self._unscaled(self.layer.brightest_at(pattern))
+        return self._brightest[2]
+
+    def scale_to(self, scale: Floats | None, now: float, ends_at: float) -> bool:
+        """Have a pattern move to the strip's scale by that time. Return whether that is a change."""
+        new = np.ones_like(self._scale) if scale is None else scale[self.segment.reach]
+        if np.array_equal(new, self._scale) and not (ends_at <= now < self._scale_until):
+            return False
+        self._old_scale, self._scale = self.scale(now), new
+        self._scale_since, self._scale_until = now, ends_at
+        return True
+
+    def rescaling(self, now: float) -> bool:
+        return now < self._scale_until
+
+    def end_rescaling(self) -> None:
+        self._scale_until = -math.inf
+
+    def scale(self, now: float) -> Floats:
+        """Return, as a column, the share of a pattern's levels that the current limits leave."""
+        if not self.rescaling(now):
+            return self._scale
+        remaining = (self._scale_until - now) / (self._scale_until - self._scale_since)
+        return np.asarray(self._scale + (self._old_scale - self._scale) * min(1, remaining))
+
+    def _within_limits(self, now: float) -> Floats:
+        """Return its levels as even dimming needs them: scaled to the limits, and with the PEAK column."""
+        wide = np.zeros((len(self.mask), PEAK + 1))
+        levels = wide[:, : self.strip.words.width]
+        levels[:] = self._unscaled(now) if self.layer.moving else self.brightest(now)
+        if self.layer.pattern:
+            scale, still = self.scale(now), self.brightest(now)
+            wide[:, PEAK] = still.max() if self.is_effect else still.max(axis=1) / hue_headroom(still)
+        else:  # frames change too often to be fitted together with the rest, whose light would then waver
+            alone = np.zeros((self.strip.count, self.strip.words.width))
+            alone[self.segment.reach] = levels * self.mask[:, None] * self.strip.ceiling
+            found = self._limit.scale(alone)
+            scale, wide[:, PEAK] = UNSCALED if found is None else found[self.segment.reach], FULL
+        self.scaled = bool(scale.min() < 1)
+        return np.asarray(wide * scale)
+
+    def levels(self, now: float) -> Levels:
+        if not (self._colors.by_layer or self.gamma in (SCREEN, None)):
+            return self._raw(now)
+        levels = self._within_limits(now) if self._is_even else self._unscaled(now)
+        return np.rint(levels).astype(np.uint16, order="C")
 
     def blend(self, now: float) -> Blend:
         opacity = self.mask.astype(np.float32)[:, None]

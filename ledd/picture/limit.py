@@ -7,28 +7,38 @@ import numpy as np
 
 from ledd.base.pixels import Drive
 from ledd.config.strips import StripSetup
+from ledd.picture.fade import Floats
 from ledd.picture.levels import FULL, WideLevels
 from ledd.picture.quantize import Quantized, dither_levels, round_levels
 from ledd.wire.current import ALL, Leds
+
+UNSCALED: Floats = np.ones((1, 1))
 
 
 class CurrentLimit:
     """The limits on one strip. Every current here is what the levels add to the dark current, in mA."""
 
-    def __init__(self, strip: StripSetup, supplies: Mapping[str, Leds]) -> None:
-        """`supplies` gives the strip's LEDs on each supply that feeds any."""
+    def __init__(
+        self, strip: StripSetup, supplies: Mapping[str, Leds], spare_ma: Mapping[str, float] | None = None
+    ) -> None:
+        """`supplies` gives the strip's LEDs on each supply that feeds any, and `spare_ma` each one's limit."""
         self._strip = strip
         self._model = strip.current
         self._allowed_ma = (
             math.inf if strip.config.max_ma is None else max(0, strip.config.max_ma - self._model.idle_ma)
         )
         self.supplies = supplies
+        self._spare_ma = spare_ma or dict.fromkeys(supplies, math.inf)
         self._parts: dict[str | None, Leds] = dict(supplies.items())
         rest = np.ones(strip.count, bool)
         for leds in supplies.values():
             rest[leds] = False
         if rest.any():
             self._parts[None] = np.flatnonzero(rest) if supplies else ALL
+
+    @property
+    def exists(self) -> bool:
+        return bool(self.supplies) or self._allowed_ma < math.inf
 
     def passes(self, pixels: Drive) -> bool:
         """Return whether 8-bit levels can go to the wire as they are."""
@@ -45,7 +55,7 @@ class CurrentLimit:
         leds = self.supplies[supply]
         return self._model.lit_ma(frame[leds], np.iinfo(frame.dtype).max, leds)
 
-    def demands_ma(self, levels: WideLevels) -> dict[str, float]:
+    def demands_ma(self, levels: WideLevels | Floats) -> dict[str, float]:
         """Return what the picture wants of each supply, within the strip's own limit."""
         total = self._model.lit_ma(levels, FULL)
         if levels.shape[1] == 1:
@@ -54,6 +64,24 @@ class CurrentLimit:
         return {
             name: scale * self._model.lit_ma(levels[leds], FULL, leds) for name, leds in self.supplies.items()
         }
+
+    def scale(
+        self, levels: WideLevels | Floats, spare_ma: Mapping[str, float] | None = None
+    ) -> Floats | None:
+        """Return, as a column, the share of each LED's levels that the limits allow; None for all of them.
+
+        `spare_ma` is what the strip can have of each supply, if that is not all of it.
+        """
+        spare_ma = spare_ma or self._spare_ma
+        scale, total_ma = np.ones((len(levels), 1)), 0.0
+        for name, leds in self._parts.items():
+            wanted_ma = self._model.lit_ma(levels[leds], FULL, leds)
+            if name is not None and wanted_ma > spare_ma[name]:
+                scale[leds], wanted_ma = spare_ma[name] / wanted_ma, spare_ma[name]
+            total_ma += wanted_ma
+        if total_ma > self._allowed_ma:
+            scale *= self._allowed_ma / total_ma
+        return scale if scale.min() < 1 else None
 
     def quantize(self, levels: WideLevels, granted_ma: Mapping[str, float], frame: int) -> Quantized:
         """Return the wire's levels. `granted_ma` is what each supply can spare for this strip."""

@@ -12,6 +12,7 @@ from ledd.config.setup import Setup
 from ledd.effects.pattern import Pattern
 from ledd.picture.crossfade import Crossfade
 from ledd.picture.dimmers import Dimmer, Dimmers
+from ledd.picture.even import EvenDimming
 from ledd.picture.fade import Floats, Where
 from ledd.picture.layer import WHOLE, Layer, LayerOptions
 from ledd.picture.layer_slice import LayerSlice
@@ -41,14 +42,11 @@ class Picture:
         self.layout = Layout(setup)
         self.targets, self._palettes = self.layout.targets, setup.palettes
         self.dimmers.configure(self.layout, setup.strips)
+        supplies = setup.supplies.values()
         self.strips = {
-            name: StripPicture(
-                strip,
-                self.dimmers,
-                {key: each.leds[name] for key, each in setup.supplies.items() if name in each.leds},
-            )
-            for name, strip in setup.strips.items()
+            name: StripPicture(strip, self.dimmers, supplies) for name, strip in setup.strips.items()
         }
+        self._even = EvenDimming(self.strips, setup.supplies, self.dimmers)
         self._slices: dict[Layer, list[LayerSlice]] = {}
         old, self.layers = self.layers, {}
         kept = {key: layer for key, layer in old.items() if key[0] in self.targets}
@@ -112,13 +110,17 @@ class Picture:
         faded, rehidden = layer.fades is not None, hidden_on != layer.hidden_on
         shown_before = self._showing(layer) if faded or rehidden else []
         fade = self._fade(layer, where, fade_s, now, rising=True)
+        had_pattern = layer.pattern is not None
         draw()
         layer.hidden_on = hidden_on
-        if layer.cover(where, options, now) or rehidden or faded or fade_s:
+        reshaped = layer.cover(where, options, now) or rehidden
+        if reshaped or faded or fade_s:
             self._remask(layer)
-        self._place(layer)
+        raised = self._place(layer)
         if fade:
             fade.finish()
+        if reshaped or raised or had_pattern or layer.pattern or options.fade_s:  # not each frame of a stream
+            self._even.layer_changed(self._slices[layer], where, options.fade_s or 0, now, drawn=True)
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
     def holds(self, name: str, options: LayerOptions) -> bool:
@@ -151,6 +153,7 @@ class Picture:
         self._remask(layer)
         if fade:
             fade.finish()
+        self._even.layer_changed(self._slices.get(layer, ()), WHOLE, fade_s, now, drawn=False)
         return list({*shown, *self._showing(layer)})
 
     def dim(self, dimmers: Mapping[str, Dimmer | None], fade_s: float, now: float) -> list[str]:
@@ -168,9 +171,16 @@ class Picture:
         self.dimmers.change(dimmers, fade_s, now)
         for layer, fade in fades.items():
             self._remask(layer)
-            if fade:
+            if fade and layer.fades:
                 fade.finish()
+                left_s = layer.fades.end - layer.clock(now)
+                self._even.layer_changed(self._slices[layer], WHOLE, left_s, now, drawn=False)
+        self._even.strips_changed(strips, now, fade_s)
         return list(strips)
+
+    def prepare(self, now: float) -> set[str]:
+        """Call this before composing frames. It returns further strips that the changes have affected."""
+        return self._even.update(now)
 
     def pause(self, strip: str, now: float, until: float) -> None:
         """Have the fades and timeouts of what shows on a strip stand still until then."""
@@ -198,10 +208,15 @@ class Picture:
         while self.deadline < math.inf:
             self.advance(self.deadline)
         self.dimmers.end_fades()
+        self.prepare(0)
+        for slices in self._slices.values():
+            for each in slices:
+                each.end_rescaling()
 
     def _clear(self, layer: Layer, where: Where, fade_s: float | Floats, now: float) -> list[str]:
         shown = self._showing(layer)
         fade = self._fade(layer, where, fade_s, now, rising=False)
+        self._even.layer_changed(self._slices[layer], where, float(np.max(fade_s)), now, drawn=False)
         layer.uncover(where)
         self.endings += layer.leaving
         if layer.leaving and not layer.fades:
@@ -217,6 +232,7 @@ class Picture:
     ) -> Crossfade | None:
         """Have these pixels fade from what they show now, or with no time, stop fading."""
         if isinstance(fade_s, np.ndarray) or fade_s:
+            self._even.before_fade(now)
             slices = self._slices.get(layer) or self._slice(layer)
             return Crossfade(layer, slices, self.strips, where, fade_s, now, rising)
         if layer.fades:
@@ -225,7 +241,7 @@ class Picture:
         return None
 
     def _slice(self, layer: Layer) -> list[LayerSlice]:
-        return [LayerSlice(layer, self.strips[name].strip) for name in layer.target.segments]
+        return [self.strips[name].slice_of(layer) for name in layer.target.segments]
 
     def put_on_top(self, layers: Iterable[Layer]) -> None:
         """Put these layers back above others of their priority that have just been drawn."""
@@ -233,17 +249,19 @@ class Picture:
             if layer in self._slices:
                 self._place(layer)
 
-    def _place(self, layer: Layer) -> None:
-        """Put a layer above its equals."""
+    def _place(self, layer: Layer) -> bool:
+        """Put a layer above its equals, and return whether it was not there yet."""
         key = (layer.target.name, layer.options.priority)
         self.layers.pop(key, None)
         self.layers[key] = layer
         if layer not in self._slices:
             self._slices[layer] = self._slice(layer)
             self._remask(layer)
+        moved = False
         for each in self._slices[layer]:
-            self.strips[each.strip.name].stack.place(each)
+            moved |= self.strips[each.strip.name].stack.place(each)
         self.deadline = min(self.deadline, layer.deadline)
+        return moved
 
     def _remove(self, layer: Layer) -> None:
         del self.layers[layer.target.name, layer.options.priority]
@@ -271,9 +289,9 @@ class Picture:
         )
         return sorted(dict.fromkeys(found), key=lambda layer: -layer.options.priority)
 
-    def gives_light(self, layer: Layer, name: str, gain: float) -> bool:
-        """Return whether a still layer lights any of a target's strips at this gain, once it is rounded."""
-        return any(self.strips[strip].lights(layer, gain) for strip in self.targets[name].segments)
+    def gives_light(self, layer: Layer, name: str, brightness: float) -> bool:
+        """Return whether a still layer lights any of a target's strips, once it is dimmed and rounded."""
+        return any(self.strips[strip].lights(layer, brightness) for strip in self.targets[name].segments)
 
     def report(self, now: float) -> dict[str, TargetFacts]:
         targets: dict[str, TargetFacts] = {}

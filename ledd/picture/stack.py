@@ -1,5 +1,6 @@
 """The layers' slices on one strip, from the lowest priority up and among equals from the oldest."""
 
+import math
 from bisect import bisect_right
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Pixels, black
-from ledd.picture.fade import Blend
+from ledd.picture.fade import Blend, Floats
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.levels import FULL, Levels
 
@@ -25,14 +26,16 @@ class Stack:
         priority = layer_slice.layer.options.priority
         return bisect_right(self.slices, priority, key=lambda each: each.layer.options.priority)
 
-    def place(self, layer_slice: LayerSlice) -> None:
-        """Put a slice above its equals."""
+    def place(self, layer_slice: LayerSlice) -> bool:
+        """Put a slice above its equals, and return whether it was not there yet."""
         if self.slices and self.slices[-1] is layer_slice:
-            return
+            return False
         at = self._top_of(layer_slice)
-        if not at or self.slices[at - 1] is not layer_slice:
-            self.remove(layer_slice)
-            self.slices.insert(self._top_of(layer_slice), layer_slice)
+        if at and self.slices[at - 1] is layer_slice:
+            return False
+        self.remove(layer_slice)
+        self.slices.insert(self._top_of(layer_slice), layer_slice)
+        return True
 
     def remove(self, layer_slice: LayerSlice) -> None:
         if layer_slice in self.slices:
@@ -102,6 +105,25 @@ class Stack:
                 if not (bits := bits & ~layer_slice.bits):
                     break
         return found
+
+    @property
+    def lasting(self) -> list[LayerSlice]:
+        """From the bottom up, the slices that will show when the fades are over."""
+        return self.visible_on(-1)[::-1]
+
+    def at_brightest(self, now: float, width: int, scaled: bool) -> Floats:
+        """Return the levels once the fades are over, with each effect at its brightest.
+
+        Unless they are to be `scaled` to the limits, frames count as black.
+        """
+        canvas = np.zeros((self.count, width))
+        for each in self.lasting:
+            if each.layer.pattern:
+                levels = each.brightest(now) * (each.scale(math.inf) if scaled else 1)
+            else:
+                levels = each.levels(now)[:, :width].astype(float) if scaled else np.zeros(width)
+            np.copyto(canvas[each.segment.reach], levels, where=each.mask[:, None])
+        return canvas
 
     def flatten(self, now: float) -> tuple[Pixels, float] | None:
         """Return the frame in 8 bits with its gamma, or None if that would lose anything."""

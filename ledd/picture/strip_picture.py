@@ -1,22 +1,28 @@
 """One strip's frame: from its layers, through colour and brightness, to the wire's levels."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ledd.base.pixels import Drive
+from ledd.base.pixels import Drive, Pixels, as_pixels
 from ledd.config.strips import StripSetup
-from ledd.picture.dimmers import Dimmers
-from ledd.picture.fade import Floats
+from ledd.config.supplies import SupplySetup
+from ledd.picture.brightness import BrightnessRange
+from ledd.picture.dimmers import Dimmers, gain_of
+from ledd.picture.fade import PEAK, Floats
 from ledd.picture.layer import Layer
-from ledd.picture.levels import FULL, UNITY, WideLevels, apply_gain, apply_gamma, fit_to_leds
-from ledd.picture.limit import CurrentLimit
+from ledd.picture.layer_slice import LayerSlice
+from ledd.picture.levels import FULL, UNITY, Levels, WideLevels, apply_gain, apply_gamma
+from ledd.picture.limit import UNSCALED, CurrentLimit
 from ledd.picture.stack import Stack
-from ledd.wire.current import Leds
+from ledd.picture.strip_colors import StripColors
 
 ANIMATION_S = 1 / 60
 DITHER_S = 1 / 400
+TRIAL_LEDS = 30
 
 
 class Composed(NamedTuple):
@@ -25,6 +31,8 @@ class Composed(NamedTuple):
     levels: WideLevels
     again_s: float | None = None
     """How soon another frame is wanted; None for a still picture."""
+    scaled: bool = False
+    """Whether even dimming has made room for the limit already."""
 
 
 class Rendered(NamedTuple):
@@ -38,72 +46,123 @@ class Rendered(NamedTuple):
 class StripPicture:
     """Renders one strip's stack of layers."""
 
-    def __init__(self, strip: StripSetup, dimmers: Dimmers, supplies: Mapping[str, Leds]) -> None:
+    def __init__(self, strip: StripSetup, dimmers: Dimmers, supplies: Collection[SupplySetup]) -> None:
         self.strip = strip
-        self.stack = Stack(strip.count, strip.words.width)
-        self.limit = CurrentLimit(strip, supplies)
-        self._dimmers = dimmers
-        self._last_gain: tuple[Floats, WideLevels | None] | None = None
-        self._sections = [(leds, order) for leds, _, order in strip.words.runs()]
-        self._extract = strip.config.white == "extract"
-        # Whether every picture needs fitting to the LEDs, or only one with a white level.
-        self._always_fit = (
-            self._extract or strip.words.width > 4 or any("r" not in order for _, order in self._sections)
+        self.is_even = strip.config.dimming == "even"
+        self.stack = Stack(strip.count, PEAK + 1 if self.is_even else strip.words.width)
+        self.limit = CurrentLimit(
+            strip,
+            {each.name: each.leds[strip.name] for each in supplies if strip.name in each.leds},
+            {each.name: each.spare_ma for each in supplies},
         )
-        self._lacks_white = any("w" not in order for _, order in self._sections)
+        self.colors = StripColors(strip)
+        self.range = BrightnessRange(strip)
+        self._dimmers = dimmers
+        self._last_gain: tuple[Floats, bool, WideLevels | None] | None = None
+
+    def slice_of(self, layer: Layer) -> LayerSlice:
+        return LayerSlice(layer, self.strip, self.colors, self.limit)
 
     def compose(self, now: float) -> Composed:
         stack = self.stack
         moving = white = False
         for each in stack.visible:
-            moving |= each.layer.moving
+            moving |= each.layer.moving or each.rescaling(now)
             white |= each.layer.has_white or bool(each.layer.fades)  # it may fade from a colour with white
-        gain, fading = self._gain(now), self._dimmers.fading(self.strip.name, now)
+        gains, fading = self.gains(now), self._dimmers.fading(self.strip.name, now)
         again_s = ANIMATION_S if fading or moving else None
-        fit = self._always_fit or (self._lacks_white and white)
-        if flat := stack.flatten(now):
+        flat = stack.flatten(now)
+        if self.is_even and not flat:
+            dimmed = self._dimmed_evenly(stack.compose(now), gains, fading)
+            return Composed(
+                dimmed, again_s, any(each.scaled for each in stack.visible) and bool(dimmed.any())
+            )
+        unfinished = flat is not None or not self.colors.by_layer
+        gain, fit, scaled = self._gain(gains, unfinished), unfinished and self.colors.needs_fit(white), False
+        if flat:
             pixels, gamma = flat
             if gamma == 1 and gain is None and not fit and self.limit.passes(pixels):
                 return Composed(pixels, again_s)
             levels = apply_gamma(pixels, gamma).astype(np.uint32)
         else:
             levels = stack.compose(now).astype(np.uint32)
-        for leds, order in self._sections if fit else ():
-            fit_to_leds(levels[leds], order, self._extract)
+        if fit:
+            self.colors.fit(levels, slice(0, self.strip.count))
+        if self.is_even and gain is not None and self.limit.exists and gains.min() < 1:
+            scale = self.limit.scale(levels * (self.colors.balance * self.strip.ceiling))
+            if scale is not None:
+                gain, scaled = self._balanced(gains, True, scale), bool(gains.any())
         lit = None if fading else self._to_keep_lit(levels, gain)
         if gain is not None:
             apply_gain(levels, gain)
         if lit is not None:
-            levels[lit] = np.maximum(levels[lit], 256 if self.strip.words.bits == 8 else 1)
-        return Composed(levels, again_s)
+            levels[lit] = np.maximum(levels[lit], self.range.least)
+        return Composed(levels, again_s, scaled)
+
+    def _dimmed_evenly(self, canvas: Levels, gains: Floats, fading: bool) -> WideLevels:
+        levels, peaks = canvas[:, : self.strip.words.width], canvas[:, PEAK]
+        if not peaks.all():  # a fade that began before a reload brought even dimming has none
+            peaks = np.where(peaks, peaks, levels.max(axis=1))
+        exact = levels * self.range.shares(gains, peaks.astype(float))[:, None]
+        if not fading and (plain := self._still_leds(lambda layer: layer.pattern is not None)).any():
+            tops, kept = exact.max(axis=1), self._still_leds(lambda layer: layer.options.keep_lit)
+            lit = plain & np.where(kept, tops > 0, tops >= self.range.faintest)
+            exact[lit] = self.range.keep_hue(exact[lit])
+        return np.asarray(np.rint(exact), np.uint32)
+
+    def lasting_levels(self, now: float) -> Floats:
+        """Return the most that its colours and effects will want of the LEDs, once the fades are over."""
+        levels = self.stack.at_brightest(now, self.strip.words.width, scaled=False) * self.strip.ceiling
+        if not self.colors.by_layer:
+            fitted = levels.astype(np.uint32)
+            self.colors.fit(fitted, slice(0, self.strip.count))
+            levels = fitted * self.colors.balance
+        return levels if self.is_even else levels * self.final_gains(math.inf)[:, None]
+
+    def trial_white(self, screen_white: Sequence[float]) -> Composed:
+        """Return these levels on the first LEDs: on few enough that the limits need not dim them."""
+        levels, leds = (
+            np.zeros((self.strip.count, self.strip.words.width)),
+            self.colors.color_leds[:TRIAL_LEDS],
+        )
+        levels[leds, :3] = self.range.most
+        if (scale := self.limit.scale(levels)) is not None:
+            levels[leds[max(1, int(len(leds) * scale.min())) :]] = 0
+        levels[:, :3] *= screen_white
+        return Composed(np.rint(levels).astype(np.uint32))
+
+    def as_asked(self, frame: Drive, colors: str) -> Pixels:
+        """Return a frame from the wire in a screen's colours. With "auto", raw levels stay as they are."""
+        screen = np.full(self.strip.count, self.strip.config.colors == "screen")
+        for each in self.stack.visible:
+            shows = each.segment.member if each.layer.fades else each.mask
+            np.copyto(screen[each.segment.reach], each.screen_leds, where=shows)
+        raw = self.colors.raw_on_screen(frame) if colors == "screen" else as_pixels(frame)
+        if not screen.any():
+            return raw
+        return np.where(screen[:, None], self.colors.on_screen(frame, keep_white=colors != "screen"), raw)
 
     def gives_light(self, composed: Composed) -> bool:
         """Return whether any level is above 0 on the wire, whatever share of a supply it gets just now."""
-        return int(composed.levels.max()) >= (1 if composed.levels.itemsize == 1 else self._least_level)
+        return int(composed.levels.max()) >= (1 if composed.levels.itemsize == 1 else self.range.above_zero)
 
-    @property
-    def _least_level(self) -> int:
-        """The least level in 16 bits that is not black on the wire."""
-        return 1 if self.strip.words.bits == 16 else 128 // self.strip.dither_steps
-
-    def lights(self, layer: Layer, gain: float) -> bool:
-        """Return whether any of a still layer's pixels would be above 0 on the wire, at this gain."""
-        config = self.strip.config
-        *colors, white = (
-            FULL * (peak / 255) ** (layer.options.gamma or config.gamma) for peak in layer.peaks
+    def lights(self, layer: Layer, brightness: float) -> bool:
+        """Return whether any of a still layer's pixels would give light, at this brightness."""
+        curve = layer.options.curve(layer.pattern is not None)
+        peak = float(self.colors.estimate(np.array([layer.peaks]), curve).max())
+        if layer.options.keep_lit:
+            return brightness > 0 and peak > 0
+        return (
+            round(peak * self.range.share_at(brightness, peak if layer.pattern else FULL))
+            >= self.range.faintest
         )
-        levels = (
-            (*colors, white) if "w" in self.strip.words.letters else (*(each + white for each in colors), 0)
-        )
-        top = gain * max(level * balance for level, balance in zip(levels, config.white_balance, strict=True))
-        return top > 0 if layer.options.keep_lit else round(top) >= self._least_level
 
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
         """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""
         if composed.levels.itemsize == 1:
             return Rendered(cast(Drive, composed.levels), False, composed.again_s)
         pixels, limited, dithering = self.limit.quantize(composed.levels, granted_ma, frame)
-        return Rendered(pixels, limited, DITHER_S if dithering else composed.again_s)
+        return Rendered(pixels, limited or composed.scaled, DITHER_S if dithering else composed.again_s)
 
     def dimmer_gains(self, now: float) -> Floats:
         return self._dimmers.gains(self.strip.name, now)
@@ -116,7 +175,7 @@ class StripPicture:
         gains = dimmed.copy()
         for each in visible:
             layer, reach = each.layer, each.segment.reach
-            own = dimmed[reach] if layer.options.brightness is None else layer.options.brightness
+            own = self._own_gain(layer, dimmed[reach])
             gains[reach] += (own - gains[reach]) * each.blend(now)[1][:, 0]
             if layer.fades and layer.fades.gains is not None:
                 old, new = each.to_leds(layer.fades.gains).T
@@ -130,9 +189,13 @@ class StripPicture:
         dimmed = self.dimmer_gains(when)
         gains = dimmed.copy()
         for each in self.stack.slices if self._has_own_brightness else ():
-            reach, own = each.segment.reach, each.layer.options.brightness
-            np.copyto(gains[reach], dimmed[reach] if own is None else own, where=each.mask)
+            reach = each.segment.reach
+            np.copyto(gains[reach], self._own_gain(each.layer, dimmed[reach]), where=each.mask)
         return gains
+
+    def _own_gain(self, layer: Layer, dimmed: Floats) -> Floats:
+        own = layer.options.brightness
+        return dimmed if own is None else gain_of(np.asarray(own, float), self.strip)
 
     @property
     def _has_own_brightness(self) -> bool:
@@ -142,17 +205,25 @@ class StripPicture:
         """Return whether the gains stay as they are, whichever layer shows."""
         return not (self._dimmers.fading(self.strip.name, now) or self._has_own_brightness)
 
-    def _gain(self, now: float) -> WideLevels | None:
-        """Return each channel's gain with the white balance, or None for no change."""
-        gains = self.gains(now)
-        if not self._last_gain or self._last_gain[0] is not gains:
-            self._last_gain = gains, self._balanced(gains)
-        return self._last_gain[1]
+    def _gain(self, gains: Floats, balanced: bool) -> WideLevels | None:
+        if not self._last_gain or self._last_gain[0] is not gains or self._last_gain[1] != balanced:
+            self._last_gain = gains, balanced, self._balanced(gains, balanced, UNSCALED)
+        return self._last_gain[2]
 
-    def _balanced(self, gains: Floats) -> WideLevels | None:
-        balance = self.strip.config.white_balance
-        gain = gains[:, None] * (*balance, balance[3])[: self.strip.words.width]
+    def _balanced(self, gains: Floats, balanced: bool, scale: Floats) -> WideLevels | None:
+        """Return each channel's gain, or None for no change. `scale` is what the limits leave."""
+        balance = self.colors.balance if balanced else np.ones(self.strip.words.width)
+        gain = self.range.shares(gains, FULL * scale[:, 0])[:, None] * scale * balance
         return None if (gain == 1).all() else np.asarray(np.rint(gain * UNITY), np.uint32)
+
+    def _still_leds(self, test: Callable[[Layer], bool]) -> NDArray[np.bool_]:
+        """Return the LEDs whose top layer is still, and passes a test."""
+        found = np.zeros(self.strip.count, bool)
+        for each in self.stack.visible:
+            found[each.segment.reach][each.mask] = test(each.layer) and not (
+                each.layer.fades or each.is_effect
+            )
+        return found
 
     def _to_keep_lit(
         self, levels: WideLevels, gain: WideLevels | None
@@ -160,11 +231,7 @@ class StripPicture:
         """Return the LEDs that must not round to black, and the brightest channel of each."""
         if not any(each.layer.options.keep_lit for each in self.stack.visible):
             return None
-        wanted = np.zeros(self.strip.count, bool)
-        for each in self.stack.visible:
-            wanted[each.segment.reach][each.mask] = each.layer.options.keep_lit and not (
-                each.layer.fades or each.is_effect
-            )
+        wanted = self._still_leds(lambda layer: layer.options.keep_lit)
         light = levels if gain is None else levels * gain
         leds = np.flatnonzero(wanted & light.any(axis=1))
         return leds, light[leds].argmax(axis=1)

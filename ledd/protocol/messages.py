@@ -12,6 +12,8 @@ VERSION = 1
 MAX_LINE_BYTES = 64 << 10
 MAX_PAYLOAD_BYTES = 1 << 20
 DEFAULT_PRIORITY = 100
+COLORS = ("screen", "raw", "auto")
+"""How levels are to be read: as sRGB, as the LEDs' own, or as each strip's `colors` says."""
 FORMATS = {"rgb": 3, "rgbw": 4}
 SYSTEM_SOCKET = "/run/ledd/ledd.sock"
 

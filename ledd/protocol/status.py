@@ -55,6 +55,10 @@ class StripFacts(TypedDict):
     invert: bool
     sections: list[SectionStatus]
     bits: int
+    colors: str
+    screen_white: list[float]
+    dimming: str
+    max_brightness: float
     max_ma: float | None
     full_white_ma: float
     plan: PlanStatus

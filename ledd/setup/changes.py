@@ -8,7 +8,7 @@ from typing import Any
 
 from ledd.base.errors import LeddError
 from ledd.base.names import matches
-from ledd.config.starter import FIRST_STRIP, USUAL_CHIP, USUAL_COUNT, USUAL_DEVICE
+from ledd.config.starter import FIRST_STRIP, TRUE_LIGHT, USUAL_CHIP, USUAL_COUNT, USUAL_DEVICE
 from ledd.config.strips import STARTER_MA
 from ledd.setup.answers import parse_label
 from ledd.setup.draft import Draft
@@ -32,6 +32,8 @@ class Flags:
     by: str | None = None
     serpentine: bool | None = None
     restore: bool | None = None
+    colors: str | None = None
+    dimming: str | None = None
     web: bool | None = None
     listen: str | None = None
     mqtt_host: str | None = None
@@ -54,15 +56,14 @@ class Flags:
     @property
     def change_a_strip(self) -> bool:
         given = (self.strip, self.device, self.chip, self.count, self.order, self.supply_ma, self.restore)
-        return bool(self.wiring) or any(each is not None for each in given)
+        return bool(self.wiring or self.colors or self.dimming) or any(each is not None for each in given)
 
 
 def is_starter(draft: Draft) -> bool:
     """Return whether a config is the one that an installer wrote, in this release or an earlier one."""
     strip = {"chip": USUAL_CHIP, "count": USUAL_COUNT, "device": USUAL_DEVICE}
-    return draft.tables in (
-        {"strips": {FIRST_STRIP: each}} for each in (strip, strip | {"max_ma": STARTER_MA})
-    )
+    strips = strip, strip | {"max_ma": STARTER_MA} | TRUE_LIGHT
+    return draft.tables in ({"strips": {FIRST_STRIP: each}} for each in strips)
 
 
 def has_starter_limit(draft: Draft, name: str) -> bool:
@@ -113,7 +114,7 @@ def with_new_strip(draft: Draft, name: str, device: str | None) -> Draft:
     if len(others := list(draft.table("strips"))) == 1 and "default_target" not in draft.tables:
         draft = draft.set(default_target=others[0])  # so that what names no target goes on working
     return with_starter_limit(
-        draft.set("strips", name, chip=USUAL_CHIP, count=USUAL_COUNT, device=device), name
+        draft.set("strips", name, chip=USUAL_CHIP, count=USUAL_COUNT, device=device, **TRUE_LIGHT), name
     )
 
 
@@ -126,6 +127,7 @@ def with_strip_flags(draft: Draft, name: str, flags: Flags) -> Draft:
     draft = draft.set(
         "strips", name, chip=chip, count=count, device=flags.device, order=flags.order, restore=flags.restore
     )
+    draft = draft.set("strips", name, colors=flags.colors, dimming=flags.dimming)
     return draft if flags.supply_ma is None else with_supply(draft, name, flags.supply_ma)
 
 

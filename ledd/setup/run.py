@@ -1,6 +1,6 @@
 """The course of `ledd setup`, with questions or without."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,14 +9,16 @@ from ledd.base.errors import ConfigError, LeddError
 from ledd.base.names import matches
 from ledd.config.load import host_facts, load_setup
 from ledd.config.secrets import read_secret
-from ledd.config.starter import FIRST_STRIP, starter_config
+from ledd.config.starter import FIRST_STRIP, TRUE_LIGHT, starter_config
 from ledd.doctor.examine import boot_repair
 from ledd.doctor.identify import applies_to, likely_chip
 from ledd.doctor.repair import Repair
 from ledd.doctor.service_check import is_stopped, unit_state
 from ledd.host.machine import Machine
+from ledd.protocol.messages import pick_target
 from ledd.protocol.status import WebStatus
 from ledd.setup import changes, strip_questions
+from ledd.setup.calibration import INSTRUCTIONS, find_screen_white
 from ledd.setup.changes import Flags
 from ledd.setup.daemon import RunningDaemon, pattern_shower
 from ledd.setup.draft import Draft
@@ -47,7 +49,7 @@ class SetupRun:
             self._draft = replace(self._draft, raw=starter_config(name=flags.strip).encode())
 
     def run(self, course: Callable[[], WebStatus | None]) -> WebStatus | None:
-        """Take one of the two courses below, and return the page's address if there is one to show."""
+        """Take one of the courses below, and return the page's address if there is one to show."""
         try:
             return course()
         except (Exception, KeyboardInterrupt):
@@ -106,6 +108,7 @@ class SetupRun:
         if "restore" not in draft.table("strips", name):
             draft = draft.set("strips", name, restore=True)
         self._say("")
+        draft = self._ask_colors(draft, name, can_show=outcome is None)
         draft = ask_remote(self._person, draft, self._files, self._flags)
         if draft.raw != self._files.saved and not self._agrees_to(draft, None):
             self._files.bookmark(None)
@@ -114,6 +117,49 @@ class SetupRun:
         is_running = self._reload()
         self._files.bookmark(None)
         return self._finish(name) if is_running else None
+
+    def calibration(self) -> None:
+        """The course of `ledd calibrate`."""
+        setup = self._draft.setup()
+        name = pick_target(self._flags.strip, setup.strips, setup.strips)
+        draft = self._calibrated(self._draft, name)
+        if draft.raw == self._files.saved:
+            self._say("Nothing was changed.")
+        elif self._agrees_to(draft, None):
+            self._save(draft, None)
+            self._reload()
+
+    def _ask_colors(self, draft: Draft, name: str, can_show: bool) -> Draft:
+        missing = {key: value for key, value in TRUE_LIGHT.items() if key not in draft.table("strips", name)}
+        question = "Show colours as a screen does, and dim evenly to the eye?"
+        if missing and (self._is_new or self._person.agrees(question, True)):
+            draft = draft.set("strips", name, **missing)
+        strip = draft.strip(name)
+        if not (can_show and strip.config.colors == "screen" and "r" in strip.words.letters):
+            return draft
+        if not self._person.agrees(
+            "Match its white to a screen now? That takes a sheet of white paper.", False
+        ):
+            return draft
+        try:
+            if draft.raw != self._files.saved:  # the daemon must know the order that the patterns have found
+                self._save(draft, None)
+                self._daemon.request("reload")
+            return self._calibrated(draft, name)
+        except LeddError as error:
+            self._say(f"That did not work: {error}\nYou can run `ledd calibrate` later.")
+            return draft
+
+    def _calibrated(self, draft: Draft, name: str) -> Draft:
+        with self._daemon.connect() as (connection, _):
+
+            def show(levels: Sequence[float]) -> None:
+                connection.request({"op": "calibrate", "target": name, "screen_white": levels})
+
+            show(start := draft.strip(name).config.screen_white)
+            self._say(INSTRUCTIONS)
+            white = find_screen_white(self._person, show, start)
+        return draft if white is None else draft.set("strips", name, colors="screen", screen_white=white)
 
     def _named_strip(self) -> str | None:
         found = matches(self._flags.strip, self._draft.table("strips")) if self._flags.strip else []

@@ -5,7 +5,8 @@ import re
 import webcolors
 
 from ledd.base.errors import quote, suggest
-from ledd.values.temperature import MAX_KELVIN, MIN_KELVIN, Temperature
+from ledd.values import srgb
+from ledd.values.temperature import MAX_KELVIN, MIN_KELVIN, Temperature, die_mix
 
 Color = tuple[int, int, int, int]
 
@@ -41,6 +42,14 @@ def known_names() -> list[str]:
 def write_color(color: Color) -> str | list[int]:
     """Return a colour in a form that `parse_color` reads back whole."""
     return f"{color.kelvin}K" if isinstance(color, Temperature) else list(color)
+
+
+def as_on_screen(color: Color) -> Color:
+    """Return the sRGB levels for a colour. Only a temperature's are not those that it has."""
+    if not isinstance(color, Temperature):
+        return color
+    red, green, blue, white = (round(255 * srgb.encode(light)) for light in die_mix(color.kelvin))
+    return red, green, blue, white
 
 
 def _from_text(text: str) -> list[int] | Temperature | None:

@@ -54,6 +54,10 @@ class Chip:
     """Whether it takes a set-up with current gains and a PWM rate."""
     dies_in_series: bool = False
     """Whether an LED draws the current of its brightest channel, and not the sum of all."""
+    gamma: float = 1
+    """Its light is its level to this power."""
+    least_level: int = 1
+    """The least level at which it gives light."""
     longest_refresh_s: float | None = None
     channel_ma: float = 20
     idle_ma: float = 1

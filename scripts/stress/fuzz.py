@@ -80,6 +80,7 @@ def config(data):
         json.dumps([each.report() for each in (*setup.strips.values(), *setup.inputs)], allow_nan=False)
         picture = Picture()
         picture.configure(setup, 0)
+        picture.prepare(0)
         for name in setup.strips:
             strip = picture.strips[name]
             strip.quantize(strip.compose(0), dict.fromkeys(strip.limit.supplies, 9), 0)

@@ -21,6 +21,7 @@ def zone(name, start, count, more=""):
 
 def render(picture, name, now, frame):
     """Compose the frame of a strip that is on no supply."""
+    picture.prepare(now)
     return picture.strips[name].quantize(picture.strips[name].compose(now), {}, frame)
 
 

@@ -51,7 +51,12 @@ class Feed:
         config = setup.config
         self.setup = setup
         self.options = LayerOptions(
-            config.protocol, config.priority, setup.timeout_s, None, config.gamma, config.brightness
+            config.protocol,
+            config.priority,
+            setup.timeout_s,
+            gamma=config.gamma,
+            brightness=config.brightness,
+            colors=config.colors,
         )
         self.gains: tuple[float, ...] | None = None
         self.packets = self.frames = 0

@@ -70,9 +70,9 @@ class Session:
             self._schedule()
         self._watcher.catch_up()
 
-    def watch(self, target: str, fps: float) -> None:
+    def watch(self, target: str, fps: float, colors: str) -> None:
         if not self._gone:
-            self._watcher.add(target, fps)
+            self._watcher.add(target, fps, colors)
 
     def watch_status(self) -> None:
         if not self._gone:

@@ -13,7 +13,8 @@ REST_S = 0.25
 def _without_figures(status: Status) -> object:
     """Return the parts of the status that a running stream does not change."""
     strips = {
-        name: (strip["health"], strip["problem"], strip["plan"]) for name, strip in status["strips"].items()
+        name: (strip["health"], strip["problem"], strip["plan"], strip["limited"])
+        for name, strip in status["strips"].items()
     }
     return (
         strips,

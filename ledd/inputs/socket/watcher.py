@@ -14,6 +14,7 @@ from ledd.protocol.messages import encode
 @dataclass
 class _Watch:
     interval_s: float
+    colors: str
     next_at: float = 0
     behind: bool = True
 
@@ -27,8 +28,8 @@ class Watcher:
         self._watches: dict[str, _Watch] = {}
         self._timer: asyncio.Handle | None = None
 
-    def add(self, target: str, fps: float) -> None:
-        self._watches[target] = _Watch(1 / fps)
+    def add(self, target: str, fps: float, colors: str) -> None:
+        self._watches[target] = _Watch(1 / fps, colors)
         self._renderer.on_shown.add(self._shown)
         self._later(0)  # so that the reply goes first
 
@@ -61,8 +62,9 @@ class Watcher:
             self._stream.write(data)
 
     def _message(self, name: str) -> bytes:
-        form = self._renderer.picture.targets[name].format
-        data = self._renderer.shown(name)[:, : len(form)].tobytes()
+        colors = self._watches[name].colors
+        form = "rgb" if colors == "screen" else self._renderer.picture.targets[name].format
+        data = self._renderer.shown(name, colors)[:, : len(form)].tobytes()
         header = {"op": "frame", "target": name, "format": form, "size": len(data)}
         return encode(header, data)
 

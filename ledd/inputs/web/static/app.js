@@ -26,7 +26,7 @@ const link = new Link({
   },
   status: show,
   lost: () => setOnline(false, "Reconnecting…"),
-  frame: (header, bytes) => cards.get(header.target)?.view.show(bytes, header.format.length),
+  frame: (header, bytes) => cards.get(header.target)?.view.show(bytes),
   locked() {
     setOnline(false, link.token ? "Wrong token" : "Locked");
     $("#login").hidden = false;
@@ -82,7 +82,7 @@ function show(news) {
     $("#lights").replaceChildren(...Array.from(cards.values(), (card) => card.element));
     [layout, watching] = [shapes, false];
   }
-  if (!watching) cards.forEach((_, target) => link.request({ op: "watch", target, fps: VIEW_FPS }));
+  if (!watching) cards.forEach((_, target) => link.request({ op: "watch", target, fps: VIEW_FPS, colors: "screen" }));
   watching = true;
   $("main").hidden = $("#all-off").hidden = false;
   cards.forEach((card) => card.update(status));

@@ -87,9 +87,11 @@ export class Card {
     this.#status = status;
     const { light, holder, strips } = status.targets[this.name];
     const broken = strips.map((name) => status.strips[name].health).find((health) => ["held", "failed"].includes(health));
+    // With even dimming the limit only sets the top of the slider's range.
+    const limited = strips.some((name) => status.strips[name].limited && status.strips[name].dimming === "linear");
     this.element.classList.toggle("on", light.on && !broken);
     this.element.classList.toggle("broken", Boolean(broken));
-    this.find(".about").textContent = broken ? { held: "Held dark", failed: "Failed" }[broken] : summary(light, holder);
+    this.find(".about").textContent = broken ? { held: "Held dark", failed: "Failed" }[broken] : summary(light, holder, limited);
     this.find(".power").ariaChecked = light.on;
     if (!this.#settling) {
       this.find(".brightness").value = 100 * light.brightness;
@@ -118,9 +120,9 @@ export class Card {
   }
 }
 
-function summary({ on, frames, effect, kelvin, brightness, off_after }, holder) {
+function summary({ on, frames, effect, kelvin, brightness, off_after }, holder, limited) {
   if (!on) return "Off";
   const what = frames ? `Live: ${holder?.source}` : effect ? capital(effect) : kelvin && `${kelvin} K`;
   const timer = off_after && `off in ${Math.ceil(off_after / 60)} min`;
-  return [`${Math.max(1, Math.round(100 * brightness))}%`, what, timer].filter(Boolean).join(" · ");
+  return [`${Math.max(1, Math.round(100 * brightness))}%`, limited && "at the current limit", what, timer].filter(Boolean).join(" · ");
 }

@@ -4,7 +4,7 @@ const MOST_HEIGHT = 220;
 const BAND_HEIGHT = 8;
 
 export class View {
-  #frame = null;
+  #frame = [];
   #asked = false;
   #expanded = false;
 
@@ -13,8 +13,8 @@ export class View {
     new ResizeObserver(() => this.#ask()).observe(canvas);
   }
 
-  show(bytes, channels) {
-    this.#frame = { bytes, channels };
+  show(bytes) {
+    this.#frame = bytes;
     this.#ask();
   }
 
@@ -67,11 +67,8 @@ export class View {
   }
 
   #color(led) {
-    const { bytes, channels } = this.#frame ?? { bytes: [], channels: 3 };
-    const white = channels === 4 ? bytes[4 * led + 3] : 0;
-    // An LED's level is its light, and a screen's is not, so a screen needs the gamma undone.
-    const levels = [0, 1, 2].map((at) => 255 * (Math.min(255, (bytes[channels * led + at] ?? 0) + white) / 255) ** (1 / 2.2));
+    const levels = [0, 1, 2].map((at) => this.#frame[3 * led + at] ?? 0);
     const unlit = Math.max(0, 20 - Math.max(...levels));
-    return `rgb(${levels.map((level) => Math.round(level + unlit)).join(" ")})`;
+    return `rgb(${levels.map((level) => level + unlit).join(" ")})`;
   }
 }

@@ -1,0 +1,72 @@
+"""A strip's range of brightness: from the least level that lights its chips up to its ceiling."""
+
+import numpy as np
+
+from ledd.config.strips import StripSetup
+from ledd.picture.dimmers import gain_of
+from ledd.picture.fade import Floats
+from ledd.picture.levels import FULL
+from ledd.picture.lightness import from_least, lightness_of
+
+MAIN_SHARE = 0.2
+"""A channel with this share of the brightest one cannot go out without changing the hue."""
+
+
+def hue_headroom(levels: Floats) -> Floats:
+    """Return how many times the least level each colour's brightest channel needs to keep its hue.
+
+    At that, a main channel that is raised to the least level is at most twice too strong.
+    """
+    peaks = levels.max(axis=1)
+    weakest = np.where(levels >= MAIN_SHARE * peaks[:, None], levels, np.inf).min(axis=1)
+    ratios = np.divide(peaks, weakest, out=np.ones_like(weakest), where=weakest > 0)
+    return np.asarray(np.ceil(ratios / 2))
+
+
+class BrightnessRange:
+    """Its levels are in 16 bits. A gain is the share of its level that the dimmers leave an LED."""
+
+    def __init__(self, strip: StripSetup) -> None:
+        self._strip, self._gamma = strip, strip.chip.gamma
+        self._is_even = strip.config.dimming == "even"
+        wire_step = 256 if strip.words.bits == 8 else 1
+        self._step = wire_step // strip.dither_steps
+        self.most = round(FULL * strip.ceiling)
+        self.least = min(strip.chip.least_level * wire_step, self.most)
+        """The least level that lights the chips steadily."""
+        self.above_zero = max(1, self._step // 2)
+        """The least level that is not rounded to 0."""
+        self.faintest = self.least - wire_step + self.above_zero
+        """The least level that is rounded to one that gives light."""
+
+    def shares(self, gains: Floats, peaks: Floats) -> Floats:
+        """Return what these gains leave of pictures with these highest levels."""
+        if self._is_even and gains.min() < 1:
+            gains = from_least(gains, self.least / np.maximum(peaks * self._strip.ceiling, 1), self._gamma)
+        return gains * self._strip.ceiling
+
+    def share_at(self, brightness: float, peak: float = FULL) -> float:
+        return float(
+            self.shares(gain_of(np.asarray(brightness, float), self._strip), np.asarray(peak, float))
+        )
+
+    def brightness_for(self, level: float, peak: float) -> float:
+        """Return the brightness at which a picture's highest level becomes `level`; 0 if that is dark."""
+        peak *= self._strip.ceiling
+        gain = min(1, level / peak)
+        if not (self._is_even and gain < 1):
+            return gain
+        if level < self.least:
+            return 0
+        lowest, wanted = lightness_of(np.array([self.least / peak, gain]), self._gamma)
+        return max(1e-4, float((wanted - lowest) / (1 - lowest)))
+
+    def keep_hue(self, levels: Floats) -> Floats:
+        """Return colours, none of them black, as the nearest that light the chips in every main channel."""
+        peaks = levels.max(axis=1, keepdims=True)
+        shares, lowest = levels / peaks, self.least * hue_headroom(levels)[:, None]
+        # The other channels follow the brightest as it is rounded, so that their ratios are the nearest.
+        kept = shares * np.maximum(np.floor(peaks / self._step + 0.5) * self._step, lowest)
+        return np.asarray(
+            np.where(shares >= MAIN_SHARE, np.maximum(kept, self.least), kept).clip(0, self.most)
+        )
