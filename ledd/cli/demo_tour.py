@@ -8,7 +8,7 @@ from ledd.client import Client
 from ledd.media.text import draw, scroll
 
 WIDTH, HEIGHT = 32, 8
-TEXT, TEXT_COLOR, TEXT_SPEED = "ledd ♥ 21°C", bytes([255, 200, 95]), 1.5
+TEXT, TEXT_COLOR, TEXT_SPEED = "ledd ♥ 21°C", bytes([255, 150, 30]), 1.5
 EFFECTS = ("plasma", "fire", "aurora", "rain", "ripple", "lava", "meteor", "ocean")
 EFFECT_S = 4
 PRIORITY = 50
@@ -24,6 +24,6 @@ def tour(socket: str, target: str, stop: Event) -> None:
                     return
                 continue
             for data, seconds in scroll(draw(TEXT, HEIGHT)[0], WIDTH, TEXT_COLOR, TEXT_SPEED):
-                client.frame(data, target, priority=PRIORITY, colors="auto", source="demo client")
+                client.frame(data, target, priority=PRIORITY, source="demo client")
                 if stop.wait(-time.monotonic() % seconds):
                     return

@@ -128,8 +128,8 @@ class LightReport:
         if not (peak := float(own.max())):
             return DARK
         most = min(frame.max() / peak, frame.sum() / len(frame) / own.sum())
-        if most >= strip.range.share_at(level if look.brightness is None else look.brightness, peak):
+        if most >= strip.range.share_at(level if look.brightness is None else look.brightness, own):
             return look
         # Rounded down, so that the wire's rounding cannot make it brighter.
-        brightness = strip.range.brightness_for(int(peak * most / 256 + 1e-9) * 256, peak)
+        brightness = strip.range.brightness_for(int(peak * most / 256 + 1e-9) * 256, own)
         return replace(look, brightness=brightness, keep_lit=False) if brightness else DARK

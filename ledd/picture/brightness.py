@@ -12,7 +12,7 @@ MAIN_SHARE = 0.2
 """A channel with this share of the brightest one cannot go out without changing the hue."""
 
 
-def hue_headroom(levels: Floats) -> Floats:
+def _hue_headroom(levels: Floats) -> Floats:
     """Return how many times the least level each colour's brightest channel needs to keep its hue.
 
     At that, a main channel that is raised to the least level is at most twice too strong.
@@ -21,6 +21,11 @@ def hue_headroom(levels: Floats) -> Floats:
     weakest = np.where(levels >= MAIN_SHARE * peaks[:, None], levels, np.inf).min(axis=1)
     ratios = np.divide(peaks, weakest, out=np.ones_like(weakest), where=weakest > 0)
     return np.asarray(np.ceil(ratios / 2))
+
+
+def range_peaks(levels: Floats) -> Floats:
+    """Return each plain colour's highest level, lowered so that its range starts where it has its hue."""
+    return np.asarray(levels.max(axis=1) / _hue_headroom(levels))
 
 
 class BrightnessRange:
@@ -45,26 +50,24 @@ class BrightnessRange:
             gains = from_least(gains, self.least / np.maximum(peaks * self._strip.ceiling, 1), self._gamma)
         return gains * self._strip.ceiling
 
-    def share_at(self, brightness: float, peak: float = FULL) -> float:
-        return float(
-            self.shares(gain_of(np.asarray(brightness, float), self._strip), np.asarray(peak, float))
-        )
+    def share_at(self, brightness: float, color: Floats | None = None) -> float:
+        """Return what a brightness leaves of a frame, or of a plain colour that is given as one row."""
+        peaks = np.array([float(FULL)]) if color is None else range_peaks(color)
+        return float(self.shares(gain_of(np.array([brightness], float), self._strip), peaks)[0])
 
-    def brightness_for(self, level: float, peak: float) -> float:
-        """Return the brightness at which a picture's highest level becomes `level`; 0 if that is dark."""
-        peak *= self._strip.ceiling
-        gain = min(1, level / peak)
+    def brightness_for(self, level: float, color: Floats) -> float:
+        """Return the brightness at which a plain colour's highest level is `level`, or else 0."""
+        gain = min(1, level / float(color.max()) / self._strip.ceiling)
         if not (self._is_even and gain < 1):
             return gain
-        if level < self.least:
-            return 0
-        lowest, wanted = lightness_of(np.array([self.least / peak, gain]), self._gamma)
-        return max(1e-4, float((wanted - lowest) / (1 - lowest)))
+        least = self.least / float(range_peaks(color)[0]) / self._strip.ceiling
+        lowest, wanted = lightness_of(np.array([least, gain]), self._gamma)
+        return 0 if wanted < lowest - 1e-9 else max(1e-4, float((wanted - lowest) / (1 - lowest)))
 
     def keep_hue(self, levels: Floats) -> Floats:
         """Return colours, none of them black, as the nearest that light the chips in every main channel."""
         peaks = levels.max(axis=1, keepdims=True)
-        shares, lowest = levels / peaks, self.least * hue_headroom(levels)[:, None]
+        shares, lowest = levels / peaks, self.least * _hue_headroom(levels)[:, None]
         # The other channels follow the brightest as it is rounded, so that their ratios are the nearest.
         kept = shares * np.maximum(np.floor(peaks / self._step + 0.5) * self._step, lowest)
         return np.asarray(

@@ -120,7 +120,7 @@ class EvenDimming:
         weights, gamma = _LUMINANCE[: strip.strip.words.width], strip.strip.chip.gamma
         colors = (
             strip.stack.compose(news.since)[:, : len(weights)] @ weights,
-            strip.stack.at_brightest(news.since, len(weights), scaled=True) @ weights,
+            strip.stack.at_brightest(news.since, scaled=True) @ weights,
         )
         old = colors[0] * strip.gains(news.since)
         new = {at: colors[1] * strip.final_gains(at) for at in {fade.ends_at for fade in news.fades}}

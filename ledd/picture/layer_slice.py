@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.effects.pattern import Pattern
-from ledd.picture.brightness import hue_headroom
+from ledd.picture.brightness import range_peaks
 from ledd.picture.fade import PEAK, Blend, Floats
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
@@ -186,7 +186,7 @@ class LayerSlice:
         return True
 
     def rescaling(self, now: float) -> bool:
-        return now < self._scale_until
+        return max(now, self._scale_since) < self._scale_until
 
     def end_rescaling(self) -> None:
         self._scale_until = -math.inf
@@ -205,7 +205,7 @@ class LayerSlice:
         levels[:] = self._unscaled(now) if self.layer.moving else self.brightest(now)
         if self.layer.pattern:
             scale, still = self.scale(now), self.brightest(now)
-            wide[:, PEAK] = still.max() if self.is_effect else still.max(axis=1) / hue_headroom(still)
+            wide[:, PEAK] = still.max() if self.is_effect else range_peaks(still)
         else:  # frames change too often to be fitted together with the rest, whose light would then waver
             alone = np.zeros((self.strip.count, self.strip.words.width))
             alone[self.segment.reach] = levels * self.mask[:, None] * self.strip.ceiling

@@ -21,7 +21,7 @@ class CurrentLimit:
     def __init__(
         self, strip: StripSetup, supplies: Mapping[str, Leds], spare_ma: Mapping[str, float] | None = None
     ) -> None:
-        """`supplies` gives the strip's LEDs on each supply that feeds any, and `spare_ma` each one's limit."""
+        """`supplies` gives the strip's LEDs on each supply that feeds any, and `spare_ma` their limits."""
         self._strip = strip
         self._model = strip.current
         self._allowed_ma = (

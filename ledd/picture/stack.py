@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Pixels, black
-from ledd.picture.fade import Blend, Floats
+from ledd.picture.fade import PEAK, Blend, Floats
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.levels import FULL, Levels
 
@@ -16,9 +16,10 @@ from ledd.picture.levels import FULL, Levels
 class Stack:
     """Composes the layers that lie on one strip."""
 
-    def __init__(self, count: int, width: int) -> None:
+    def __init__(self, count: int, width: int, with_peaks: bool) -> None:
         self.count = count
         self.width = width
+        self._columns = PEAK + 1 if with_peaks else width
         self.slices: list[LayerSlice] = []
         self._visible: list[LayerSlice] | None = None
 
@@ -69,7 +70,7 @@ class Stack:
         if layer_slice not in self.slices:
             return color, opacity
         over_color, through = (
-            np.zeros((self.count, self.width), np.float32),
+            np.zeros((self.count, self._columns), np.float32),
             np.ones((self.count, 1), np.float32),
         )
         for newer in self.slices[self.slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
@@ -111,17 +112,17 @@ class Stack:
         """From the bottom up, the slices that will show when the fades are over."""
         return self.visible_on(-1)[::-1]
 
-    def at_brightest(self, now: float, width: int, scaled: bool) -> Floats:
+    def at_brightest(self, now: float, scaled: bool) -> Floats:
         """Return the levels once the fades are over, with each effect at its brightest.
 
         Unless they are to be `scaled` to the limits, frames count as black.
         """
-        canvas = np.zeros((self.count, width))
+        canvas = np.zeros((self.count, self.width))
         for each in self.lasting:
             if each.layer.pattern:
                 levels = each.brightest(now) * (each.scale(math.inf) if scaled else 1)
             else:
-                levels = each.levels(now)[:, :width].astype(float) if scaled else np.zeros(width)
+                levels = each.levels(now)[:, : self.width].astype(float) if scaled else np.zeros(self.width)
             np.copyto(canvas[each.segment.reach], levels, where=each.mask[:, None])
         return canvas
 
@@ -144,7 +145,7 @@ class Stack:
         return self._compose(self.visible, now)
 
     def _compose(self, slices: list[LayerSlice], now: float) -> Levels:
-        canvas = np.zeros((self.count, self.width), np.uint16)
+        canvas = np.zeros((self.count, self._columns), np.uint16)
         for layer_slice in slices:
             if layer_slice.layer.fades:
                 color, opacity = layer_slice.blend(now)

@@ -23,6 +23,8 @@ Light = tuple[float, float, float, float]
 STRIPS_GAMMA, SCREEN, AS_THE_STRIP = 0, -1, -2
 
 DECODED = np.array([255 * srgb.decode(level / 255) for level in range(256)])
+# From the typical dies of `values/temperature.py`.
+_DIES_TO_SRGB = np.array(((1.7334, -0.6514, -0.0821), (-0.1034, 1.089, 0.0145), (-0.0223, -0.0273, 1.0495)))
 _HALFWAYS = np.array([255 * srgb.decode((level + 0.5) / 255) for level in range(255)])
 
 
@@ -141,10 +143,11 @@ class StripColors:
     def _white_light(self, kelvin: int) -> Floats:
         return np.array([WHITE_DIE_GAIN * light for light in die_rgb(kelvin)])
 
-    def on_screen(self, frame: Drive, keep_white: bool) -> Pixels:
+    def on_screen(self, frame: Drive, keep_white: bool, mixed: NDArray[np.bool_]) -> Pixels:
         """Return the screen colours that a frame on the wire stands for.
 
-        Without `keep_white`, the white LEDs' light is added to the other three.
+        Without `keep_white`, the white LEDs' light is added to the other three. The `mixed` LEDs show a
+        temperature, which was mixed for the dies' primaries and not for a screen's.
         """
         shares = (frame / np.iinfo(frame.dtype).max) ** self._gamma
         pixels = black(len(frame))
@@ -155,6 +158,9 @@ class StripColors:
             else:
                 for column, kelvin in enumerate(self._strip.white_kelvins(order)):
                     colors += whites[:, column, None] * self._white_light(kelvin)
+            if mixed[leds].any():
+                turned = (colors[:, None] * _DIES_TO_SRGB).sum(axis=2).clip(0)
+                colors = np.where(mixed[leds, None], turned, colors)
             pixels[leds, :3] = encoded(255 * colors / np.maximum(1, colors.max(axis=1, keepdims=True)))
         return pixels
 

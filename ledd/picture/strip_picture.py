@@ -49,7 +49,7 @@ class StripPicture:
     def __init__(self, strip: StripSetup, dimmers: Dimmers, supplies: Collection[SupplySetup]) -> None:
         self.strip = strip
         self.is_even = strip.config.dimming == "even"
-        self.stack = Stack(strip.count, PEAK + 1 if self.is_even else strip.words.width)
+        self.stack = Stack(strip.count, strip.words.width, with_peaks=self.is_even)
         self.limit = CurrentLimit(
             strip,
             {each.name: each.leds[strip.name] for each in supplies if strip.name in each.leds},
@@ -81,7 +81,8 @@ class StripPicture:
         gain, fit, scaled = self._gain(gains, unfinished), unfinished and self.colors.needs_fit(white), False
         if flat:
             pixels, gamma = flat
-            if gamma == 1 and gain is None and not fit and self.limit.passes(pixels):
+            as_it_is = gamma == 1 and gain is None and not fit and self.strip.chip.least_level == 1
+            if as_it_is and self.limit.passes(pixels):
                 return Composed(pixels, again_s)
             levels = apply_gamma(pixels, gamma).astype(np.uint32)
         else:
@@ -112,7 +113,7 @@ class StripPicture:
 
     def lasting_levels(self, now: float) -> Floats:
         """Return the most that its colours and effects will want of the LEDs, once the fades are over."""
-        levels = self.stack.at_brightest(now, self.strip.words.width, scaled=False) * self.strip.ceiling
+        levels = self.stack.at_brightest(now, scaled=False) * self.strip.ceiling
         if not self.colors.by_layer:
             fitted = levels.astype(np.uint32)
             self.colors.fit(fitted, slice(0, self.strip.count))
@@ -134,13 +135,15 @@ class StripPicture:
     def as_asked(self, frame: Drive, colors: str) -> Pixels:
         """Return a frame from the wire in a screen's colours. With "auto", raw levels stay as they are."""
         screen = np.full(self.strip.count, self.strip.config.colors == "screen")
+        mixed = np.zeros(self.strip.count, bool)
         for each in self.stack.visible:
             shows = each.segment.member if each.layer.fades else each.mask
             np.copyto(screen[each.segment.reach], each.screen_leds, where=shows)
+            np.copyto(mixed[each.segment.reach], each.layer.has_temperature, where=shows)
         raw = self.colors.raw_on_screen(frame) if colors == "screen" else as_pixels(frame)
         if not screen.any():
             return raw
-        return np.where(screen[:, None], self.colors.on_screen(frame, keep_white=colors != "screen"), raw)
+        return np.where(screen[:, None], self.colors.on_screen(frame, colors != "screen", mixed), raw)
 
     def gives_light(self, composed: Composed) -> bool:
         """Return whether any level is above 0 on the wire, whatever share of a supply it gets just now."""
@@ -149,13 +152,11 @@ class StripPicture:
     def lights(self, layer: Layer, brightness: float) -> bool:
         """Return whether any of a still layer's pixels would give light, at this brightness."""
         curve = layer.options.curve(layer.pattern is not None)
-        peak = float(self.colors.estimate(np.array([layer.peaks]), curve).max())
+        levels = self.colors.estimate(np.array([layer.peaks]), curve)
         if layer.options.keep_lit:
-            return brightness > 0 and peak > 0
-        return (
-            round(peak * self.range.share_at(brightness, peak if layer.pattern else FULL))
-            >= self.range.faintest
-        )
+            return brightness > 0 and bool(levels.any())
+        share = self.range.share_at(brightness, levels if layer.pattern else None)
+        return round(float(levels.max()) * share) >= self.range.faintest
 
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
         """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""

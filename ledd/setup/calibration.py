@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 from ledd.setup.person import Person
 
-SAME = "the same"
+SAME = "same"
 MOST_ANSWERS = 12
 # Each tint's channel, and the way in which that must go. Red and blue move a white at right angles.
 _CORRECTIONS = {"bluer": (2, -1), "yellower": (2, 1), "greener": (0, 1), "pinker": (0, -1)}
-_FIRST_STEPS = {2: 0.7, 0: 0.5}
+_FIRST_STEPS = {2: 0.5, 0: 0.25}
 """In doublings of the channel's level."""
 INSTRUCTIONS = """\
 Dim the room. Let the lit LEDs shine on white paper from a hand's width away, and hold a white screen

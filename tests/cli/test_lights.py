@@ -110,3 +110,11 @@ def test_a_step_for_a_share_of_a_dark_strip_does_not_jump_to_full(start):
     daemon.client.brightness(0, "desk")
     daemon.ledd("on", "-b", "+20%", "-t", "left")
     assert daemon.shown()[0] == (51, 51, 51)
+
+
+@pytest.mark.parametrize(("dimming", "told"), [("linear", True), ("even", False)])
+def test_brightness_says_when_the_limit_leaves_it_without_effect(start, dimming, told):
+    daemon = start(f'{DESK}max_ma = 60\ndimming = "{dimming}"\n')
+    run(daemon, "on white")
+    assert ("the current limit is acting" in run(daemon, "brightness 80%")) == told
+    assert run(daemon, "brightness 5%") == ""

@@ -156,3 +156,25 @@ def test_the_command_waits_for_a_daemon_that_restarts_and_shows_its_frame_again(
         sign.wait_shown([RED] * 4)
         sign.client.off()
         assert player.wait(60) == 0
+
+
+def test_with_screen_colours_pictures_and_text_are_read_as_srgb_and_shows_stay_exact(start):
+    sign = start(DESK + 'colors = "screen"\n' + zone("sign", 0, 4, "matrix = { width = 2, height = 2 }"))
+    orange = (255, 165, 0)
+    refusal(play(sign, picture("PNG", [[orange] * 2] * 2)), 0)
+    assert sign.shown() == [(255, 67, 0)] * 4
+    assert sign.ledd("watch", "--frames", 1).stdout == "ffa500 ffa500 ffa500 ffa500\n"
+    assert sign.ledd("watch", "--frames", 1, "--raw").stdout == "ff4300 ff4300 ff4300 ff4300\n"
+    refusal(play(sign, fseq([bytes(orange) * 4])), 0)
+    assert sign.shown() == [orange] * 4
+    assert sign.ledd("watch", "--frames", 1).stdout == "ffa500 ffa500 ffa500 ffa500\n"
+
+
+@pytest.mark.parametrize("color", ["orange", "2700K"])
+def test_with_screen_colours_a_text_has_the_colour_of_a_fill(start, color):
+    config = DESK.replace("count = 4", "count = 16") + 'colors = "screen"\n'
+    sign = start(config + zone("sign", 0, 16, "matrix = { width = 2, height = 8 }"))
+    refusal(sign.ledd("text", "H", "--color", color, "--speed", 3), 0)
+    (lettered,) = {led for frame in frames(sign) for led in frame if any(led)}
+    sign.client.fill(color)
+    assert lettered == pytest.approx(sign.shown()[0], abs=1)

@@ -8,12 +8,15 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
+from tests.rig.dies import decoded, lightness, luminance
 from tests.rig.wiring import BUSES, CHIPS, Circuit, Strip, Supply, Wired
 
 LENGTH = 8
 # The longest that a fault's effects last: a hold after a clock that swings, and then a relay's times.
 RECOVERY_S = 36
 CALM_S = 5
+SCREEN, EVEN, CEILING = 'colors = "screen"', 'dimming = "even"', "max_brightness = 0.6"
+LIGHT_KEYS = [(SCREEN,), (EVEN,), (CEILING,), (SCREEN, EVEN), (SCREEN, EVEN, CEILING)]
 pauses = st.sampled_from([0, 0.05, 0.5, 3, CALM_S + 1])
 
 
@@ -22,8 +25,15 @@ def strips(draw):
     chip = draw(st.sampled_from(list(CHIPS)))
     single_wire = chip != "apa102"
     more = draw(st.sampled_from(["", "refresh_s = 0", "short_frames = true" * single_wire]))
+    keys = draw(st.sampled_from([(), (), *LIGHT_KEYS]))
     invert = single_wire and draw(st.booleans())
-    return Strip(chip, draw(st.sampled_from([8, 6])), draw(st.sampled_from([None, None, 200])), invert, more)
+    return Strip(
+        chip,
+        draw(st.sampled_from([8, 6])),
+        draw(st.sampled_from([None, None, 200])),
+        invert,
+        "\n".join((more, *keys)),
+    )
 
 
 FEEDS = [
@@ -154,18 +164,27 @@ class Installation(RuleBasedStateMachine):
             bus.errno, bus.slowdown = 0, 1
         self.after(RECOVERY_S + 1, RECOVERY_S)
 
-    def picture(self, name):
-        levels = [0] * self.world.circuit.strips[name].count
+    def picture(self, name, dimmed=True):
+        """Return each LED's red level, if no limit acts."""
+        levels, keys = [0] * self.world.circuit.strips[name].count, self.world.circuit.strips[name].more
+        gain = self.gain if name == "desk" and dimmed else 1
         for target, level in self.fills.items():
+            top = (255 * decoded(level) if SCREEN in keys else level) * (0.6 if CEILING in keys else 1)
+            share = gain
+            if EVEN in keys:
+                least = lightness(1 / max(1, top))
+                share = luminance(least + (100 - least) * gain)
             strip, leds = self.world.circuit.leds(target)
             for led in leds if strip == name else ():
-                levels[led] = round(level * (self.gain if name == "desk" else 1))
+                levels[led] = round(top * share)
         return levels
 
     def wanted_ma(self, target):
         name, leds = self.world.circuit.leds(target)
+        # Even dimming makes room for the picture at full brightness.
+        dimmed = not any(EVEN in strip.more for strip in self.world.circuit.strips.values())
         channel_ma = CHIPS[self.world.circuit.strips[name].chip][1]
-        return sum(self.picture(name)[led] for led in leds) * 3 * channel_ma / 255
+        return sum(self.picture(name, dimmed)[led] for led in leds) * 3 * channel_ma / 255
 
     @invariant()
     def nothing_is_harmed_and_the_picture_shows(self):
@@ -181,8 +200,9 @@ class Installation(RuleBasedStateMachine):
             assert name in self.stranded or not world.buses[BUSES[name]].chain.latched[len(wanted) :].any()
             for level, led in zip(wanted, shown, strict=False):
                 assert max(led) <= level
-                assert min(led) == level or name in limited
-                assert min(led) > 0 or level < 40
+                greys = led[:1] if SCREEN in world.circuit.strips[name].more else led
+                assert min(greys) == level or name in limited
+                assert min(greys) > 0 or level < 40
         for supply in world.circuit.supplies:
             lit = any(any(self.picture(world.circuit.leds(target)[0])) for target in supply.targets)
             assert not supply.gpio or (world.closed(supply) is not None) == lit

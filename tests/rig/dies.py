@@ -21,9 +21,17 @@ def uv_on_screen(levels):
     return uv_of(colour.sRGB_to_XYZ(np.array(levels) / 255))
 
 
+def decoded(levels):
+    return colour.cctf_decoding(np.array(levels) / 255)
+
+
 def lightness(share):
     """Return CIE L*, from 0 to 100."""
     return colour.colorimetry.lightness_CIE1976(100 * np.asarray(share, float))
+
+
+def luminance(l_star):
+    return colour.colorimetry.luminance_CIE1976(l_star) / 100
 
 
 @dataclass(frozen=True)
@@ -52,7 +60,7 @@ class Dies:
 
 
 def _from_sheet(mcd, dominant_nm, purity=(1, 0.8, 0.97)):
-    """A sheet gives no chromaticity, so each die lies between its wavelength's and white, at a usual purity."""
+    """A sheet gives no chromaticity, so each die gets that of its wavelength at a usual purity."""
     pure = colour.XYZ_to_xy(_OBSERVER[np.array(dominant_nm)])
     xy = 1 / 3 + (pure - 1 / 3) * np.array(purity)[:, None]
     return Dies(colour.xyY_to_XYZ(np.column_stack((xy, mcd))))

@@ -53,3 +53,13 @@ def _is_so(question, leds, lit, places):
     if "top row" in question:
         return lit == {(x, y): "green" if y else "red" for x, y in places if not (x and y)}
     return None
+
+
+def tint(off_white):
+    """Name the tint of a light that is this far from white in u' and v'."""
+    pink, yellow = off_white
+    if max(abs(pink), abs(yellow)) < 0.003:
+        return "same"
+    if abs(yellow) > abs(pink):
+        return "yellower" if yellow > 0 else "bluer"
+    return "pinker" if pink > 0 else "greener"

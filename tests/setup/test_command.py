@@ -16,9 +16,9 @@ from tests.rig.datasheets import margin_ns
 from tests.rig.eye import look
 
 
-def converse(daemon, chain, typed, *flags):
+def converse(daemon, chain, typed, *flags, name="setup"):
     """Answer from `typed`, or else from the LEDs. Return the exit status, the questions and the output."""
-    command = [LEDD, "setup", "--config", daemon.config, "--root", daemon.pi.root, *flags]
+    command = [LEDD, name, "--config", daemon.config, "--root", daemon.pi.root, *flags]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "bufsize": 0}
     said, asked = b"", []
     with subprocess.Popen(command, env=daemon.env, **pipes) as process:
@@ -30,6 +30,7 @@ def converse(daemon, chain, typed, *flags):
                     chain.receive(transfer.data, transfer.clock_hz)
                 known = (answer for word, answer in typed.items() if word in question)
                 answer = next(known, None) or look(question, chain.colors()) or ""
+                answer = answer(chain.colors()) if callable(answer) else answer
                 if isinstance(answer, signal.Signals):
                     process.send_signal(answer)
                 else:
@@ -52,7 +53,7 @@ def installed(prepare, pi):
 
 @pytest.mark.parametrize(
     ("typed", "questions"),
-    [({"label": "SK6812 RGBW", "Roughly": "144"}, 5), ({"label": "?", "Roughly": "2m"}, 15)],
+    [({"label": "SK6812 RGBW", "Roughly": "144"}, 6), ({"label": "?", "Roughly": "2m"}, 16)],
 )
 def test_a_fresh_pi_gets_the_right_light_and_a_working_link_with_one_reboot(
     prepare, make_pi, shelf, typed, questions

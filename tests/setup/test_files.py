@@ -225,6 +225,7 @@ def test_a_file_that_is_edited_meanwhile_is_left_alone(bench):
 
 def test_yes_gives_a_new_file_the_defaults(bench):
     strip = {"chip": "ws2812b", "count": 60, "device": "/dev/spidev0.0", "max_ma": 500, "restore": True}
+    strip |= {"colors": "screen", "dimming": "even"}
     assert bench().run().tables == {"strips": {"main": strip}}
 
 

@@ -11,7 +11,7 @@ from tests.rig.virtual import Peer
 def test_a_session_is_freed_without_the_collector_when_its_client_is_gone():
     async def visit():
         session = Session(Mock(), Mock(), "test")
-        session.watch("desk", 10)
+        session.watch("desk", 10, "raw")
         session.lost()
         await asyncio.sleep(0)
         return weakref.ref(session)
