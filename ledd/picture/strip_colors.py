@@ -80,7 +80,7 @@ class StripColors:
             levels, balance = FULL * (pixels / 255) ** gamma, config.white_balance
         if "w" not in letters:
             levels = np.column_stack((levels[:, :3] + levels[:, 3:], np.zeros(len(levels))))
-        return np.asarray(levels * balance)
+        return np.asarray(np.minimum(levels, FULL) * balance)
 
     @property
     def color_leds(self) -> Index:
