@@ -83,6 +83,14 @@ class CurrentLimit:
             scale *= self._allowed_ma / total_ma
         return scale if scale.min() < 1 else None
 
+    def common_scale(self, levels: WideLevels, gain: float) -> float | None:
+        """Return `scale` for levels with this gain as one number; None if the LEDs differ in limits."""
+        if len(self._parts) > 1:
+            return None
+        allowed_ma = min([self._allowed_ma, *(self._spare_ma[name] for name in self.supplies)])
+        wanted_ma = gain * self._model.lit_ma(levels, FULL)
+        return allowed_ma / wanted_ma if wanted_ma > allowed_ma else 1
+
     def quantize(self, levels: WideLevels, granted_ma: Mapping[str, float], frame: int) -> Quantized:
         """Return the wire's levels. `granted_ma` is what each supply can spare for this strip."""
         if levels.shape[1] == 1:

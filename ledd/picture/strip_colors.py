@@ -52,6 +52,7 @@ class StripColors:
         self._screen_white = np.array(config.screen_white) ** self._gamma
         """As shares of each LED's full light."""
         self.balance = np.array((*config.white_balance, config.white_balance[3])[:width])
+        self.has_balance = min(config.white_balance) < 1
         self.by_layer = config.colors == "screen" or config.dimming == "even"
         """Whether each layer is fitted to the LEDs and balanced before the layers are blended, not after."""
         self._always_fit = self._extract or width > 4 or any("r" not in order for _, order in self._sections)
@@ -120,7 +121,7 @@ class StripColors:
         for leds, order in self.sections(reach):
             self._fit_light(shares[leds], order)
         levels = FULL * (shares if self._gamma == 1 else shares ** (1 / self._gamma))
-        if self.by_layer or (self.balance == 1).all():
+        if self.by_layer or not self.has_balance:
             return np.asarray(levels)
         # The strip's balance will follow, so this undoes it as far as there is room.
         undone = levels / np.where(self.balance, self.balance, 1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -43,6 +44,16 @@ class Rendered(NamedTuple):
     again_s: float | None
 
 
+class _Gain(NamedTuple):
+    """What follows from the LEDs' gains, which seldom change."""
+
+    gains: Floats
+    balanced: bool
+    gain: WideLevels | None
+    least: float
+    uniform: bool
+
+
 class StripPicture:
     """Renders one strip's stack of layers."""
 
@@ -58,7 +69,8 @@ class StripPicture:
         self.colors = StripColors(strip)
         self.range = BrightnessRange(strip)
         self._dimmers = dimmers
-        self._last_gain: tuple[Floats, bool, WideLevels | None] | None = None
+        self._last_gain: _Gain | None = None
+        self._plain_gain = lru_cache(maxsize=512)(self._one_gain)
 
     def slice_of(self, layer: Layer) -> LayerSlice:
         return LayerSlice(layer, self.strip, self.colors, self.limit)
@@ -89,10 +101,8 @@ class StripPicture:
             levels = stack.compose(now).astype(np.uint32)
         if fit:
             self.colors.fit(levels, slice(0, self.strip.count))
-        if self.is_even and gain is not None and self.limit.exists and gains.min() < 1:
-            scale = self.limit.scale(levels * (self.colors.balance * self.strip.ceiling))
-            if scale is not None:
-                gain, scaled = self._balanced(gains, True, scale), bool(gains.any())
+        if self.is_even and gain is not None and self.limit.exists:
+            gain, scaled = self._gain_within_limits(levels, gains) or (gain, False)
         lit = None if fading else self._to_keep_lit(levels, gain)
         if gain is not None:
             apply_gain(levels, gain)
@@ -207,9 +217,26 @@ class StripPicture:
         return not (self._dimmers.fading(self.strip.name, now) or self._has_own_brightness)
 
     def _gain(self, gains: Floats, balanced: bool) -> WideLevels | None:
-        if not self._last_gain or self._last_gain[0] is not gains or self._last_gain[1] != balanced:
-            self._last_gain = gains, balanced, self._balanced(gains, balanced, UNSCALED)
-        return self._last_gain[2]
+        if not self._last_gain or self._last_gain.gains is not gains or self._last_gain.balanced != balanced:
+            gain, least = self._balanced(gains, balanced, UNSCALED), float(gains.min())
+            self._last_gain = _Gain(gains, balanced, gain, least, least == gains.max())
+        return self._last_gain.gain
+
+    def _gain_within_limits(self, levels: WideLevels, gains: Floats) -> tuple[WideLevels, bool] | None:
+        """Return the gain that dims a frame from what the limits allow it, and whether it gives any light."""
+        known, ceiling = self._last_gain, self.strip.ceiling
+        if not known or known.least == 1:  # the limit itself will do the same
+            return None
+        is_plain = known.uniform and not self.colors.has_balance
+        if is_plain and (common := self.limit.common_scale(levels, ceiling)) is not None:
+            return None if common == 1 else (self._plain_gain(known.least, round(common, 3)), known.least > 0)
+        scale = self.limit.scale(levels * (self.colors.balance * ceiling))
+        gain = None if scale is None else self._balanced(gains, True, scale)
+        return None if gain is None else (gain, bool(gains.any()))
+
+    def _one_gain(self, gain: float, scale: float) -> WideLevels:
+        share = self.range.shares(np.array([gain]), np.array([FULL * scale]))[0] * scale
+        return np.asarray(round(share * UNITY), np.uint32)
 
     def _balanced(self, gains: Floats, balanced: bool, scale: Floats) -> WideLevels | None:
         """Return each channel's gain, or None for no change. `scale` is what the limits leave."""

@@ -4,6 +4,7 @@ import itertools
 import os
 
 from ledd.base.pixels import rows
+from ledd.picture.dimmers import Dimmer
 from ledd.picture.layer import LayerOptions
 from ledd.picture.picture import Picture
 from ledd.wire.encoder import Encoder
@@ -42,3 +43,24 @@ def run(bench):
     cost_s = seconds_per_call(frame)
     bench.report("three new layers, matrix, gamma, limit and encoding", cost_s * 1e6, "us")
     bench.report("as a share of the wire time of 1,000 LEDs", 100 * cost_s / strip.frame_s, "%", most=0.5)
+    _with_colour_keys(bench)
+
+
+def _frame_on(more, brightness):
+    picture, pixels = Picture(), rows(os.urandom(900), 3)
+    picture.configure(setup_of(strips(300, more=f"max_ma = 2000\n{more}")), 0)
+    picture.dim({"s0": Dimmer(brightness)}, 0, 0)
+
+    def frame():
+        picture.set_pixels("s0", pixels, 0, LayerOptions("bench"), 0)
+        render(picture, "s0", 0, 0)
+
+    return frame
+
+
+def _with_colour_keys(bench):
+    for brightness in (1, 0.5):
+        frames = [_frame_on(more, brightness) for more in ('colors = "screen"\ndimming = "even"', "")]
+        with_s, without_s = map(min, zip(*(map(seconds_per_call, frames) for _ in range(3)), strict=True))
+        what = f"a limited frame at {brightness:.0%}, with screen colours and even dimming against without"
+        bench.report(what, with_s / without_s, "times", most=1.1)

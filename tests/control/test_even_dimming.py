@@ -98,7 +98,7 @@ def test_a_fade_to_black_is_even_in_lightness(lamp, more, request_, frame):
     world.do(**request_, fade=10)
     reds = over_time(world, 10)[:, 0, 0]
     # The brightness ends at the least level before it goes out, and a colour goes on down to 0.
-    least = 2 if SCREEN in more else 1  # white needs two levels of red to have any blue
+    least = 2 if SCREEN in more and not frame else 1  # a screen white needs level 2 to have blue
     end = lightness(least / top) if request_["op"] == "brightness" else 0
     assert reds[:-1] == pytest.approx(top * luminance(np.linspace(100, end, 11)[1:-1]), abs=1.5)
     assert reds[-1] <= 1
