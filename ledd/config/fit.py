@@ -136,6 +136,8 @@ def _notes(strip: StripSetup) -> Iterator[str]:
         )
     if config.max_ma is not None and config.max_ma < strip.current.idle_ma:
         yield f"the strip stays dark: it draws {strip.current.idle_ma:g} mA even so. Raise max_ma above that."
+    if strip.ceiling * strip.words.full < chip.least_level:
+        yield f"the strip stays dark: its chips need level {chip.least_level}. Raise max_brightness."
     if strip.dma_problem:
         yield f"degraded: {strip.dma_problem}"
     if strip.unpinned:

@@ -26,8 +26,8 @@ _TOP = (
 _LIMIT = "max_ma = {}    # the current limit, which must stay below what your supply can give\n"
 TRUE_LIGHT: dict[str, Any] = {"colors": "screen", "dimming": "even"}
 _TRUE_LIGHT = """\
-colors = "screen"    # colours look as they do on a screen; `ledd calibrate` fine-tunes them
-dimming = "even"    # 50% looks half as bright
+colors = "screen"    # "screen" for colours as on a screen, or "raw" for the LEDs' own levels
+dimming = "even"    # "even" to the eye, or "linear" in current
 """
 
 

@@ -22,7 +22,7 @@ from ledd.protocol.status import DaemonFacts, Status
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
 PLAYING = ""
-"""The key under which a caller's playback is undone. The others start with a strip's name."""
+"""The key under which a caller's playback is undone. The others are strips, and none has this name."""
 
 
 class Caller(Protocol):
@@ -138,7 +138,7 @@ class Control:
                     raise LeddError(
                         "out_of_range", f"one write to {strip.name} holds {strip.most_channels} levels."
                     )
-                caller.on_leave(strip.name, lambda: renderer.send_raw(strip.name, None))
+                caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
                 renderer.send_raw(strip.name, payload, done)
             case requests.Calibrate():
                 strip = renderer.output(request.target).setup
@@ -146,7 +146,7 @@ class Control:
                     raise LeddError(
                         "bad_request", f"{strip.name} has only white LEDs, so it needs no calibration."
                     )
-                caller.on_leave(f"{strip.name}\nwhite", lambda: renderer.try_white(strip.name, None))
+                caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
                 renderer.try_white(strip.name, request.screen_white, done)
 
     def _check_palette(self, name: str | None) -> None:

@@ -131,7 +131,9 @@ class House:
         return name, self[name].look or Look(Pattern(self._first_white(name)))
 
     def _first_white(self, name: str) -> Color:
-        return WHITE_LED if {"r", "w"} <= self.layout.targets[name].letters else WHITE
+        target = self.layout.targets[name]
+        in_use = all(self.setup.strips[strip].config.white_balance[3] for strip in target.segments)
+        return WHITE_LED if in_use and {"r", "w"} <= target.letters else WHITE
 
     def memory(self, name: str) -> LightState:
         """Return the light's state, with the colour and the effects' settings of what it last showed."""

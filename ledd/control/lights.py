@@ -108,7 +108,7 @@ class Lights:
         earlier = first.states_before.get(name, UNSET) if first else None
         change = rules.Change(name, request, report.cover(name, request.brightness), earlier)
         # In the dark nobody sees the brightness change, and a long fade would outlast the next "on".
-        dark = not (report.house.is_on(name) or renderer.is_lit(name))
+        dark = not (report.house.is_on(name) or renderer.is_lit(name) or change.cover is rules.Cover.FRAMES)
         self._carry_out(change, source, request.fade, 0 if dark else fade_s)
         top = self.house().top(name) if request.brightness is not None else None
         if top and top.look and (top.name == name or top.name in renderer.layout.inside(name)):

@@ -54,8 +54,8 @@ class Renderer:
         """Called when the status may have changed, which a frame of a running effect does not do."""
         self._forced = ForceOff()
         self._loop = asyncio.get_running_loop()
-        self._raw: dict[str, bytes | None] = {}
-        self._trial_whites: dict[str, Sequence[float] | None] = {}
+        self._raw: dict[str, bytes] = {}
+        self._trial_whites: dict[str, Sequence[float]] = {}
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
         self._timer: asyncio.Handle | None = None
@@ -80,6 +80,9 @@ class Renderer:
         self.setup = setup
         self._dirty &= self.outputs.keys()  # that flush may have moved a relay of a strip that is now gone
         self._raw = {name: data for name, data in self._raw.items() if name in self.outputs}
+        self._trial_whites = {
+            name: white for name, white in self._trial_whites.items() if name in self.outputs
+        }
         self.picture.configure(setup, time.monotonic())
         self._forced.keep_only(self.layout.targets)
         limits = {name: strip.limit for name, strip in self.picture.strips.items()}
@@ -177,18 +180,26 @@ class Renderer:
                 self.outputs[name].after_next_frame(each_done)
             self._mark(strips)
 
-    def send_raw(self, strip: str, data: bytes | None, done: Done | None = None) -> None:
-        """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
-        if strip in self.outputs:
-            self._raw[strip] = data
-            self.after_shown(self._changed([strip]), done)
-            self._record_blackout()
+    def send_raw(self, strip: str, data: bytes, done: Done | None = None) -> None:
+        """Send bytes in wire order in place of the picture, within the current limit."""
+        self._raw[strip] = data
+        self._test_changed(strip, done)
 
-    def try_white(self, strip: str, levels: Sequence[float] | None, done: Done | None = None) -> None:
-        """Show these levels of red, green and blue in place of the picture. None ends that."""
+    def try_white(self, strip: str, levels: Sequence[float], done: Done | None = None) -> None:
+        """Show these levels of red, green and blue in place of the picture."""
         self._trial_whites[strip] = levels
+        self._test_changed(strip, done)
+
+    def end_tests(self, strip: str) -> None:
+        """Bring the picture back after either of those."""
+        self._raw.pop(strip, None)
+        self._trial_whites.pop(strip, None)
         if strip in self.outputs:
-            self.after_shown(self._changed([strip]), done)
+            self._test_changed(strip, None)
+
+    def _test_changed(self, strip: str, done: Done | None) -> None:
+        self.after_shown(self._changed([strip]), done)
+        self._record_blackout()
 
     def channels_reached(self, strip: str) -> int:
         """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""

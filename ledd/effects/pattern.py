@@ -63,13 +63,15 @@ class Pattern:
             return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
         return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
 
-    def brightest_after_s(self, count: int, width: int, palettes: Palettes) -> float:
-        """Return the time, among a few that are tried, at which its levels add up to the most."""
+    def brightest_after_s(
+        self, count: int, width: int, palettes: Palettes, weights: tuple[float, ...]
+    ) -> float:
+        """Return the time, among a few that are tried, at which its weighted levels add up to the most."""
         if not self.moves:
             return 0
         name = self.palette_among(palettes)
         plain = Pattern(None, self.effect, 1, name, round(self.intensity, 1))
-        return _brightest_after_s(plain, count, width, palettes[name] if name else None) / self.speed
+        return _brightest_after_s(plain, count, width, palettes[name] if name else None, weights) / self.speed
 
     def report(self) -> LookStatus:
         return {
@@ -83,6 +85,10 @@ class Pattern:
 
 
 @lru_cache(maxsize=64)
-def _brightest_after_s(pattern: Pattern, count: int, width: int, palette: Palette | None) -> float:
+def _brightest_after_s(
+    pattern: Pattern, count: int, width: int, palette: Palette | None, weights: tuple[float, ...]
+) -> float:
     palettes = {pattern.palette: palette} if pattern.palette and palette else PALETTES
-    return float(max(_TRIED_S, key=lambda t: float(pattern.draw(t, count, width, palettes).mean())))
+    return float(
+        max(_TRIED_S, key=lambda t: float((pattern.draw(t, count, width, palettes) * weights).mean()))
+    )

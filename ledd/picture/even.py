@@ -1,7 +1,8 @@
 """For strips with `dimming = "even"`: fit their pictures to the current limits, and pace their fades.
 
 A colour or an effect is scaled to the limits before it is blended or dimmed. Otherwise the limit would
-undo the first part of every fade, and the upper part of the brightness.
+undo the first part of every fade, and the upper part of the brightness. Lasting layers are fitted among
+themselves, so that a lamp neither wavers with a stream beside it nor flashes with a notification.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 from ledd.config.supplies import SupplySetup
 from ledd.picture.dimmers import Dimmers
 from ledd.picture.fade import Floats, Where
+from ledd.picture.layer import Layer
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.strip_picture import StripPicture
 
@@ -50,9 +52,9 @@ class EvenDimming:
             for name, strip in strips.items()
         }
         self._news: dict[str, _News] = {}
-        self._lasting: dict[str, list[LayerSlice]] = {name: [] for name in strips}
+        self._showing: dict[str, list[LayerSlice]] = {name: [] for name in strips}
         self._levels: dict[str, Floats] = {}
-        """Each strip's colours and effects at their brightest, once the fades are over."""
+        """Each strip's lasting colours and effects at their brightest, once the fades are over."""
         self._rescaled: set[str] = set()
         self.strips_changed(strips, -math.inf)
 
@@ -65,18 +67,24 @@ class EvenDimming:
     def layer_changed(
         self, slices: Iterable[LayerSlice], where: Where, fade_s: float, now: float, drawn: bool
     ) -> None:
-        for each in slices if self._even else ():
+        if not self._even:
+            return
+        for each in slices:
             self.strips_changed([each.strip.name], now, fade_s)
             if each.strip.name in self._even:
                 news = self._news[each.strip.name]
-                news.drawn.update([each] * drawn)
+                if drawn:
+                    news.drawn.add(each)
                 if fade_s:
                     news.fades.append(_Fade(each, where, now + fade_s))
 
-    def before_fade(self, now: float) -> None:
+    def before_fade(self, layer: Layer, now: float) -> None:
         """A fade starts from what shows, so what was drawn without one must have its scale by then."""
         if any(not news.fades and news.drawn for news in self._news.values()):
             self._rescaled = self.update(now)
+        for name in self._even & layer.target.segments.keys():
+            if not (layer.fades or (name in self._news and self._news[name].fades)):
+                self._strips[name].scale_frames(now)
 
     def update(self, now: float) -> set[str]:
         """Take up the changes, and return the strips whose colours have another scale for them."""
@@ -84,7 +92,8 @@ class EvenDimming:
             return self._rescaled
         all_news, rescaled, self._news, self._rescaled = self._news, self._rescaled, {}, set()
         for name in all_news:
-            self._levels[name] = self._strips[name].lasting_levels(now)
+            strip = self._strips[name]
+            self._levels[name] = strip.wanted_levels(strip.stack.final(passing_too=False), now)
         for name in self._even:
             if causes := [all_news[other] for other in self._sharing[name] & all_news.keys()]:
                 drawn = all_news[name].drawn if name in all_news else set()
@@ -96,31 +105,35 @@ class EvenDimming:
         return rescaled
 
     def _rescale(self, name: str, drawn: set[LayerSlice], now: float, ends_at: float) -> bool:
-        strip = self._strips[name]
-        spare_ma = {supply: self._share_ma(supply, name) for supply in strip.limit.supplies}
-        scale = strip.limit.scale(self._levels[name], spare_ma)
-        before, self._lasting[name] = self._lasting[name], strip.stack.lasting
-        return any([  # noqa: C419 (each gets its turn)
-            each.scale_to(scale, now, ends_at if each in before and each not in drawn else now)
-            for each in self._lasting[name]
-            if each.layer.pattern
-        ])  # fmt: skip
+        strip, before, changed = self._strips[name], self._showing[name], False
+        final = self._showing[name] = strip.stack.final()
+        lasting = self._scale(name, self._levels[name])
+        if any(each.layer.passes for each in final):
+            levels = strip.wanted_levels(final, now)
+            timed, frames = self._scale(name, levels), strip.limit.scale(levels)
+        for each in final:
+            scale = lasting if not each.layer.passes else timed if each.layer.pattern else frames
+            changed |= each.scale_to(scale, now, ends_at if each in before and each not in drawn else now)
+        return changed
 
-    def _share_ma(self, supply: str, name: str) -> float:
-        demands_ma = {
-            other: self._strips[other].limit.demands_ma(self._levels[other])[supply]
-            for other in self._supplies[supply].leds
-            if other in self._levels
-        }
-        total_ma, spare_ma = sum(demands_ma.values()), self._supplies[supply].spare_ma
-        return spare_ma * demands_ma[name] / total_ma if total_ma > spare_ma else math.inf
+    def _scale(self, name: str, levels: Floats) -> Floats | None:
+        """Return what the limits leave of these levels, beside the other strips on the same supplies."""
+        limit, spare_ma = self._strips[name].limit, {}
+        for supply, demand_ma in limit.demands_ma(levels).items():
+            others = (self._supplies[supply].leds.keys() & self._levels.keys()) - {name}
+            total_ma = demand_ma + sum(
+                self._strips[other].limit.demands_ma(self._levels[other])[supply] for other in others
+            )
+            most_ma = self._supplies[supply].spare_ma
+            spare_ma[supply] = most_ma * demand_ma / total_ma if total_ma > most_ma else math.inf
+        return limit.scale(levels, spare_ma)
 
     def _pace(self, strip: StripPicture, news: _News) -> None:
         """Tell each new fade how much light there is at its two ends."""
         weights, gamma = _LUMINANCE[: strip.strip.words.width], strip.strip.chip.gamma
         colors = (
             strip.stack.compose(news.since)[:, : len(weights)] @ weights,
-            strip.stack.at_brightest(news.since, scaled=True) @ weights,
+            strip.stack.at_brightest(strip.stack.final(), news.since, scaled=True) @ weights,
         )
         old = colors[0] * strip.gains(news.since)
         new = {at: colors[1] * strip.final_gains(at) for at in {fade.ends_at for fade in news.fades}}

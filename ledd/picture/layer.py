@@ -120,6 +120,11 @@ class Layer:
         return not self.leaving and self.last_expiry == math.inf
 
     @property
+    def passes(self) -> bool:
+        """Whether it is frames, or has a timeout."""
+        return self.pattern is None or self.options.timeout_s is not None
+
+    @property
     def peaks(self) -> list[int]:
         """The highest level of each channel among the pixels that are drawn."""
         if self._peaks is None:
@@ -177,11 +182,11 @@ class Layer:
         over = self.target.matrix_over
         return over if over and self.pattern and self.pattern.effect else self.target
 
-    def brightest_at(self, pattern: Pattern) -> float:
-        """Return a time at which its pattern gives about the most light."""
+    def brightest_at(self, pattern: Pattern, weights: tuple[float, ...]) -> float:
+        """Return a time at which its pattern draws about the most, if each channel has this weight."""
         canvas = self._canvas
         width = canvas.matrix.width if canvas.matrix else canvas.count
-        return self._pattern_since + pattern.brightest_after_s(canvas.count, width, self._palettes)
+        return self._pattern_since + pattern.brightest_after_s(canvas.count, width, self._palettes, weights)
 
     def draw_pattern(
         self, pattern: Pattern, now: float, convert: Convert | None = None, built_in_too: bool = True

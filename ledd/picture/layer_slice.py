@@ -16,7 +16,6 @@ from ledd.picture.fade import PEAK, Blend, Floats
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
 from ledd.picture.levels import FULL, Levels, apply_gamma
-from ledd.picture.limit import UNSCALED, CurrentLimit
 from ledd.picture.strip_colors import DECODED, SCREEN, StripColors
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of, mix
@@ -25,13 +24,11 @@ from ledd.values.temperature import kelvin_of, mix
 class LayerSlice:
     """Maps a layer's pixels to one strip's LEDs."""
 
-    def __init__(self, layer: Layer, strip: StripSetup, colors: StripColors, limit: CurrentLimit) -> None:
+    def __init__(self, layer: Layer, strip: StripSetup, colors: StripColors) -> None:
         self.layer = layer
         self.strip = strip
         self.segment = layer.target.segments[strip.name]
-        self.scaled = False
-        """Whether it was scaled down to the current limits when it was last drawn."""
-        self._colors, self._limit = colors, limit
+        self._colors = colors
         self._is_even = strip.config.dimming == "even"
         self._brightest: tuple[Pattern, float | None, Floats] | None = None
         self._scale: Floats = np.ones((len(self.segment.member), 1))
@@ -143,7 +140,8 @@ class LayerSlice:
             return np.asarray(self.pixels(now) == max(self.layer.peaks), np.uint16)
         if gamma:
             return apply_gamma(self.pixels(now), gamma)
-        return np.asarray(np.rint(FULL * (self.pixels(now) / 255) ** np.abs(self._gammas)), np.uint16)
+        gammas = np.where(self.screen_leds[:, None], 1, self._gammas)  # the caller replaces those pixels
+        return np.asarray(np.rint(FULL * (self.pixels(now) / 255) ** gammas), np.uint16)
 
     def _fitted(self, now: float) -> Floats:
         levels = self._raw(now).astype(np.uint32)
@@ -173,17 +171,25 @@ class LayerSlice:
         if not (pattern := self.layer.pattern):
             return self._unscaled(now)
         if not self._brightest or self._brightest[0] is not pattern or self._brightest[1] != self.gamma:
-            self._brightest = pattern, self.gamma, self._unscaled(self.layer.brightest_at(pattern))
+            config = self.strip.config
+            weights = (*config.screen_white, 1) if self.gamma == SCREEN else config.white_balance
+            self._brightest = pattern, self.gamma, self._unscaled(self.layer.brightest_at(pattern, weights))
         return self._brightest[2]
 
-    def scale_to(self, scale: Floats | None, now: float, ends_at: float) -> bool:
-        """Have a pattern move to the strip's scale by that time. Return whether that is a change."""
+    def scale_to(self, scale: Floats | None, now: float, ends_at: float | None = None) -> bool:
+        """Move to this scale by that time, or by the end of a move under way. Return whether it is new."""
         new = np.ones_like(self._scale) if scale is None else scale[self.segment.reach]
-        if np.array_equal(new, self._scale) and not (ends_at <= now < self._scale_until):
+        if np.array_equal(new, self._scale):
             return False
         self._old_scale, self._scale = self.scale(now), new
-        self._scale_since, self._scale_until = now, ends_at
+        self._scale_since, self._scale_until = now, self._scale_until if ends_at is None else ends_at
         return True
+
+    def take_scale(self, old: "LayerSlice") -> None:
+        """Go on from the slice that a reload has replaced."""
+        if self._is_even and old._scale.shape == self._scale.shape:
+            self._old_scale, self._scale = old._old_scale, old._scale
+            self._scale_since, self._scale_until = old._scale_since, old._scale_until
 
     def rescaling(self, now: float) -> bool:
         return max(now, self._scale_since) < self._scale_until
@@ -192,7 +198,7 @@ class LayerSlice:
         self._scale_until = -math.inf
 
     def scale(self, now: float) -> Floats:
-        """Return, as a column, the share of a pattern's levels that the current limits leave."""
+        """Return, as a column, the share of its levels that the current limits leave."""
         if not self.rescaling(now):
             return self._scale
         remaining = (self._scale_until - now) / (self._scale_until - self._scale_since)
@@ -201,18 +207,12 @@ class LayerSlice:
     def _within_limits(self, now: float) -> Floats:
         """Return its levels as even dimming needs them: scaled to the limits, and with the PEAK column."""
         wide = np.zeros((len(self.mask), PEAK + 1))
-        levels = wide[:, : self.strip.words.width]
-        levels[:] = self._unscaled(now) if self.layer.moving else self.brightest(now)
-        if self.layer.pattern:
-            scale, still = self.scale(now), self.brightest(now)
-            wide[:, PEAK] = still.max() if self.is_effect else range_peaks(still)
-        else:  # frames change too often to be fitted together with the rest, whose light would then waver
-            alone = np.zeros((self.strip.count, self.strip.words.width))
-            alone[self.segment.reach] = levels * self.mask[:, None] * self.strip.ceiling
-            found = self._limit.scale(alone)
-            scale, wide[:, PEAK] = UNSCALED if found is None else found[self.segment.reach], FULL
-        self.scaled = bool(scale.min() < 1)
-        return np.asarray(wide * scale)
+        wide[:, : self.strip.words.width] = self._unscaled(now) if self.is_effect else self.brightest(now)
+        if not self.layer.pattern:
+            wide[:, PEAK] = FULL
+        else:
+            wide[:, PEAK] = self.brightest(now).max() if self.is_effect else range_peaks(self.brightest(now))
+        return np.asarray(wide * self.scale(now))
 
     def levels(self, now: float) -> Levels:
         if not (self._colors.by_layer or self.gamma in (SCREEN, None)):

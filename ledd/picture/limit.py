@@ -129,6 +129,10 @@ class CurrentLimit:
             result = (
                 dither_levels(levels, budget, frame, steps) if steps > 1 else round_levels(levels, budget)
             )
+            least = self._strip.chip.least_level
+            if model.even and budget and least > 1 and result.pixels.max() < least <= levels.max() >> 8:
+                # Some LEDs at a level that gives light are better than all at one that gives none.
+                return Quantized(round_levels(levels, budget // least).pixels.clip(max=1) * least, True)
             if model.even or (drawn_ma := model.lit_ma(result.pixels, 255, leds)) <= allowed_ma:
                 return result
             budget = math.floor(min(budget or math.inf, int(result.pixels.sum())) * allowed_ma / drawn_ma)

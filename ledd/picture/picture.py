@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class Picture:
     def __init__(self) -> None:
         self.layers: dict[tuple[str, int], Layer] = {}
         """By target and priority, the oldest first."""
+        self._slices: dict[Layer, list[LayerSlice]] = {}
         self.dimmers = Dimmers()
         self.deadline = math.inf
         """`advance` has nothing to do before this."""
@@ -47,7 +49,7 @@ class Picture:
             name: StripPicture(strip, self.dimmers, supplies) for name, strip in setup.strips.items()
         }
         self._even = EvenDimming(self.strips, setup.supplies, self.dimmers)
-        self._slices: dict[Layer, list[LayerSlice]] = {}
+        old_slices, self._slices = self._slices, {}
         old, self.layers = self.layers, {}
         kept = {key: layer for key, layer in old.items() if key[0] in self.targets}
         for name, target in self.targets.items():  # from the widest, so that a zone's lies on its strip's
@@ -63,6 +65,10 @@ class Picture:
         for (name, _), layer in kept.items():
             self._place(layer.moved_to(self.targets[name], setup.palettes))
         self._on_start = setup.on_start
+        for key in old.keys() & self.layers.keys():
+            for before, each in product(old_slices[old[key]], self._slices[self.layers[key]]):
+                if before.strip.name == each.strip.name:
+                    each.take_scale(before)
 
     def set_pixels(
         self,
@@ -232,7 +238,7 @@ class Picture:
     ) -> Crossfade | None:
         """Have these pixels fade from what they show now, or with no time, stop fading."""
         if isinstance(fade_s, np.ndarray) or fade_s:
-            self._even.before_fade(now)
+            self._even.before_fade(layer, now)
             slices = self._slices.get(layer) or self._slice(layer)
             return Crossfade(layer, slices, self.strips, where, fade_s, now, rising)
         if layer.fades:

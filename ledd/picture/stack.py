@@ -107,22 +107,23 @@ class Stack:
                     break
         return found
 
-    @property
-    def lasting(self) -> list[LayerSlice]:
-        """From the bottom up, the slices that will show when the fades are over."""
-        return self.visible_on(-1)[::-1]
+    def final(self, passing_too: bool = True) -> list[LayerSlice]:
+        """Return, from the bottom, the slices that will show when the fades are over.
 
-    def at_brightest(self, now: float, scaled: bool) -> Floats:
-        """Return the levels once the fades are over, with each effect at its brightest.
-
-        Unless they are to be `scaled` to the limits, frames count as black.
+        Without `passing_too`, return those that would show without frames and timed layers.
         """
+        bare, found = -1, []
+        for each in reversed(self.slices):
+            if bare & each.bits and (passing_too or not each.layer.passes):
+                found.append(each)
+                bare &= ~each.bits
+        return found[::-1]
+
+    def at_brightest(self, slices: list[LayerSlice], now: float, scaled: bool = False) -> Floats:
+        """Return the levels of these slices without their fades, and with each effect at its brightest."""
         canvas = np.zeros((self.count, self.width))
-        for each in self.lasting:
-            if each.layer.pattern:
-                levels = each.brightest(now) * (each.scale(math.inf) if scaled else 1)
-            else:
-                levels = each.levels(now)[:, : self.width].astype(float) if scaled else np.zeros(self.width)
+        for each in slices:
+            levels = each.brightest(now) * each.scale(math.inf) if scaled else each.brightest(now)
             np.copyto(canvas[each.segment.reach], levels, where=each.mask[:, None])
         return canvas
 

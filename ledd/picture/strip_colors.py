@@ -144,21 +144,19 @@ class StripColors:
     def _white_light(self, kelvin: int) -> Floats:
         return np.array([WHITE_DIE_GAIN * light for light in die_rgb(kelvin)])
 
-    def on_screen(self, frame: Drive, keep_white: bool, mixed: NDArray[np.bool_]) -> Pixels:
+    def on_screen(self, frame: Drive, keep_white: NDArray[np.bool_], mixed: NDArray[np.bool_]) -> Pixels:
         """Return the screen colours that a frame on the wire stands for.
 
-        Without `keep_white`, the white LEDs' light is added to the other three. The `mixed` LEDs show a
-        temperature, which was mixed for the dies' primaries and not for a screen's.
+        White light is added to the other three, except for the LEDs in `keep_white`. The `mixed` LEDs show
+        a temperature, which was mixed for the dies' primaries and not for a screen's.
         """
         shares = (frame / np.iinfo(frame.dtype).max) ** self._gamma
         pixels = black(len(frame))
         for leds, order in self._sections:
             colors, whites = shares[leds, :3] / self._screen_white, shares[leds, 3:]
-            if keep_white:
-                pixels[leds, 3] = encoded(255 * whites.max(axis=1))
-            else:
-                for column, kelvin in enumerate(self._strip.white_kelvins(order)):
-                    colors += whites[:, column, None] * self._white_light(kelvin)
+            pixels[leds, 3] = encoded(255 * whites.max(axis=1) * keep_white[leds])
+            for column, kelvin in enumerate(self._strip.white_kelvins(order)):
+                colors += (whites[:, column] * ~keep_white[leds])[:, None] * self._white_light(kelvin)
             if mixed[leds].any():
                 turned = (colors[:, None] * _DIES_TO_SRGB).sum(axis=2).clip(0)
                 colors = np.where(mixed[leds, None], turned, colors)

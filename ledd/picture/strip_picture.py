@@ -69,31 +69,32 @@ class StripPicture:
         self.colors = StripColors(strip)
         self.range = BrightnessRange(strip)
         self._dimmers = dimmers
+        self._needs_floor = strip.chip.least_level > 1
         self._last_gain: _Gain | None = None
         self._plain_gain = lru_cache(maxsize=512)(self._one_gain)
 
     def slice_of(self, layer: Layer) -> LayerSlice:
-        return LayerSlice(layer, self.strip, self.colors, self.limit)
+        return LayerSlice(layer, self.strip, self.colors)
 
     def compose(self, now: float) -> Composed:
         stack = self.stack
-        moving = white = False
+        moving = white = rescaling = False
         for each in stack.visible:
-            moving |= each.layer.moving or each.rescaling(now)
+            moving, rescaling = moving or each.layer.moving, rescaling or each.rescaling(now)
             white |= each.layer.has_white or bool(each.layer.fades)  # it may fade from a colour with white
         gains, fading = self.gains(now), self._dimmers.fading(self.strip.name, now)
-        again_s = ANIMATION_S if fading or moving else None
-        flat = stack.flatten(now)
+        again_s = ANIMATION_S if fading or moving or rescaling else None
+        flat = None if rescaling else stack.flatten(now)
         if self.is_even and not flat:
+            self.scale_frames(now)
             dimmed = self._dimmed_evenly(stack.compose(now), gains, fading)
-            return Composed(
-                dimmed, again_s, any(each.scaled for each in stack.visible) and bool(dimmed.any())
-            )
+            scaled = any(each.scale(now).min() < 1 for each in stack.visible)
+            return Composed(dimmed, again_s, scaled and bool(dimmed.any()))
         unfinished = flat is not None or not self.colors.by_layer
         gain, fit, scaled = self._gain(gains, unfinished), unfinished and self.colors.needs_fit(white), False
         if flat:
             pixels, gamma = flat
-            as_it_is = gamma == 1 and gain is None and not fit and self.strip.chip.least_level == 1
+            as_it_is = gamma == 1 and gain is None and not fit and not (self._needs_floor and self._keeps_lit)
             if as_it_is and self.limit.passes(pixels):
                 return Composed(pixels, again_s)
             levels = apply_gamma(pixels, gamma).astype(np.uint32)
@@ -121,9 +122,17 @@ class StripPicture:
             exact[lit] = self.range.keep_hue(exact[lit])
         return np.asarray(np.rint(exact), np.uint32)
 
-    def lasting_levels(self, now: float) -> Floats:
-        """Return the most that its colours and effects will want of the LEDs, once the fades are over."""
-        levels = self.stack.at_brightest(now, scaled=False) * self.strip.ceiling
+    def scale_frames(self, now: float) -> None:
+        """Fit the frames to the limits. That must be done anew for each of them."""
+        final = self.stack.final() if self.limit.exists else []
+        if frames := [each for each in final if not each.layer.pattern]:
+            scale = self.limit.scale(self.wanted_levels(final, now))
+            for each in frames:
+                each.scale_to(scale, now)
+
+    def wanted_levels(self, slices: list[LayerSlice], now: float) -> Floats:
+        """Return the most that these slices will want of the LEDs, once the fades are over."""
+        levels = self.stack.at_brightest(slices, now) * self.strip.ceiling
         if not self.colors.by_layer:
             fitted = levels.astype(np.uint32)
             self.colors.fit(fitted, slice(0, self.strip.count))
@@ -145,15 +154,16 @@ class StripPicture:
     def as_asked(self, frame: Drive, colors: str) -> Pixels:
         """Return a frame from the wire in a screen's colours. With "auto", raw levels stay as they are."""
         screen = np.full(self.strip.count, self.strip.config.colors == "screen")
-        mixed = np.zeros(self.strip.count, bool)
+        mixed, has_white = np.zeros((2, self.strip.count), bool)
         for each in self.stack.visible:
-            shows = each.segment.member if each.layer.fades else each.mask
-            np.copyto(screen[each.segment.reach], each.screen_leds, where=shows)
-            np.copyto(mixed[each.segment.reach], each.layer.has_temperature, where=shows)
+            reach, shows = each.segment.reach, each.segment.member if each.layer.fades else each.mask
+            np.copyto(screen[reach], each.screen_leds, where=shows)
+            np.copyto(mixed[reach], each.layer.has_temperature, where=shows)
+            np.copyto(has_white[reach], each.layer.has_white and colors != "screen", where=shows)
         raw = self.colors.raw_on_screen(frame) if colors == "screen" else as_pixels(frame)
         if not screen.any():
             return raw
-        return np.where(screen[:, None], self.colors.on_screen(frame, colors != "screen", mixed), raw)
+        return np.where(screen[:, None], self.colors.on_screen(frame, has_white, mixed), raw)
 
     def gives_light(self, composed: Composed) -> bool:
         """Return whether any level is above 0 on the wire, whatever share of a supply it gets just now."""
@@ -229,7 +239,11 @@ class StripPicture:
             return None
         is_plain = known.uniform and not self.colors.has_balance
         if is_plain and (common := self.limit.common_scale(levels, ceiling)) is not None:
-            return None if common == 1 else (self._plain_gain(known.least, round(common, 3)), known.least > 0)
+            return (
+                None
+                if common == 1
+                else (self._plain_gain(known.least, max(0.001, round(common, 3))), known.least > 0)
+            )
         scale = self.limit.scale(levels * (self.colors.balance * ceiling))
         gain = None if scale is None else self._balanced(gains, True, scale)
         return None if gain is None else (gain, bool(gains.any()))
@@ -253,11 +267,15 @@ class StripPicture:
             )
         return found
 
+    @property
+    def _keeps_lit(self) -> bool:
+        return any(each.layer.options.keep_lit for each in self.stack.visible)
+
     def _to_keep_lit(
         self, levels: WideLevels, gain: WideLevels | None
     ) -> tuple[np.ndarray, np.ndarray] | None:
         """Return the LEDs that must not round to black, and the brightest channel of each."""
-        if not any(each.layer.options.keep_lit for each in self.stack.visible):
+        if not self._keeps_lit:
             return None
         wanted = self._still_leds(lambda layer: layer.options.keep_lit)
         light = levels if gain is None else levels * gain

@@ -121,7 +121,16 @@ class SetupRun:
     def calibration(self) -> None:
         """The course of `ledd calibrate`."""
         setup = self._draft.setup()
-        name = pick_target(self._flags.strip, setup.strips, setup.strips)
+        name = pick_target(
+            self._flags.strip, setup.strips, [*setup.strips, *setup.zones], setup.default_target
+        )
+        if name in setup.zones:
+            counts = {each: strip.count for each, strip in setup.strips.items()}
+            name, *others = setup.zones[name].pixel_of_each_led(counts)
+            if others:
+                raise LeddError(
+                    "target_required", f"give --target with one of: {', '.join([name, *others])}."
+                )
         draft = self._calibrated(self._draft, name)
         if draft.raw == self._files.saved:
             self._say("Nothing was changed.")
@@ -132,7 +141,15 @@ class SetupRun:
     def _ask_colors(self, draft: Draft, name: str, can_show: bool) -> Draft:
         missing = {key: value for key, value in TRUE_LIGHT.items() if key not in draft.table("strips", name)}
         question = "Show colours as a screen does, and dim evenly to the eye?"
-        if missing and (self._is_new or self._person.agrees(question, True)):
+        tuned = [
+            key for key in ("gamma", "white_balance", "brightness") if key in draft.table("strips", name)
+        ]
+        if missing and tuned:
+            self._say(
+                f"You have set {' and '.join(tuned)}. If you say yes next, gamma and white_balance apply "
+                "only to raw frames, and the same brightness gives less light."
+            )
+        if missing and (self._is_new or self._person.agrees(question, not tuned)):
             draft = draft.set("strips", name, **missing)
         strip = draft.strip(name)
         if not (can_show and strip.config.colors == "screen" and "r" in strip.words.letters):

@@ -157,6 +157,42 @@ def test_a_stream_does_not_make_a_dimmed_zone_beside_it_waver(lamp):
         assert world.shown[0] == before
 
 
+@pytest.mark.parametrize(
+    "passing", [{"op": "frame", "payload": b"\xff" * 12}, {"op": "fill", "color": "blue", "timeout": 1}]
+)
+def test_a_passing_layer_does_not_give_its_share_to_the_light_beside_it(lamp, passing):
+    world = lamp(EVEN + QUARTER + HALVES)
+    world.do("light", color="white", brightness=0.5)
+    before = world.shown[0]
+    world.do(**passing, target="b", priority=150)
+    assert world.shown[0] == before
+
+
+def test_a_reload_does_not_cut_short_the_making_of_room(lamp):
+    world = lamp(EVEN + QUARTER + HALVES)
+    world.fill("white")
+    world.fill("black", "b", fade=10)
+    before = world.wait(1).shown[0]
+    world.reload(world.config)
+    assert world.wait(0.02).shown[0] == pytest.approx(before, abs=1)
+
+
+def test_a_frame_that_was_dimmed_to_black_does_not_show_before_the_fade_begins(lamp):
+    world = lamp(EVEN)
+    world.frame([(30, 30, 30)] * COUNT)
+    world.do("brightness", value=0.1)
+    world.do("light", color="white", brightness=1, fade=2)
+    assert max(world.shown[0]) <= 1
+
+
+@pytest.mark.parametrize("more", ["", EVEN + SCREEN])
+def test_a_v5_whose_limit_allows_less_than_level_3_lights_some_leds(lamp, more):
+    world = lamp(f"{more}max_ma = 30", "ws2812b-v5", count=32)
+    world.do("light", on=True)
+    assert np.max(world.shown) == 3
+    assert world.strip()["estimate_ma"] <= 30
+
+
 def test_strips_on_one_supply_each_have_a_whole_slider(lamp):
     own = EVEN + "idle_ma = 1\nchannel_ma = 20\n"
     world = lamp(
@@ -271,6 +307,11 @@ def random_request(rng, fade):
             },
             {"op": "effect", "name": "gradient"},
             {"op": "release"},
+            {
+                "op": "frame",
+                "payload": bytes([rng.choice([30, 255])] * 12),
+                "priority": rng.choice([100, 150]),
+            },
         ]
     )
 
