@@ -102,7 +102,7 @@ class StripPicture:
             levels = stack.compose(now).astype(np.uint32)
         if fit:
             self.colors.fit(levels, slice(0, self.strip.count))
-        if self.is_even and gain is not None and self.limit.exists:
+        if self.is_even and self.limit.exists:
             gain, scaled = self._gain_within_limits(levels, gains) or (gain, False)
         lit = None if fading else self._to_keep_lit(levels, gain)
         if gain is not None:
@@ -235,7 +235,8 @@ class StripPicture:
     def _gain_within_limits(self, levels: WideLevels, gains: Floats) -> tuple[WideLevels, bool] | None:
         """Return the gain that dims a frame from what the limits allow it, and whether it gives any light."""
         known, ceiling = self._last_gain, self.strip.ceiling
-        if not known or known.least == 1:  # the limit itself will do the same
+        # Undimmed, the strip's own limit does the same. A supply would share itself out differently.
+        if not known or (known.least == 1 and not self.limit.supplies):
             return None
         is_plain = known.uniform and not self.colors.has_balance
         if is_plain and (common := self.limit.common_scale(levels, ceiling)) is not None:
