@@ -31,7 +31,7 @@ class Caller(Protocol):
     @property
     def source(self) -> str: ...
 
-    def watch(self, target: str, fps: float) -> None: ...
+    def watch(self, target: str, fps: float, colors: str) -> None: ...
 
     def watch_status(self) -> None: ...
 
@@ -44,14 +44,14 @@ class OneShotCaller:
 
     source: str
 
-    def watch(self, target: str, fps: float) -> None:
+    def watch(self, target: str, fps: float, colors: str) -> None:
         raise LeddError("bad_request", "that needs a lasting connection: use the socket or /api/socket.")
 
     def watch_status(self) -> None:
-        self.watch("", 0)
+        self.watch("", 0, "")
 
     def on_leave(self, key: str, undo: Callable[[], None]) -> None:
-        self.watch(key, 0)
+        self.watch(key, 0, "")
 
 
 class Host(Protocol):
@@ -114,7 +114,7 @@ class Control:
             case requests.Status() if reply:
                 reply(dict(self.status()))
             case requests.Watch():
-                caller.watch(renderer.target(request.target).name, request.fps)
+                caller.watch(renderer.target(request.target).name, request.fps, request.colors)
                 answer({})
             case requests.Reload():
                 self._host.reload(answer)
@@ -138,8 +138,16 @@ class Control:
                     raise LeddError(
                         "out_of_range", f"one write to {strip.name} holds {strip.most_channels} levels."
                     )
-                caller.on_leave(strip.name, lambda: renderer.send_raw(strip.name, None))
+                caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
                 renderer.send_raw(strip.name, payload, done)
+            case requests.Calibrate():
+                strip = renderer.output(request.target).setup
+                if "r" not in strip.words.letters:
+                    raise LeddError(
+                        "bad_request", f"{strip.name} has only white LEDs, so it needs no calibration."
+                    )
+                caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
+                renderer.try_white(strip.name, request.screen_white, done)
 
     def _check_palette(self, name: str | None) -> None:
         try:

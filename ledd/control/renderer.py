@@ -3,7 +3,7 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack
 from typing import NamedTuple
 
@@ -54,7 +54,8 @@ class Renderer:
         """Called when the status may have changed, which a frame of a running effect does not do."""
         self._forced = ForceOff()
         self._loop = asyncio.get_running_loop()
-        self._raw: dict[str, bytes | None] = {}
+        self._raw: dict[str, bytes] = {}
+        self._trial_whites: dict[str, Sequence[float]] = {}
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
         self._timer: asyncio.Handle | None = None
@@ -79,6 +80,9 @@ class Renderer:
         self.setup = setup
         self._dirty &= self.outputs.keys()  # that flush may have moved a relay of a strip that is now gone
         self._raw = {name: data for name, data in self._raw.items() if name in self.outputs}
+        self._trial_whites = {
+            name: white for name, white in self._trial_whites.items() if name in self.outputs
+        }
         self.picture.configure(setup, time.monotonic())
         self._forced.keep_only(self.layout.targets)
         limits = {name: strip.limit for name, strip in self.picture.strips.items()}
@@ -176,12 +180,26 @@ class Renderer:
                 self.outputs[name].after_next_frame(each_done)
             self._mark(strips)
 
-    def send_raw(self, strip: str, data: bytes | None, done: Done | None = None) -> None:
-        """Send bytes in wire order in place of the picture, within the current limit. None ends that."""
+    def send_raw(self, strip: str, data: bytes, done: Done | None = None) -> None:
+        """Send bytes in wire order in place of the picture, within the current limit."""
+        self._raw[strip] = data
+        self._test_changed(strip, done)
+
+    def try_white(self, strip: str, levels: Sequence[float], done: Done | None = None) -> None:
+        """Show these levels of red, green and blue in place of the picture."""
+        self._trial_whites[strip] = levels
+        self._test_changed(strip, done)
+
+    def end_tests(self, strip: str) -> None:
+        """Bring the picture back after either of those."""
+        self._raw.pop(strip, None)
+        self._trial_whites.pop(strip, None)
         if strip in self.outputs:
-            self._raw[strip] = data
-            self.after_shown(self._changed([strip]), done)
-            self._record_blackout()
+            self._test_changed(strip, None)
+
+    def _test_changed(self, strip: str, done: Done | None) -> None:
+        self.after_shown(self._changed([strip]), done)
+        self._record_blackout()
 
     def channels_reached(self, strip: str) -> int:
         """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""
@@ -196,10 +214,16 @@ class Renderer:
         for listener in self.on_change:
             listener()
 
-    def shown(self, name: str) -> Pixels:
-        """Return the target's pixels as they last left the wire."""
+    def shown(self, name: str, colors: str = "raw") -> Pixels:
+        """Return the target's pixels as they last left the wire, or as the colours that those stand for."""
         target = self.picture.targets[name]
-        return target.gather({strip: self.outputs[strip].shown for strip in target.segments})
+        return target.gather({strip: self._shown_on(strip, colors) for strip in target.segments})
+
+    def _shown_on(self, strip: str, colors: str) -> Pixels:
+        output = self.outputs[strip]
+        if colors == "raw" or output.latched.shape[1] == 1:
+            return output.shown
+        return self.picture.strips[strip].as_asked(output.latched, colors)
 
     def _now(self) -> float:
         """Bring the picture up to the present, and return the time."""
@@ -227,6 +251,7 @@ class Renderer:
         if self._closed or not self._dirty:
             return
         now = self._now()
+        self._dirty |= self.picture.prepare(now)
         composed: dict[str, Composed] = {}
         while self._dirty:
             name = self._dirty.pop()
@@ -254,7 +279,10 @@ class Renderer:
     def _compose(self, name: str, now: float) -> Composed:
         strip = self.picture.strips[name]
         if raw := self._raw.get(name):
-            composed = Composed(rows(raw[: strip.strip.most_channels], 1).astype(np.uint32) << 8)
+            levels = rows(raw[: strip.strip.most_channels], 1) * (256 * strip.strip.ceiling)
+            composed = Composed(levels.astype(np.uint32))
+        elif white := self._trial_whites.get(name):
+            composed = strip.trial_white(white)
         else:
             composed = strip.compose(now)
         if strip.limit.supplies:
@@ -314,6 +342,7 @@ class Renderer:
         self._closed = True
         self.picture.settle()
         self._raw.clear()
+        self._trial_whites.clear()
         kept = [name for name, output in self.outputs.items() if output.setup.config.on_exit == "keep"]
         composed = {name: self._compose(name, time.monotonic()) for name in kept}
         for name, output in self.outputs.items():

@@ -1,6 +1,7 @@
 """The part of a layer that lies on one strip, in the order of that strip's LEDs."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.effects.pattern import Pattern
-from ledd.picture.fade import Blend, Floats
+from ledd.picture.brightness import range_peaks
+from ledd.picture.fade import PEAK, Blend, Floats
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
 from ledd.picture.levels import FULL, Levels, apply_gamma
+from ledd.picture.strip_colors import DECODED, SCREEN, StripColors
 from ledd.values.colors import Color
 from ledd.values.temperature import kelvin_of, mix
 
@@ -21,10 +24,16 @@ from ledd.values.temperature import kelvin_of, mix
 class LayerSlice:
     """Maps a layer's pixels to one strip's LEDs."""
 
-    def __init__(self, layer: Layer, strip: StripSetup) -> None:
+    def __init__(self, layer: Layer, strip: StripSetup, colors: StripColors) -> None:
         self.layer = layer
         self.strip = strip
         self.segment = layer.target.segments[strip.name]
+        self._colors = colors
+        self._is_even = strip.config.dimming == "even"
+        self._brightest: tuple[Pattern, float | None, Floats] | None = None
+        self._scale: Floats = np.ones((len(self.segment.member), 1))
+        self._old_scale: Floats = self._scale
+        self._scale_since = self._scale_until = -math.inf
         self.remask([])
 
     def remask(self, hidden: Iterable[Segment]) -> None:
@@ -50,9 +59,21 @@ class LayerSlice:
 
     @property
     def gamma(self) -> float | None:
-        """The gamma of all its pixels, or None if they differ."""
-        gamma = self.layer.gammas.value
-        return None if isinstance(gamma, np.ndarray) else gamma or self.strip.config.gamma
+        """The gamma of all its pixels, or SCREEN, or None if they differ."""
+        curve = self.layer.gammas.value
+        return None if isinstance(curve, np.ndarray) else self._colors.gamma_of(curve)
+
+    @property
+    def _gammas(self) -> Floats:
+        """The gamma of each LED, as a column."""
+        curves = self.to_leds(np.broadcast_to(self.layer.gammas.value, self.layer.target.count))
+        kinds, kind_of_led = np.unique(curves, return_inverse=True)
+        return np.array([self._colors.gamma_of(curve) for curve in kinds])[kind_of_led, None]
+
+    @property
+    def screen_leds(self) -> NDArray[np.bool_]:
+        """Whether each LED's pixel is read as a screen's colour."""
+        return np.asarray(self._gammas[:, 0] == SCREEN)
 
     @property
     def is_effect(self) -> bool:
@@ -61,8 +82,11 @@ class LayerSlice:
 
     @property
     def flat_gamma(self) -> float | None:
-        """The gamma of all its pixels, or None if they differ, fade or lie between the 8-bit levels."""
-        return None if self.layer.fades or self.is_effect or self._vanishes else self.gamma
+        """The gamma of all its pixels, or None if 8 bits and one gamma cannot stand for them."""
+        layer, gamma = self.layer, self.gamma
+        if layer.fades or gamma == SCREEN:
+            return None
+        return None if layer.pattern and (self.is_effect or self._is_even or self._vanishes) else gamma
 
     @property
     def _vanishes(self) -> bool:
@@ -87,22 +111,20 @@ class LayerSlice:
         """Return the pattern's levels from 0 to 255, unrounded."""
         layer = self.layer
         if layer.pattern and layer.has_temperature:
-            return self._temperature(layer.pattern, now)
+            return self._by_section(layer.pattern, now, self._mixed, built_in_too=True)
         return self._arranged(layer.animate(now))
 
-    def _temperature(self, pattern: Pattern, now: float) -> Floats:
-        """Draw a pattern that has temperatures, mixed for each section's own LEDs."""
-        strip, reach = self.strip, self.segment.reach
-        pixels = np.zeros((strip.count, strip.words.width))
-        for leds, _, order in strip.words.runs():
-            inside = slice(max(0, leds.start - reach.start), max(0, leds.stop - reach.start))
+    def _by_section(
+        self, pattern: Pattern, now: float, convert: Callable[[str, int, Color], Any], built_in_too: bool
+    ) -> Floats:
+        """Draw a pattern whose colours depend on each section's own LEDs."""
+        pixels = np.zeros((len(self.mask), self.strip.words.width))
+        for leds, order in self._colors.sections(self.segment.reach):
             for column in range(3, 5 if "c" in order else 4):
-                drawn = self.to_leds(
-                    self.layer.draw_pattern(pattern, now, partial(self._mixed, order, column))
-                )
-                pixels[reach][inside, :3] = drawn[inside, :3]
-                pixels[reach][inside, column] = drawn[inside, 3]
-        return pixels[reach]
+                drawn = self.layer.draw_pattern(pattern, now, partial(convert, order, column), built_in_too)
+                drawn = self.to_leds(drawn)
+                pixels[leds, :3], pixels[leds, column] = drawn[leds, :3], drawn[leds, 3]
+        return pixels
 
     def _mixed(self, order: str, white_column: int, color: Color) -> Color:
         if not (kelvin := kelvin_of(color)):
@@ -110,7 +132,7 @@ class LayerSlice:
         levels = mix(kelvin, self.strip.white_kelvins(order), self.gamma or 1, "r" in order)
         return levels[0], levels[1], levels[2], levels[white_column]
 
-    def levels(self, now: float) -> Levels:
+    def _raw(self, now: float) -> Levels:
         if (gamma := self.gamma) and self.is_effect:
             exact = self._exact(now)
             return (256 * exact if gamma == 1 else FULL * (exact / 255) ** gamma).astype(np.uint16, order="C")
@@ -118,9 +140,85 @@ class LayerSlice:
             return np.asarray(self.pixels(now) == max(self.layer.peaks), np.uint16)
         if gamma:
             return apply_gamma(self.pixels(now), gamma)
-        gammas = self.to_leds(np.asarray(self.layer.gammas.value))[:, None]
-        levels = FULL * (self.pixels(now) / 255) ** np.where(gammas, gammas, self.strip.config.gamma)
-        return np.asarray(np.rint(levels), np.uint16)
+        gammas = np.where(self.screen_leds[:, None], 1, self._gammas)  # the caller replaces those pixels
+        return np.asarray(np.rint(FULL * (self.pixels(now) / 255) ** gammas), np.uint16)
+
+    def _fitted(self, now: float) -> Floats:
+        levels = self._raw(now).astype(np.uint32)
+        if self._colors.needs_fit(self.layer.has_white):
+            self._colors.fit(levels, self.segment.reach)
+        return np.asarray(levels * self._colors.balance)
+
+    def _from_screen(self, now: float) -> Floats:
+        layer, colors, reach = self.layer, self._colors, self.segment.reach
+        if not layer.pattern:
+            pixels = self.pixels(now)
+            light = colors.decode(pixels, reach) if layer.has_white else DECODED.take(pixels)
+        elif layer.has_temperature or layer.has_white:
+            light = self._by_section(layer.pattern, now, colors.light_of, built_in_too=False)
+        else:
+            light = self._arranged(layer.light(layer.pattern, now))
+        return colors.levels(light, reach)
+
+    def _unscaled(self, now: float) -> Floats:
+        if (gamma := self.gamma) == SCREEN:
+            return self._from_screen(now)
+        raw = self._fitted(now) if self._colors.by_layer else self._raw(now).astype(float)
+        return raw if gamma else np.where(self.screen_leds[:, None], self._from_screen(now), raw)
+
+    def brightest(self, now: float) -> Floats:
+        """Return its levels before any limit, and those of an effect when it gives the most light."""
+        if not (pattern := self.layer.pattern):
+            return self._unscaled(now)
+        if not self._brightest or self._brightest[0] is not pattern or self._brightest[1] != self.gamma:
+            config = self.strip.config
+            weights = (*config.screen_white, 1) if self.gamma == SCREEN else config.white_balance
+            self._brightest = pattern, self.gamma, self._unscaled(self.layer.brightest_at(pattern, weights))
+        return self._brightest[2]
+
+    def scale_to(self, scale: Floats | None, now: float, ends_at: float | None = None) -> bool:
+        """Move to this scale by that time, or by the end of a move under way. Return whether it is new."""
+        new = np.ones_like(self._scale) if scale is None else scale[self.segment.reach]
+        if np.array_equal(new, self._scale):
+            return False
+        self._old_scale, self._scale = self.scale(now), new
+        self._scale_since, self._scale_until = now, self._scale_until if ends_at is None else ends_at
+        return True
+
+    def take_scale(self, old: "LayerSlice") -> None:
+        """Go on from the slice that a reload has replaced."""
+        if self._is_even and old._scale.shape == self._scale.shape:
+            self._old_scale, self._scale = old._old_scale, old._scale
+            self._scale_since, self._scale_until = old._scale_since, old._scale_until
+
+    def rescaling(self, now: float) -> bool:
+        return max(now, self._scale_since) < self._scale_until
+
+    def end_rescaling(self) -> None:
+        self._scale_until = -math.inf
+
+    def scale(self, now: float) -> Floats:
+        """Return, as a column, the share of its levels that the current limits leave."""
+        if not self.rescaling(now):
+            return self._scale
+        remaining = (self._scale_until - now) / (self._scale_until - self._scale_since)
+        return np.asarray(self._scale + (self._old_scale - self._scale) * min(1, remaining))
+
+    def _within_limits(self, now: float) -> Floats:
+        """Return its levels as even dimming needs them: scaled to the limits, and with the PEAK column."""
+        wide = np.zeros((len(self.mask), PEAK + 1))
+        wide[:, : self.strip.words.width] = self._unscaled(now) if self.is_effect else self.brightest(now)
+        if not self.layer.pattern:
+            wide[:, PEAK] = FULL
+        else:
+            wide[:, PEAK] = self.brightest(now).max() if self.is_effect else range_peaks(self.brightest(now))
+        return np.asarray(wide * self.scale(now))
+
+    def levels(self, now: float) -> Levels:
+        if not (self._colors.by_layer or self.gamma in (SCREEN, None)):
+            return self._raw(now)
+        levels = self._within_limits(now) if self._is_even else self._unscaled(now)
+        return np.rint(levels).astype(np.uint16, order="C")
 
     def blend(self, now: float) -> Blend:
         opacity = self.mask.astype(np.float32)[:, None]

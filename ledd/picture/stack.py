@@ -1,5 +1,6 @@
 """The layers' slices on one strip, from the lowest priority up and among equals from the oldest."""
 
+import math
 from bisect import bisect_right
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.pixels import Pixels, black
-from ledd.picture.fade import Blend
+from ledd.picture.fade import PEAK, Blend, Floats
 from ledd.picture.layer_slice import LayerSlice
 from ledd.picture.levels import FULL, Levels
 
@@ -15,9 +16,10 @@ from ledd.picture.levels import FULL, Levels
 class Stack:
     """Composes the layers that lie on one strip."""
 
-    def __init__(self, count: int, width: int) -> None:
+    def __init__(self, count: int, width: int, with_peaks: bool) -> None:
         self.count = count
         self.width = width
+        self._columns = PEAK + 1 if with_peaks else width
         self.slices: list[LayerSlice] = []
         self._visible: list[LayerSlice] | None = None
 
@@ -25,14 +27,16 @@ class Stack:
         priority = layer_slice.layer.options.priority
         return bisect_right(self.slices, priority, key=lambda each: each.layer.options.priority)
 
-    def place(self, layer_slice: LayerSlice) -> None:
-        """Put a slice above its equals."""
+    def place(self, layer_slice: LayerSlice) -> bool:
+        """Put a slice above its equals, and return whether it was not there yet."""
         if self.slices and self.slices[-1] is layer_slice:
-            return
+            return False
         at = self._top_of(layer_slice)
-        if not at or self.slices[at - 1] is not layer_slice:
-            self.remove(layer_slice)
-            self.slices.insert(self._top_of(layer_slice), layer_slice)
+        if at and self.slices[at - 1] is layer_slice:
+            return False
+        self.remove(layer_slice)
+        self.slices.insert(self._top_of(layer_slice), layer_slice)
+        return True
 
     def remove(self, layer_slice: LayerSlice) -> None:
         if layer_slice in self.slices:
@@ -66,7 +70,7 @@ class Stack:
         if layer_slice not in self.slices:
             return color, opacity
         over_color, through = (
-            np.zeros((self.count, self.width), np.float32),
+            np.zeros((self.count, self._columns), np.float32),
             np.ones((self.count, 1), np.float32),
         )
         for newer in self.slices[self.slices.index(layer_slice) + 1 : self._top_of(layer_slice)]:
@@ -103,6 +107,26 @@ class Stack:
                     break
         return found
 
+    def final(self, passing_too: bool = True) -> list[LayerSlice]:
+        """Return, from the bottom, the slices that will show when the fades are over.
+
+        Without `passing_too`, return those that would show without frames and timed layers.
+        """
+        bare, found = -1, []
+        for each in reversed(self.slices):
+            if bare & each.bits and (passing_too or not each.layer.passes):
+                found.append(each)
+                bare &= ~each.bits
+        return found[::-1]
+
+    def at_brightest(self, slices: list[LayerSlice], now: float, scaled: bool = False) -> Floats:
+        """Return the levels of these slices without their fades, and with each effect at its brightest."""
+        canvas = np.zeros((self.count, self.width))
+        for each in slices:
+            levels = each.brightest(now) * each.scale(math.inf) if scaled else each.brightest(now)
+            np.copyto(canvas[each.segment.reach], levels, where=each.mask[:, None])
+        return canvas
+
     def flatten(self, now: float) -> tuple[Pixels, float] | None:
         """Return the frame in 8 bits with its gamma, or None if that would lose anything."""
         if len(self.visible) == 1 and (only := self.visible[0]).solid and len(only.mask) == self.count:
@@ -122,7 +146,7 @@ class Stack:
         return self._compose(self.visible, now)
 
     def _compose(self, slices: list[LayerSlice], now: float) -> Levels:
-        canvas = np.zeros((self.count, self.width), np.uint16)
+        canvas = np.zeros((self.count, self._columns), np.uint16)
         for layer_slice in slices:
             if layer_slice.layer.fades:
                 color, opacity = layer_slice.blend(now)
