@@ -143,6 +143,7 @@ REQUESTS = [
     b'{"op":"light","on":true,"effect":"off","brightness":0.5,"color":"red"}\n{"op":"watch","fps":null,"id":"a"}\n',
     b'{"op":"scene","action":"save","name":"a","fade":1}\n{"op":"watch_status"}\n{"op":"fill","color":"2700K"}\n',
     b'{"op":"light","force":true,"off_after":9,"palette":"ocean","intensity":0.5,"speed":2}\n',
+    b'{"op":"calibrate","screen_white":[1,0.7,0.4]}\n{"op":"fill","color":"red","colors":"screen"}\n',
 ]
 COMMAND = (
     b'{"state":"ON","brightness":9,"color":{"r":1,"g":2,"b":3},"effect":"fire","transition":1,"flash":2}'

@@ -36,7 +36,7 @@ WIRINGS = [
     ('chip = "sk6812"\ninvert = true', 22),
     ('chip = "apa102"\nidle_ma = 1', 27),
     ('chip = "sk6812"\ninvert = true', None),
-    ('chip = "sk6812"', 22),
+    ('chip = "sk6812"\ncolors = "screen"\ndimming = "even"\nmax_brightness = 0.8', 22),
 ]
 
 

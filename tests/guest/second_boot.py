@@ -33,10 +33,14 @@ from tests.rig.datasheets import colors, gaps_us, margin_ns, wire_bytes
 IS_FRESH = isinstance(WAY, FreshPi)
 
 
+def shown_bytes():
+    frame = frames()[-1]
+    return wire_bytes(frame.data, frame.clock_hz)
+
+
 def test_it_starts_at_boot():
     assert unit("ActiveState") == "active"
-    frame = frames()[-1]
-    assert wire_bytes(frame.data, frame.clock_hz) == bytes(4 * 120 if IS_FRESH else 3 * 5000)
+    assert shown_bytes() == bytes(4 * 120 if IS_FRESH else 3 * 5000)
 
 
 @pytest.mark.skipif(not IS_FRESH, reason="this way keeps an older config")
@@ -53,15 +57,17 @@ def test_setup_ends_with_the_right_light_and_a_link_that_works():
     port, token = re.search(r"http://guest\.local:(\d+)/#token=(\S+)", said).groups()
     page, host = f"http://127.0.0.2:{port}/", {"Host": f"guest.local:{port}"}
     assert b"<title>ledd" in urlopen(Request(page, headers=host)).read()
-    fill = b'{"op": "fill", "color": [10, 20, 30, 40]}'
+    fill = b'{"op": "fill", "color": [10, 20, 30, 40], "colors": "raw"}'
     with pytest.raises(HTTPError, match="401"):
         urlopen(Request(f"{page}api", fill, host))
     forget()
     urlopen(Request(f"{page}api", fill, host | {"Authorization": f"Bearer {token}"}))
     frame = frames()[-1]
-    assert wire_bytes(frame.data, frame.clock_hz) == bytes([20, 10, 30, 40]) * COUNT
+    assert shown_bytes() == bytes([20, 10, 30, 40]) * COUNT
     assert margin_ns(frame.data, frame.clock_hz) > 0
     assert min(gaps_us(frame.data, frame.clock_hz)) >= 80
+    sh("ledd fill maroon")  # sRGB's level 128 is 21.6% of the light
+    assert shown_bytes() == bytes([0, 55, 0, 0]) * COUNT
 
 
 def test_after_the_reboot_the_mended_pi_4_shows_a_picture_until_its_clock_falls():

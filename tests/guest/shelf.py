@@ -17,6 +17,7 @@ FACTS = {
     "power supply give": "5 V 3 A",
     "Make these changes": "",
     "form a matrix": "",
+    "Match its white": "",
     "page for phones": "",
     "Home Assistant": "",
 }

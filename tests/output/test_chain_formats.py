@@ -126,7 +126,7 @@ def test_a_white_pixel_on_three_outputs_draws_for_all_three(run):
 
 
 def test_16_bits_reach_the_wire_without_dithering(run):
-    world = run(example("ws2805").replace("gamma = 2.2", "gamma = 2.2\ndither = true"))
+    world = run(example("ws2805").replace('colors = "screen"', "gamma = 2.2\ndither = true"))
 
     def words():
         return np.array(sent(world, 2, WS2816), np.uint8).view(">u2")[:3].tolist()

@@ -96,3 +96,19 @@ def test_setup_offers_the_new_colours_and_the_calibration(start, chain):
     assert tomllib.loads(daemon.config.read_text())["strips"]["desk"]["dimming"] == "even"
     daemon.client.fill("white")
     assert MEASURED.error(daemon.shown()[0]) <= 0.02
+
+
+def test_a_zone_stands_for_its_strip(start, chain):
+    daemon = start(f'default_target = "end"\n{DESK}[zones.end]\nspans = [{{ strip = "desk", start = 2 }}]\n')
+    status, _, said = converse(daemon, chain, {"paper look": judged}, name="calibrate")
+    assert status == 0, said
+    white = tomllib.loads(daemon.config.read_text())["strips"]["desk"]["screen_white"]
+    assert MEASURED.error(white) <= 0.02
+
+
+def test_enter_keeps_the_colours_of_a_strip_that_its_owner_has_tuned(start, chain):
+    daemon = start(DESK + "max_ma = 400\ngamma = 2.2\n")
+    status, _, said = converse(daemon, chain, {"phones": "no"})
+    assert status == 0, said
+    assert "You have set gamma" in said
+    assert not {"colors", "dimming"} & set(tomllib.loads(daemon.config.read_text())["strips"]["desk"])
