@@ -96,7 +96,7 @@ class Layer:
         self._expires_at = PerPixel(target.count, math.inf)
         self._last_drawn: Where = WHOLE
         self._all_covered = False
-        self._peaks: list[int] | None = None
+        self._peaks: tuple[int, ...] | None = None
         self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
 
@@ -125,11 +125,11 @@ class Layer:
         return self.pattern is None or self.options.timeout_s is not None
 
     @property
-    def peaks(self) -> list[int]:
+    def peaks(self) -> tuple[int, ...]:
         """The highest level of each channel among the pixels that are drawn."""
         if self._peaks is None:
             drawn = self.pixels if self._all_covered else self.pixels[self.covered]
-            self._peaks = [int(column.max(initial=0)) for column in drawn.T]
+            self._peaks = tuple(int(column.max(initial=0)) for column in drawn.T)
         return self._peaks
 
     @property

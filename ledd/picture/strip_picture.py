@@ -72,6 +72,7 @@ class StripPicture:
         self._needs_floor = strip.chip.least_level > 1
         self._last_gain: _Gain | None = None
         self._plain_gain = lru_cache(maxsize=512)(self._one_gain)
+        self._peaks_light = lru_cache(maxsize=512)(self._would_light)  # each status asks about every light
 
     def slice_of(self, layer: Layer) -> LayerSlice:
         return LayerSlice(layer, self.strip, self.colors)
@@ -171,11 +172,16 @@ class StripPicture:
 
     def lights(self, layer: Layer, brightness: float) -> bool:
         """Return whether any of a still layer's pixels would give light, at this brightness."""
-        curve = layer.options.curve(layer.pattern is not None)
-        levels = self.colors.estimate(np.array([layer.peaks]), curve)
-        if layer.options.keep_lit:
+        options, is_plain = layer.options, layer.pattern is not None
+        return self._peaks_light(layer.peaks, options.curve(is_plain), brightness, is_plain, options.keep_lit)
+
+    def _would_light(
+        self, peaks: tuple[int, ...], curve: float, brightness: float, is_plain: bool, keep_lit: bool
+    ) -> bool:
+        levels = self.colors.estimate(np.array([peaks]), curve)
+        if keep_lit:
             return brightness > 0 and bool(levels.any())
-        share = self.range.share_at(brightness, levels if layer.pattern else None)
+        share = self.range.share_at(brightness, levels if is_plain else None)
         return round(float(levels.max()) * share) >= self.range.faintest
 
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
