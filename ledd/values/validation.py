@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
+from pydantic.fields import FieldInfo
 
 from ledd.base.errors import quote, suggest
 from ledd.base.names import is_name
@@ -119,10 +120,10 @@ def _sentence(found: Mapping[str, Any], model: type[BaseModel]) -> str:
     if kind == "value_error":
         return str(found["ctx"]["error"])
     if kind == "extra_forbidden":
-        return f"unknown key. {suggest(path[-1], _model_at(model, path[:-1]).model_fields)}"
+        return f"unknown key. {suggest(path[-1], _fields_at(model, path[:-1]))}"
     if kind == "missing":
-        hint = _model_at(model, path[:-1]).model_fields[path[-1]].description
-        return f"missing. Give {hint}" if hint else "missing"
+        field = _fields_at(model, path[:-1]).get(path[-1])
+        return f"missing. Give {field.description}" if field and field.description else "missing"
     if path == ("inputs",):
         return "must be written [[inputs]], with double brackets"
     if expected := _EXPECTED.get(kind.partition("_")[0]):
@@ -130,13 +131,15 @@ def _sentence(found: Mapping[str, Any], model: type[BaseModel]) -> str:
     return str(found["msg"])
 
 
-def _model_at(model: type[BaseModel], path: Iterable[int | str]) -> type[BaseModel]:
-    """Return the model of the table at `path`, through any lists, dicts and optionals."""
+def _fields_at(model: type[BaseModel], path: Iterable[int | str]) -> Mapping[str, FieldInfo]:
+    """Return the fields of the table at `path`, through lists, dicts and optionals. A dataclass has none."""
     parts = iter(path)
     for part in parts:
         annotation = model.model_fields[str(part)].annotation
         if get_origin(annotation) in (list, dict, tuple):
             next(parts)  # the index or the key
         inner = (each for each in (*get_args(annotation), annotation) if isinstance(each, type))
-        model = next(each for each in inner if issubclass(each, BaseModel))
-    return model
+        if not (models := [each for each in inner if issubclass(each, BaseModel)]):
+            return {}
+        model = models[0]
+    return model.model_fields

@@ -99,6 +99,10 @@ def test_a_kill_while_saving_loses_only_the_last_change(start, tmp_path, call):
         b'{"targets": {"look": {"look": {}}}, "version": 1, "layers": []}',
         b'{"version": "3", "layers": [], "targets": {}}',
         b"[3]",
+        b'{"version": 3, "lights": {"desk": {"state": {"dimmer": {}}}}}',
+        b'{"version": 3, "lights": {"desk": {"state": {}, "timer": {}}}}',
+        b'{"version": 3, "lights": {}, "scenes": {"a": {"desk": {"look": {}}}}}',
+        b'{"version": 2, "targets": {}, "layers": [], "scenes": {"a": {"layers": [{}]}}}',
     ],
 )
 def test_a_damaged_file_is_set_aside_with_a_warning(make_world, content, caplog):
