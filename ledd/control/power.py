@@ -110,7 +110,9 @@ class Power:
             if strip.all_cut and not strip.output.stopping:
                 strip.output.lost_power()
         for relay in self._relays.values():
-            relay.want(any(strips[name].needs_power for name in relay.supply.leds))
+            # Chips that got their power in the middle of an old frame would take the rest of it.
+            too_soon = relay.state is PowerState.OFF and self._still_written(relay)
+            relay.want(not too_soon and any(strips[name].needs_power for name in relay.supply.leds))
         changed = [name for name, strip in strips.items() if self._follow_relays(strip)]
         opening = [relay for relay in self._relays.values() if self._may_open(relay)]
         for relay in opening:
@@ -122,8 +124,10 @@ class Power:
             self._changed(changed)
 
     def _may_open(self, relay: Relay) -> bool:
-        outputs = (self._strips[name].output for name in relay.supply.leds)
-        return relay.state is PowerState.STOPPING and not any(output.stopping for output in outputs)
+        return relay.state is PowerState.STOPPING and not self._still_written(relay)
+
+    def _still_written(self, relay: Relay) -> bool:
+        return any(self._strips[name].output.stopping for name in relay.supply.leds)
 
     def _follow_relays(self, strip: _Strip) -> bool:
         """Give a strip the state that its relays call for, and return whether that is a new one."""

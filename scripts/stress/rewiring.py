@@ -61,7 +61,7 @@ class Judge:
         self._pins = (pi.root / "dev/gpiochip0").open()
         self._events = []
         self._taken_at, self._closed_at = {}, {}
-        self._lit_ma = dict.fromkeys(BUSES, 0)
+        self._lit_ma, self._written_until = dict.fromkeys(BUSES, 0), dict.fromkeys(BUSES, 0)
         self._chains = {chip: Chain(builtin_chips()[chip], COUNT, "rgb") for chip in ("sk6812", "apa102")}
 
     def catch_up(self, until):
@@ -80,17 +80,20 @@ class Judge:
         self._taken_at.setdefault(pin, at)
         if level == "released":
             del self._taken_at[pin]
-        elif (level == "1") != RELAYS[pin].active_low:
-            self.found["relays closed"] += pin not in self._closed_at
-            self._closed_at.setdefault(pin, at)
-        else:
+        elif (level == "1") == RELAYS[pin].active_low:
             self._closed_at.pop(pin, None)
-            self._lit_ma |= dict.fromkeys(RELAYS[pin].targets, 0)
+        elif pin not in self._closed_at:
+            self._closed_at[pin] = at
+            self.found["relays closed"] += 1
+            for name in RELAYS[pin].targets:  # the chips come up dark, and take what is still on its way
+                self._lit_ma[name] = 0
+                self.found[FLAWS[1]] += at < self._written_until[name]
 
     def _written(self, at, name, transfer):
         data = inverted(transfer.data) if transfer.data[0] else transfer.data
         if not any(data):
             return
+        self._written_until[name] = at + transfer.wire_s
         clocked = data[4] == 0xFF
         chain = self._chains["apa102" if clocked else "sk6812"]
         chain.receive(data, transfer.clock_hz)
@@ -98,7 +101,8 @@ class Judge:
         self._lit_ma[name] = 0 if slow else int(chain.latched.sum()) * 20 / 255
         for pin, taken_at in self._taken_at.items():
             relay = RELAYS[pin]
-            if name in relay.targets and at > taken_at + IN_FLIGHT_S and len(self._taken_at) == 1:
+            in_force = pin in self._closed_at or at > taken_at + IN_FLIGHT_S
+            if name in relay.targets and in_force and len(self._taken_at) == 1:
                 drawn_ma = sum(COUNT + self._lit_ma[each] for each in relay.targets)
                 self.found["behind a relay"] += 1
                 self.found[FLAWS[0]] += drawn_ma > relay.max_ma + 1e-6

@@ -2,6 +2,7 @@
 
 import errno
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
@@ -60,6 +61,16 @@ def test_the_first_frame_after_a_reload_adds_a_relay_is_within_the_new_limit(wir
     world.rewire(replace(world.circuit, supplies=[replace(RELAY, max_ma=2000)]))
     drawn_ma = [300 + sum(map(sum, chain)) * 16 / 255 for chain in world.wait(1).bus.history]
     assert 1800 < min(drawn_ma) <= max(drawn_ma) <= 2000
+
+
+def test_a_new_relay_does_not_close_while_a_frame_of_the_old_config_is_on_the_wire(wired):
+    world = wired()
+    world.fill("white", "desk")
+    with patch.object(world, "threads", []):  # the writer is not heard from, as during a long write
+        world.rewire(replace(world.circuit, supplies=[RELAY]))
+        assert relay(world.wait(0.1)) == "off"
+    assert relay(world.wait(1)) == "on"
+    assert world.shown == [(255, 255, 255)] * 8
 
 
 @pytest.mark.parametrize("fault", ["bus", "clock"])
