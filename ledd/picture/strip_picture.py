@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -54,6 +54,27 @@ class _Gain(NamedTuple):
     uniform: bool
 
 
+def _one_gain(dimming: BrightnessRange, gain: float, scale: float) -> WideLevels:
+    share = dimming.shares(np.array([gain]), np.array([FULL * scale]))[0] * scale
+    return np.asarray(round(share * UNITY), np.uint32)
+
+
+def _would_light(
+    colors: StripColors,
+    dimming: BrightnessRange,
+    peaks: tuple[int, ...],
+    curve: float,
+    brightness: float,
+    is_plain: bool,
+    keep_lit: bool,
+) -> bool:
+    levels = colors.estimate(np.array([peaks]), curve)
+    if keep_lit:
+        return brightness > 0 and bool(levels.any())
+    share = dimming.share_at(brightness, levels if is_plain else None)
+    return round(float(levels.max()) * share) >= dimming.faintest
+
+
 class StripPicture:
     """Renders one strip's stack of layers."""
 
@@ -71,8 +92,9 @@ class StripPicture:
         self._dimmers = dimmers
         self._needs_floor = strip.chip.least_level > 1
         self._last_gain: _Gain | None = None
-        self._plain_gain = lru_cache(maxsize=512)(self._one_gain)
-        self._peaks_light = lru_cache(maxsize=512)(self._would_light)  # each status asks about every light
+        # A cache of a bound method would keep the pictures of old configs alive until a full collection.
+        self._plain_gain = lru_cache(maxsize=512)(partial(_one_gain, self.range))
+        self._peaks_light = lru_cache(maxsize=512)(partial(_would_light, self.colors, self.range))
 
     def slice_of(self, layer: Layer) -> LayerSlice:
         return LayerSlice(layer, self.strip, self.colors)
@@ -175,15 +197,6 @@ class StripPicture:
         options, is_plain = layer.options, layer.pattern is not None
         return self._peaks_light(layer.peaks, options.curve(is_plain), brightness, is_plain, options.keep_lit)
 
-    def _would_light(
-        self, peaks: tuple[int, ...], curve: float, brightness: float, is_plain: bool, keep_lit: bool
-    ) -> bool:
-        levels = self.colors.estimate(np.array([peaks]), curve)
-        if keep_lit:
-            return brightness > 0 and bool(levels.any())
-        share = self.range.share_at(brightness, levels if is_plain else None)
-        return round(float(levels.max()) * share) >= self.range.faintest
-
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
         """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""
         if composed.levels.itemsize == 1:
@@ -254,10 +267,6 @@ class StripPicture:
         scale = self.limit.scale(levels * (self.colors.balance * ceiling))
         gain = None if scale is None else self._balanced(gains, True, scale)
         return None if gain is None else (gain, bool(gains.any()))
-
-    def _one_gain(self, gain: float, scale: float) -> WideLevels:
-        share = self.range.shares(np.array([gain]), np.array([FULL * scale]))[0] * scale
-        return np.asarray(round(share * UNITY), np.uint32)
 
     def _balanced(self, gains: Floats, balanced: bool, scale: Floats) -> WideLevels | None:
         """Return each channel's gain, or None for no change. `scale` is what the limits leave."""
