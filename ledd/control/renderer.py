@@ -266,10 +266,10 @@ class Renderer:
             pixels, output.limited, again_s = self._quantize(name, picture)
             if self.power.is_on(name):
                 output.send(pixels)
-            elif self.power.is_coming(name):
-                self.picture.pause(name, now, output.powered_from)
-            else:
+            elif not self.power.is_coming(name):
                 output.skip()
+            elif output.powered_from < math.inf:  # or else its relay waits for the end of a write
+                self.picture.pause(name, now, output.powered_from)
             self._again_at[name] = _next_frame_at(now, again_s, output.wire_s)
             self._wake_by(self._again_at[name])
 

@@ -68,9 +68,10 @@ def test_a_new_relay_does_not_close_while_a_frame_of_the_old_config_is_on_the_wi
     world.fill("white", "desk")
     with patch.object(world, "threads", []):  # the writer is not heard from, as during a long write
         world.rewire(replace(world.circuit, supplies=[RELAY]))
+        world.peer.send(op="fill", target="desk", color="red", fade=0.5)
         assert relay(world.wait(0.1)) == "off"
     assert relay(world.wait(1)) == "on"
-    assert world.shown == [(255, 255, 255)] * 8
+    assert world.shown == [RED] * 8
 
 
 @pytest.mark.parametrize("fault", ["bus", "clock"])
