@@ -172,7 +172,8 @@ class Installation(RuleBasedStateMachine):
             top = (255 * decoded(level) if SCREEN in keys else level) * (0.6 if CEILING in keys else 1)
             share = gain
             if EVEN in keys:
-                least = lightness(1 / max(1, top))
+                # A screen's white has 40% of blue, which rounds to level 1 only once red is at 2.
+                least = lightness(1 / max(1, top / 2 if SCREEN in keys else top))
                 share = luminance(least + (100 - least) * gain)
             strip, leds = self.world.circuit.leds(target)
             for led in leds if strip == name else ():
