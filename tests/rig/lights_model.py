@@ -341,6 +341,8 @@ class Lights:
             self._bury(zone)
         self._draw(name, dict.fromkeys(LEDS[name], pixel), LIGHT)
         self.ties -= set(LEDS[name])
+        if pixel != OFF and (stream := self.streams.get((name, LIGHT))) and not stream.forced_off:
+            stream.ends_at = min(stream.ends_at, self.now + STREAM_PAUSE_S)
 
     def _bury(self, zone):
         # OPEN: whether the zone's old look counts as lying beneath, and so shows if the strip's goes.
