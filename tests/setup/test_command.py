@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import urllib.request
+from pathlib import Path
 
 import pytest
 
@@ -32,6 +33,8 @@ def converse(daemon, chain, typed, *flags, name="setup"):
                 answer = next(known, None) or look(question, chain.colors()) or ""
                 answer = answer(chain.colors()) if callable(answer) else answer
                 if isinstance(answer, signal.Signals):
+                    # Python overlooks a signal that comes between its prompt and its read.
+                    wait_for(lambda: ") S " in Path(f"/proc/{process.pid}/stat").read_text())
                     process.send_signal(answer)
                 else:
                     process.stdin.write(f"{answer}\n".encode())
