@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledd.cli.completion import color_names, scene_names
+from ledd.cli.completion import color_names, effect_names, scene_names
 from ledd.cli.options import (
     Duration,
     all_option,
@@ -36,6 +36,7 @@ def _stepped(target: "TargetStatus", step: float) -> tuple[float, bool]:
 
 @click.command()
 @click.argument("color", nargs=-1, shell_complete=color_names)
+@click.option("--effect", metavar="NAME", shell_complete=effect_names, help="This effect, in COLOR if given.")
 @targets_option
 @all_option
 @click.option("--brightness", "-b", metavar="LEVEL", help="Such as 40%, or a step such as +10%.")
@@ -44,6 +45,7 @@ def _stepped(target: "TargetStatus", step: float) -> tuple[float, bool]:
 @socket_option
 def on(
     color: tuple[str, ...],
+    effect: str | None,
     targets: tuple[str, ...],
     everything: bool,
     brightness: str | None,
@@ -52,10 +54,19 @@ def on(
 ) -> None:
     """Turn on in the last colour or effect, or in the one named. Without a target, every strip."""
     level, look = None if brightness is None else parse_share(brightness), " ".join(color)
-    with Client(socket) as client, naming_mix_ups(client, look, "color"):
+    with (
+        Client(socket) as client,
+        naming_mix_ups(client, look, "color"),
+        naming_mix_ups(client, effect or "", "effect"),
+    ):
         status = read_status(client) if look or _is_step(brightness) else None
         known = status["targets"] if status and _is_step(brightness) else None
-        fields["effect" if status and look.lower() in status["effects"] else "color"] = look or None
+        if not (status and look.lower() in status["effects"]):
+            fields |= {"color": look or None, "effect": effect}
+        elif effect is None:
+            fields["effect"] = look
+        else:
+            raise click.UsageError(f"{look} is an effect too. Name one effect.")
 
         def turn_on(name: str) -> None:
             wanted = level
