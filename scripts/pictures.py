@@ -34,7 +34,7 @@ def gallery():
     sheet = Image.new("RGB", (3 * 300 + 12, -(-len(EFFECTS) // 3) * 130 + 10), PAGE)
     for number, name in enumerate(EFFECTS):
         left, top, pattern = 12 + number % 3 * 300, 8 + number // 3 * 130, Pattern(effect=name)
-        times = np.linspace(0, 60 if name in ("sunrise", "colorloop") else 6, 96)
+        times = np.linspace(0, 60 if name in ("sunrise", "sunset", "colorloop") else 6, 96)
         ImageDraw.Draw(sheet).text((left, top), name, INK, FONT)
         film = as_seen([levels(pattern, t, 60)[0] for t in times])
         sheet.paste(Image.fromarray(film.repeat(3, axis=1)), (left, top + 22))

@@ -7,6 +7,8 @@ from ledd.effects.noise import linear_noise, noise, smooth
 
 FULL = np.ones(1)
 SUNRISE_S = 60
+AFTERGLOW_S = 6
+"""A sunrise starts with a faint glow, which a sunset lets die away in this time."""
 
 
 def gradient(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -32,6 +34,12 @@ def sunrise(t: float, grid: Grid, intensity: float) -> Drawing:
     risen = min(1, t / SUNRISE_S)
     height = (0.08 + 0.92 * risen * (1 + intensity) - intensity * from_sun * risen**0.25).clip(0, 1)
     return height**1.5, height * (0.3 + 0.7 * height)
+
+
+def sunset(t: float, grid: Grid, intensity: float) -> Drawing:
+    left_s = max(0, SUNRISE_S - t)
+    places, levels = sunrise(left_s, grid, intensity)
+    return places, levels * min(1, left_s / AFTERGLOW_S)
 
 
 def candle(t: float, grid: Grid, intensity: float) -> Drawing:

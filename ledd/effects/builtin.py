@@ -1,11 +1,12 @@
 """The effects. Each is a function of time alone, so one that was hidden comes back where it would be."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ledd.effects import ambient, moving, sparks
+from ledd.effects import ambient, moving, signals, sparks
 from ledd.effects.grid import Drawing, Grid, Shades
 from ledd.effects.palettes import PALETTES, blend
 from ledd.values.colors import Color
@@ -48,8 +49,10 @@ class Effect(NamedTuple):
     """Turns a drawing into shares of one colour."""
     wraps: bool = False
     still: bool = False
-    ends: bool = False
-    """Whether it arrives at a picture that it then keeps."""
+    ends_after_s: float = math.inf
+    """When it arrives at a picture that it then keeps, at a speed of 1."""
+    top_speed: float = math.inf
+    """A higher speed counts as this one."""
 
     @property
     def has_own_colors(self) -> bool:
@@ -57,6 +60,7 @@ class Effect(NamedTuple):
         return self.palette is not None or self.shade is not _even
 
 
+# Clients store an effect's index, so a new one goes at the end.
 EFFECTS = {
     "rainbow": Effect(ambient.rainbow, "All hues, drifting along", "more rainbows", shade=_hues, wraps=True),
     "breathe": Effect(ambient.breathe, "One colour, swelling and ebbing", "a deeper ebb", color=WARM),
@@ -83,7 +87,12 @@ EFFECTS = {
     ),
     "candle": Effect(ambient.candle, "Candlelight in a draught", "more flicker", "flame", WARM),
     "sunrise": Effect(
-        ambient.sunrise, "From dark red to daylight in a minute", "a smaller sun", "dawn", WARM, ends=True
+        ambient.sunrise,
+        "From dark red to daylight in a minute",
+        "a smaller sun",
+        "dawn",
+        WARM,
+        ends_after_s=ambient.SUNRISE_S,
     ),
     "aurora": Effect(
         ambient.aurora, "Swaying curtains of northern light", "wider curtains", "aurora", (0, 255, 48, 0)
@@ -112,4 +121,26 @@ EFFECTS = {
     "fairy": Effect(sparks.fairy, "Fairy lights, each at its own pace", "a deeper fade", "party"),
     "ripple": Effect(sparks.ripple, "Rings that spread from drops", "broader rings", "neon"),
     "fireworks": Effect(sparks.fireworks, "Bursts that die away in embers", "longer embers", "party"),
+    "bar": Effect(
+        signals.bar,
+        "A progress bar, lit up to the intensity",
+        "a longer bar",
+        color=(0, 255, 0, 0),
+        still=True,
+    ),
+    "blink": Effect(
+        signals.blink,
+        "On and off, once a second",
+        "more time on",
+        color=(255, 0, 0, 0),
+        top_speed=signals.BLINK_TOP_SPEED,
+    ),
+    "sunset": Effect(
+        ambient.sunset,
+        "From daylight to darkness in a minute",
+        "a smaller sun",
+        "dawn",
+        WARM,
+        ends_after_s=ambient.SUNRISE_S,
+    ),
 }

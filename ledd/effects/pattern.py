@@ -1,5 +1,6 @@
 """Patterns: what the daemon can draw by itself."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated
@@ -39,7 +40,16 @@ class Pattern:
     @property
     def ends(self) -> bool:
         """Whether it arrives at a picture that it then keeps, so that asking for it again starts it again."""
-        return self.effect is not None and EFFECTS[self.effect].ends
+        return self.ends_after_s < math.inf
+
+    @property
+    def ends_after_s(self) -> float:
+        return EFFECTS[self.effect].ends_after_s / self.pace if self.effect else math.inf
+
+    @property
+    def pace(self) -> float:
+        """The speed at which it really runs."""
+        return min(self.speed, EFFECTS[self.effect].top_speed) if self.effect else self.speed
 
     @property
     def kelvin(self) -> int | None:
@@ -57,7 +67,7 @@ class Pattern:
             return np.array(self.color, float)
         effect = EFFECTS[self.effect]
         # After a day the time starts again, before its figures outgrow a 32-bit index.
-        time = t * self.speed if effect.ends else t * self.speed % 86_400
+        time = t * self.pace if self.ends else t * self.pace % 86_400
         places, levels = effect.draw(time, grid_of(count, width), self.intensity)
         if name := self.palette_among(palettes):
             return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
@@ -71,7 +81,7 @@ class Pattern:
             return 0
         name = self.palette_among(palettes)
         plain = Pattern(None, self.effect, 1, name, round(self.intensity, 1))
-        return _brightest_after_s(plain, count, width, palettes[name] if name else None, weights) / self.speed
+        return _brightest_after_s(plain, count, width, palettes[name] if name else None, weights) / self.pace
 
     def report(self) -> LookStatus:
         return {

@@ -100,9 +100,15 @@ class Layer:
         self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
 
+    def moving(self, now: float) -> bool:
+        if self.fades is not None:
+            return True
+        return self.pattern is not None and self.pattern.moves and now < self.pattern_ends_at
+
     @property
-    def moving(self) -> bool:
-        return self.fades is not None or (self.pattern is not None and self.pattern.moves)
+    def pattern_ends_at(self) -> float:
+        """When its effect arrives at the picture that it keeps. For most, that is never."""
+        return self._pattern_since + self.pattern.ends_after_s if self.pattern else math.inf
 
     @property
     def sets_gain(self) -> bool:
@@ -164,7 +170,7 @@ class Layer:
         """Show a pattern. Without `restart`, a running effect goes on, whatever its new colour or speed."""
         old = self.pattern
         if old and old.effect == pattern.effect and not (self.leaving or restart):
-            self._pattern_since = now - (now - self._pattern_since) * old.speed / pattern.speed
+            self._pattern_since = now - (now - self._pattern_since) * old.pace / pattern.pace
         else:
             self._pattern_since = now
         self._take(pattern)

@@ -103,7 +103,7 @@ class StripPicture:
         stack = self.stack
         moving = white = rescaling = False
         for each in stack.visible:
-            moving, rescaling = moving or each.layer.moving, rescaling or each.rescaling(now)
+            moving, rescaling = moving or each.layer.moving(now), rescaling or each.rescaling(now)
             white |= each.layer.has_white or bool(each.layer.fades)  # it may fade from a colour with white
         gains, fading = self.gains(now), self._dimmers.fading(self.strip.name, now)
         again_s = ANIMATION_S if fading or moving or rescaling else None

@@ -142,9 +142,9 @@ def test_an_effect_moves_keeps_to_its_colour_and_follows_its_speed(name, width, 
     usual, double = Canvas(config), Canvas(config)
     usual.fill([200, 0, 100], "m", effect=name)
     double.fill([200, 0, 100], "m", effect=name, speed=2)
-    frames = [usual.wire(step / 4) for step in range(60)]
-    assert [double.wire(step / 8) for step in range(60)] == frames
-    assert (len(set(map(tuple, frames))) > 1) == (name != "gradient")
+    frames = [usual.wire(step / 2) for step in range(60)]
+    assert [double.wire(step / 4) for step in range(60)] == frames
+    assert (len(set(map(tuple, frames))) > 1) == (name not in ("gradient", "bar"))
     assert (np.array(frames) <= [200, 0, 100]).all()
 
 
