@@ -1,6 +1,7 @@
 """The commands that talk to a running daemon."""
 
 import json
+import math
 import sys
 import time
 from contextlib import suppress
@@ -13,11 +14,13 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.completion import color_names, effect_names, palette_names
 from ledd.cli.options import (
+    Duration,
     Number,
     Positive,
     all_option,
     fade_option,
     json_option,
+    layer_brightness_option,
     layer_options,
     parse_share,
     print_json,
@@ -36,6 +39,7 @@ from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 @click.argument("color", nargs=-1, required=True, shell_complete=color_names)
 @targets_option
 @all_option
+@layer_brightness_option
 @layer_options
 @socket_option
 def fill(
@@ -51,10 +55,27 @@ def fill(
         for_each(client, targets, everything, show)
 
 
+def _speed_for(name: str, duration_s: float) -> float:
+    """Return the speed at which an effect takes this long."""
+    from ledd.effects.builtin import EFFECTS
+
+    usual_s = {
+        each: effect.ends_after_s for each, effect in EFFECTS.items() if effect.ends_after_s < math.inf
+    }
+    if (own_s := usual_s.get(name.strip().lower())) is None:
+        raise click.UsageError(
+            f"--duration is for {' and '.join(usual_s)}. To end another effect after a time, use --timeout."
+        )
+    if not own_s / 100 <= duration_s <= own_s * 100:
+        raise click.UsageError(f"--duration must be from {own_s / 100:g}s to {own_s * 100 / 60:g}m.")
+    return own_s / duration_s
+
+
 @click.command()
 @click.argument("name", shell_complete=effect_names)
 @click.option("--color", shell_complete=color_names, help="Instead of the effect's own.")
 @click.option("--speed", type=Number(), help="1 is the usual pace.")
+@click.option("--duration", type=Duration(), help="How long a sunrise or a sunset takes, such as 30m.")
 @click.option(
     "--palette",
     shell_complete=palette_names,
@@ -64,14 +85,26 @@ def fill(
     "--intensity",
     metavar="LEVEL",
     callback=lambda _, __, text: text and parse_share(text, "intensity"),
-    help="Such as 0.8 or 80%. 0.5 is the usual.",
+    help="Such as 0.8 or 80%. 0.5 is the usual. For bar, how much is lit.",
 )
 @targets_option
 @all_option
+@layer_brightness_option
 @layer_options
 @socket_option
-def effect(name: str, targets: tuple[str, ...], everything: bool, socket: str | None, **fields: Any) -> None:
+def effect(
+    name: str,
+    duration: float | None,
+    targets: tuple[str, ...],
+    everything: bool,
+    socket: str | None,
+    **fields: Any,
+) -> None:
     """Start an effect, such as rainbow, candle or aurora. `ledd effects` lists them, and `off` ends one."""
+    if duration is not None:
+        if fields["speed"] is not None:
+            raise click.UsageError("give --speed or --duration, not both.")
+        fields["speed"] = _speed_for(name, duration)
     with Client(socket) as client, naming_mix_ups(client, name, "name"):
 
         def start(target: str) -> None:

@@ -1,5 +1,6 @@
 """The effects command."""
 
+import math
 import shutil
 import sys
 import time
@@ -62,14 +63,17 @@ def effects(
     elif name:
         (name,) = names
         caption = f"{name}: {EFFECTS[name].summary}. More intensity gives {EFFECTS[name].intensity}."
+        hints = []
+        if EFFECTS[name].ends_after_s < math.inf:
+            hints.append(f"For one of half an hour: ledd effect {name} --duration 30m")
         with Screen() as screen, suppress(KeyboardInterrupt):
             start, width = time.monotonic(), max(8, min(32, shutil.get_terminal_size().columns // 2 - 1))
             while screen.live and (t := time.monotonic() - start) < seconds:
                 strip, matrix = pixels(name, t, 2 * width, 2 * width), pixels(name, t, 8 * width, width)
-                screen.draw([caption, ""], strip, below=["", *pixel_lines(matrix, 2 * width, width)])
+                screen.draw([caption, *hints, ""], strip, below=["", *pixel_lines(matrix, 2 * width, width)])
                 time.sleep(1 / FPS)
             if not screen.live:
-                click.echo(caption)
+                click.echo("\n".join([caption, *hints]))
     else:
         click.echo("Effects. `ledd effect NAME` starts one, and `ledd effects NAME` previews it.")
         for each in names:

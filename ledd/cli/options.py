@@ -124,6 +124,21 @@ colors_option = click.option(
 )
 
 
+def _layer_brightness(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    if text and text.startswith(("+", "-")):
+        raise click.BadParameter("give a level such as 80%. For a step, use `ledd brightness`.")
+    return None if text is None else parse_share(text)
+
+
+layer_brightness_option = click.option(
+    "--brightness",
+    "-b",
+    metavar="LEVEL",
+    callback=_layer_brightness,
+    help="Such as 100%, however far the light is dimmed.",
+)
+
+
 def layer_options(command: Callable[..., None]) -> Callable[..., None]:
     timeout = click.option("--timeout", type=Duration(), help="Remove the layer after this time.")
     gamma = click.option("--gamma", type=Number(), help="Instead of the strip's.")
