@@ -1,62 +1,59 @@
-"""The commands that show a file or a text. They are clients: the daemon opens no such file."""
+"""The commands that show files or a text. They are clients: the daemon opens no such file."""
 
+import locale
+import math
 from collections.abc import Callable, Iterable
-from itertools import chain, count
+from contextlib import suppress
+from itertools import chain, cycle, repeat
 from pathlib import Path
-from typing import IO, Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ledd.base.errors import LeddError, quote
-from ledd.base.optional import import_extra
+from ledd.cli.clips import PictureFile, ShowFile, kind_of
 from ledd.cli.completion import color_names
-from ledd.cli.options import Number, Positive, colors_option, priority_option, socket_option, target_option
+from ledd.cli.options import (
+    Duration,
+    Number,
+    Positive,
+    colors_option,
+    priority_option,
+    socket_option,
+    target_option,
+)
 from ledd.cli.player import Player
 from ledd.cli.targets import describe, has_screen_colors, say_why_unseen
 from ledd.client import Client
-from ledd.client.client import read_status
-from ledd.media.kinds import SIGNATURE_BYTES, file_kind
+from ledd.client.client import announce_playing, read_status
 from ledd.media.playback import Timed
-from ledd.protocol.messages import FORMATS
+from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS
 
-Frames = Callable[[], Iterable[Timed]]
+if TYPE_CHECKING:
+    from ledd.media.sign import Sign
+    from ledd.protocol.status import TargetStatus
+
+STILL_S = 5
+PLAY, TEXT, STILL_TEXT = "ledd play", "ledd text", "ledd text --still"
+"""The layers' sources."""
 _loop_option = click.option(
-    "--loop", is_flag=True, help="Start what moves again at its end, until Ctrl-C or `ledd off`."
+    "--loop", is_flag=True, help="Start again at the end, until Ctrl-C or `ledd off`."
 )
-_gamma_option = click.option("--gamma", type=Number(), help="Instead of the strip's.")
 
 
-def _show(client: Client, socket: str | None, name: str, frames: Frames, loop: bool, **layer: Any) -> None:
-    """Play once or for ever."""
-    say_why_unseen(client, name, layer["priority"])
-    Player(client, socket, name, layer).play(
-        chain.from_iterable(frames() for _ in (count() if loop else [0]))
-    )
-
-
-def _open(path: Path) -> tuple[IO[bytes], str]:
-    if path.exists() and not path.is_file():
-        raise LeddError(
-            "bad_file", f"{path} is not a plain file. For raw frames from a pipe, use `ledd stream`."
-        )
-    try:
-        file = click.get_current_context().with_resource(path.open("rb"))
-        kind = file_kind(file.read(SIGNATURE_BYTES))
-    except OSError as error:
-        raise LeddError("bad_file", f"cannot read {path}: {error.strerror}.") from None
-    if kind is None:
-        fix = (
-            "Render it in xLights, and play the .fseq file"
-            if path.suffix == ".xsq"
-            else "For a video, use ffmpeg and `ledd stream`"
-        )
-        raise LeddError("bad_file", f"{path} is not a GIF, PNG, WebP, JPEG or FSEQ file. {fix}.")
-    return file, kind
+def _passes(frames: Callable[[], Iterable[Timed]], loop: bool) -> Iterable[Timed]:
+    """Return the frames once or for ever, on one clock."""
+    return chain.from_iterable(each() for each in repeat(frames)) if loop else frames()
 
 
 @click.command()
-@click.argument("path", metavar="FILE", type=click.Path(path_type=Path, readable=False))
+@click.argument(
+    "paths", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
 @_loop_option
+@click.option(
+    "--each", type=Duration(), help=f"How long a still picture shows.  [default: {STILL_S}s among several]"
+)
 @click.option(
     "--start-channel",
     type=click.IntRange(1),
@@ -69,12 +66,13 @@ def _open(path: Path) -> tuple[IO[bytes], str]:
 @click.option("--stretch", is_flag=True, help="Fill the matrix, whatever the picture's shape.")
 @target_option
 @priority_option
-@_gamma_option
+@click.option("--gamma", type=Number(), help="Instead of the strip's.")
 @colors_option
 @socket_option
 def play(
-    path: Path,
+    paths: tuple[Path, ...],
     loop: bool,
+    each: float | None,
     start_channel: int | None,
     form: str | None,
     stretch: bool,
@@ -82,63 +80,86 @@ def play(
     socket: str | None,
     **layer: Any,
 ) -> None:
-    """Show a picture, an animated GIF, PNG or WebP, or an xLights show (FSEQ)."""
-    file, kind = _open(path)
-    if kind != "FSEQ" and (start_channel or form):
-        raise click.UsageError(f"--start-channel and --format are for shows, and this is a {kind} file.")
-    if kind == "FSEQ" and stretch:
-        raise click.UsageError("--stretch is for pictures. A show's channels go to the LEDs in order.")
-    layer |= {"source": "ledd play", "format": form or "rgb"}
-    with Client(socket) as client:
-        name, about = describe(client, target or (None if kind == "FSEQ" else _only_matrix(client)))
-        if kind == "FSEQ":
-            from ledd.media.fseq import Show
-
-            show, size = Show(file), about["count"] * FORMATS[layer["format"]]
-            first = (start_channel or 1) - 1
-            if 0 < (held := show.channels_within(first, size)) < size:
-                click.echo(
-                    f"The show has {held} of the {size} channels of {name}. The rest stay dark.", err=True
-                )
-            _show(client, socket, name, lambda: show.frames(first, size), loop, **layer)
-            return
-        if not layer["colors"] and has_screen_colors(client, name):
-            layer["colors"] = "auto"
-        matrix = about["matrix"] or {"width": about["count"], "height": 1}
-        images = import_extra("ledd.media.images", "media", "Showing a picture")
-        frames = images.read_frames(
-            file, kind, (matrix["width"], matrix["height"]), stretch or not about["matrix"]
+    """Show pictures, animated GIF, PNG or WebP files, or xLights shows (FSEQ), one after another."""
+    kinds = [kind_of(path) for path in paths]
+    only_shows = set(kinds) == {"FSEQ"}
+    if "FSEQ" not in kinds and (start_channel or form):
+        raise click.UsageError(
+            f"--start-channel and --format are for shows, and {paths[0]} is a {kinds[0]} file."
         )
-        if len(frames) > 1:
-            _show(client, socket, name, lambda: frames, loop, **layer)
-        else:
-            client.frame(frames[0].data, name, **layer)
-            say_why_unseen(client, name, layer["priority"])
+    if only_shows and stretch:
+        raise click.UsageError("--stretch is for pictures. A show's channels go to the LEDs in order.")
+    if each is not None and not 0 < each < math.inf:
+        raise click.BadParameter("give a time above 0, such as 10s.", param_hint="--each")
+    with Client(socket) as client:
+        name, about = describe(client, target or (None if only_shows else _only_matrix(client)))
+        show_layer: dict[str, Any] = layer | {"source": PLAY, "format": form or "rgb"}
+        picture_layer: dict[str, Any] = show_layer | {"format": "rgb"}
+        if not layer["colors"] and has_screen_colors(client, name):
+            picture_layer["colors"] = "auto"
+        first, size = (start_channel or 1) - 1, about["count"] * FORMATS[show_layer["format"]]
+        files: list[ShowFile | PictureFile] = [
+            ShowFile(path, name, first, size)
+            if kind == "FSEQ"
+            else PictureFile(path, kind, about, stretch, each or STILL_S)
+            for path, kind in zip(paths, kinds, strict=True)
+        ]
+        player = Player(client, socket, name, layer["priority"])
+        match files:
+            case [PictureFile() as file]:
+                frames = file.frames()
+                if len(frames) == 1 and each is None:
+                    client.frame(frames[0].data, name, **picture_layer)
+                    say_why_unseen(client, name, layer["priority"])
+                    return
+                with player.playing():
+                    player.play(_passes(lambda: frames, loop), picture_layer)
+            case [ShowFile() as show]:
+                show.check()
+                with player.playing():
+                    player.play(_passes(show.frames, loop), show_layer)
+            case _:
+                for one in files:
+                    one.check()
+                with player.playing():
+                    # Each has its own clock, so that the time spent on reading it costs it no frames.
+                    for one in cycle(files) if loop else files:
+                        player.play(one.frames(), show_layer if isinstance(one, ShowFile) else picture_layer)
 
 
 @click.command()
-@click.argument("words", metavar="TEXT", nargs=-1, required=True)
+@click.argument("words", metavar="[TEXT]", nargs=-1)
 @click.option(
     "--color", default="white", show_default=True, shell_complete=color_names, help="The letters' colour."
 )
-@click.option("--speed", type=Positive(0.01, 100), default=1.0, help="1 is the usual pace.")
+@click.option("--speed", type=Positive(0.01, 100), help="1 is the usual pace.")
 @_loop_option
+@click.option("--still", is_flag=True, help="Centre the text, and leave it showing.")
+@click.option("--clock", is_flag=True, help="Show the time. TEXT is its strftime format.  [default: %H:%M]")
 @target_option
 @priority_option
 @socket_option
 def text(
     words: tuple[str, ...],
     color: str,
-    speed: float,
+    speed: float | None,
     loop: bool,
+    still: bool,
+    clock: bool,
     target: str | None,
     socket: str | None,
     priority: int,
 ) -> None:
-    """Scroll a line of text across a matrix. Put -- before a text that starts with a minus."""
-    from ledd.media.text import draw, scroll
+    """Show a text or a clock on a matrix. Put -- before a text that starts with a minus."""
+    from ledd.media.clock import keep_time
+    from ledd.media.sign import Sign
+    from ledd.media.text import draw, paint, scroll
     from ledd.values.colors import as_on_screen, parse_color
 
+    if not (words or clock):
+        raise click.UsageError("give a TEXT, or --clock for the time.")
+    if (still or clock) and (loop or speed):
+        raise click.UsageError("--loop and --speed are for a text that scrolls, not for --still or --clock.")
     try:
         chosen = parse_color(color)
     except ValueError as error:
@@ -149,14 +170,56 @@ def text(
             raise LeddError(
                 "bad_request", f"{name} is no matrix. Name a zone that has `matrix` with --target."
             )
-        drawn, missing = draw(" ".join(words), matrix["height"])
-        if missing:
-            click.echo(f"The font lacks {quote(missing)}, so a question mark stands in.", err=True)
-        layer = {"priority": priority, "source": "ledd text", "format": "rgbw"}
+        layer: dict[str, Any] = {"priority": priority, "source": TEXT, "format": "rgbw"}
         if has_screen_colors(client, name):
             layer["colors"], chosen = "auto", as_on_screen(chosen)
-        levels = bytes(chosen)
-        _show(client, socket, name, lambda: scroll(drawn, matrix["width"], levels, speed), loop, **layer)
+        typed, levels, width, height = " ".join(words), bytes(chosen), matrix["width"], matrix["height"]
+        player = Player(client, socket, name, priority)
+        if clock:
+            form, sign = _clock_face(typed, width, height)
+            _say_if_missing(sign.missing)
+            # A clock that has stopped must not go on showing a time.
+            with player.playing(last_frame=bytes(width * height * len(levels))):
+                keep_time(form, lambda now: player.show(paint(sign.draw(now), levels), layer), player.sleep)
+        elif still:
+            sign = Sign(width, height, [typed], "Shorten it, or leave out --still to scroll it.")
+            _say_if_missing(sign.missing)
+            _end_playing(client, name, about, priority)
+            layer["source"] = STILL_TEXT
+            client.frame(paint(sign.draw(typed), levels), name, **layer)
+            say_why_unseen(client, name, priority)
+        else:
+            drawn, missing = draw(typed, height)
+            _say_if_missing(missing)
+            with player.playing():
+                player.play(_passes(lambda: scroll(drawn, width, levels, speed or 1), loop), layer)
+
+
+def _clock_face(form: str, width: int, height: int) -> tuple[str, "Sign"]:
+    """Return a clock's format and its sign. On a narrow matrix, the usual one has two lines."""
+    from ledd.media.clock import samples
+    from ledd.media.sign import Sign
+
+    with suppress(locale.Error):
+        locale.setlocale(locale.LC_TIME, "")
+    if not form:
+        with suppress(LeddError):
+            return _clock_face("%H:%M", width, height)
+        form = "%H %M"
+    return form, Sign(width, height, samples(form), "Give --clock a shorter format.")
+
+
+def _end_playing(client: Client, name: str, about: "TargetStatus", priority: int) -> None:
+    """End a command that plays on this layer, and would draw over a still text."""
+    if priority <= DEFAULT_PRIORITY:
+        announce_playing(client, name, priority)
+    elif any(each["priority"] == priority and each["source"] in (PLAY, TEXT) for each in about["layers"]):
+        client.release(name, priority=priority)  # up here, a layer that is announced goes with its client
+
+
+def _say_if_missing(characters: str) -> None:
+    if characters:
+        click.echo(f"The font lacks {quote(characters)}, so a question mark stands in.", err=True)
 
 
 def _only_matrix(client: Client) -> str | None:

@@ -79,7 +79,14 @@ def _glyphs(character: str, rows: int) -> list[Glyph] | None:
     return glyphs
 
 
-def draw(text: str, rows: int) -> tuple[Glyph, str]:
+def _narrow_digit(digit: str) -> Glyph:
+    glyph = _font()[digit]
+    if digit == "1":  # its first column is blank
+        return glyph[:, 1:]
+    return np.column_stack([glyph[:, 0], glyph[:, 1] | glyph[:, 2], glyph[:, 3]])
+
+
+def draw(text: str, rows: int, narrow_digits: bool = False) -> tuple[Glyph, str]:
     """Return the text for a matrix of this height, and the characters that became question marks."""
     if rows < LEAST_ROWS:
         raise LeddError("bad_request", f"text needs a matrix of {LEAST_ROWS} rows or more, not {rows}.")
@@ -87,6 +94,8 @@ def draw(text: str, rows: int) -> tuple[Glyph, str]:
     if not 0 < len(text) <= MAX_CHARACTERS:
         raise LeddError("bad_request", f"give from 1 to {MAX_CHARACTERS:,} characters, not {len(text):,}.")
     known = {character: _glyphs(character, rows) for character in text}
+    if narrow_digits:
+        known |= {digit: [_narrow_digit(digit)] for digit in "0123456789"}
     columns = []
     for character in text:
         glyphs = known[character]
@@ -103,9 +112,13 @@ def draw(text: str, rows: int) -> tuple[Glyph, str]:
     return np.pad(drawn, (((spare + 1) // 2, spare // 2), (0, 0))), missing
 
 
+def paint(drawn: Glyph, color: bytes) -> bytes:
+    return (drawn[..., None] * np.frombuffer(color, np.uint8)).tobytes()
+
+
 def scroll(drawn: Glyph, width: int, color: bytes, speed: float) -> Iterator[Timed]:
     """Yield the frames in which the text comes in at the right and goes out at the left."""
-    band, levels = np.pad(drawn, ((0, 0), (width, width))), np.frombuffer(color, np.uint8)
+    band = np.pad(drawn, ((0, 0), (width, width)))
     step_s = 1 / (20 * speed * max(1, len(drawn) // ROWS))
     for left in range(1, band.shape[1] - width + 1):
-        yield Timed((band[:, left : left + width, None] * levels).tobytes(), step_s)
+        yield Timed(paint(band[:, left : left + width], color), step_s)

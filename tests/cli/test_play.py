@@ -178,3 +178,109 @@ def test_with_screen_colours_a_text_has_the_colour_of_a_fill(start, color):
     (lettered,) = {led for frame in frames(sign) for led in frame if any(led)}
     sign.client.fill(color)
     assert lettered == pytest.approx(sign.shown()[0], abs=1)
+
+
+def files(daemon, *contents):
+    paths = [daemon.folder / f"file{number}" for number in range(len(contents))]
+    for path, data in zip(paths, contents, strict=True):
+        path.write_bytes(data)
+    return paths
+
+
+def still(color):
+    return picture("PNG", [[color] * 2] * 2)
+
+
+@contextmanager
+def running(daemon, *words):
+    with subprocess.Popen(["env", "--default-signal", LEDD, *words], env=daemon.env) as command:
+        try:
+            yield command
+        finally:
+            command.kill()
+
+
+def test_files_of_every_kind_follow_each_other_with_nothing_between_them(sign):
+    sign.client.fill("lime")
+    paths = files(sign, still(RED), fseq([bytes([*BLUE, 0]) * 4]), GIF)
+    refusal(sign.ledd("play", *paths, "--each", "50ms", "--format", "rgbw", "-p", 200), 0)
+    animation = [[RED, BLUE, BLACK, GREEN], [BLUE, BLUE, RED, BLUE]]
+    assert frames(sign) == [[GREEN] * 4, [RED] * 4, [BLUE] * 4, *animation, [GREEN] * 4]
+
+
+def test_a_loop_repeats_the_whole_list(sign):
+    with running(sign, "play", *files(sign, still(RED), still(BLUE)), "--each", "50ms", "--loop"):
+        wait_for(lambda: len(frames(sign)) >= 4, 60)
+    assert frames(sign)[:4] == [[RED] * 4, [BLUE] * 4] * 2
+
+
+@pytest.mark.parametrize("bad", [GIF[:-9], b"hello", fseq([bytes(12)] * 9)[:-1]], ids=["gif", "text", "show"])
+def test_a_bad_file_in_a_list_is_named_before_anything_plays(sign, bad):
+    assert "file1" in refusal(sign.ledd("play", *files(sign, GIF, bad)))
+    assert frames(sign) == []
+
+
+def test_one_still_picture_with_a_time_gives_the_light_back(sign):
+    sign.client.fill("lime")
+    refusal(play(sign, still(RED), "--each", "50ms", "-p", 200), 0)
+    assert frames(sign) == [[GREEN] * 4, [RED] * 4, [GREEN] * 4]
+
+
+@pytest.fixture
+def board(start):
+    config = DESK.replace("count = 4", "count = 168") + "refresh_s = 0\n"
+    return start(config + zone("sign", 0, 168, "matrix = { width = 21, height = 8 }"))
+
+
+STROKE = ([BLACK] * 10 + [RED] + [BLACK] * 10) * 7 + [BLACK] * 21
+
+
+def is_lit(daemon):
+    return any(map(any, daemon.shown()))
+
+
+@pytest.mark.parametrize("priority", ["100", "200"])
+def test_a_still_text_stays_after_its_command(board, priority):
+    refusal(board.ledd("text", "|", "--still", "--color", "red", "-p", priority), 0)
+    assert board.shown() == STROKE
+
+
+@pytest.mark.parametrize("priority", ["100", "200"])
+def test_a_still_text_ends_the_clock_in_its_place(board, priority):
+    with running(board, "text", "--clock", "-p", priority) as clock:
+        wait_for(lambda: is_lit(board), 60)
+        refusal(board.ledd("text", "|", "--still", "--color", "red", "-p", priority), 0)
+        assert clock.wait(60) == 0
+    assert board.shown() == STROKE
+
+
+def test_one_still_text_replaces_another_without_a_gap(board):
+    for text in ("8", "|"):
+        refusal(board.ledd("text", text, "--still", "-p", 200), 0)
+    assert len(frames(board)) == 2
+
+
+def test_a_clock_goes_on_as_the_seconds_pass(board):
+    with running(board, "text", "--clock", "%S"):
+        wait_for(lambda: len(set(map(tuple, frames(board)))) > 1, 60)
+
+
+def test_a_clock_that_is_stopped_shows_no_time(board):
+    with running(board, "text", "--clock") as clock:
+        wait_for(lambda: is_lit(board), 60)
+        clock.terminate()
+        assert clock.wait(60) == 0
+    assert not is_lit(board)
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "fix"),
+    [
+        ("Welcome --still", 1, "leave out --still"),
+        ("--clock %H:%M:%S", 1, "shorter format"),
+        ("Hi --still --loop", 2, "for a text that scrolls"),
+        ("--still", 2, "give a TEXT"),
+    ],
+)
+def test_a_sign_that_cannot_be_shown_is_refused_with_the_fix(board, words, status, fix):
+    assert fix in refusal(board.ledd("text", *words.split()), status)
