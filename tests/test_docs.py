@@ -11,6 +11,7 @@ import pytest
 
 from ledd.config import schema
 from ledd.config.inputs import InputConfig
+from ledd.config.playlists import PlaylistConfig
 from ledd.config.remote import MqttConfig, WebConfig
 from ledd.config.setup import build_setup
 from ledd.config.starter import starter_config
@@ -29,7 +30,10 @@ def test_each_config_example_is_valid(text):
     assert setup_of(text).strips
 
 
-@pytest.mark.parametrize("code", examples("python"), ids=range(len(examples("python"))))
+PROGRAMS = examples("python", [page for page in PAGES if page.name != "recipes.md"])
+
+
+@pytest.mark.parametrize("code", PROGRAMS, ids=range(len(PROGRAMS)))
 def test_each_python_example_lights_the_strip(start, code):
     daemon = start(DESK.replace("4", "60"))
     subprocess.run([sys.executable, "-c", code], env=daemon.env, check=True)
@@ -83,7 +87,13 @@ def test_the_lamp_and_scene_recipes(daemon):
     shell(daemon, "lights.md", "--off-after")
     light = daemon.client.status()["targets"]["desk"]["light"]
     assert {"on": True, "kelvin": 2700, "brightness": 0.5}.items() <= light.items()
-    assert shell(daemon, "lights.md", "scene save") == "evening\n"
+    assert shell(daemon, "lights.md", "scene save") == "evening\nevening\n"
+
+
+def test_the_playlist_example(start):
+    daemon = start(DESK + examples("toml", [REPO / "docs/lights.md"])[0])
+    shell(daemon, "lights.md", "playlist start")
+    assert daemon.client.status()["targets"]["desk"]["light"]["effect"] in ("fire", "aurora", "meteor")
 
 
 @pytest.mark.process
@@ -112,6 +122,7 @@ TABLES = {
     "`[chips.NAME]`": [schema.ChipConfig, schema.ClockedChipConfig],
     "`[supplies.NAME]`": [SupplyConfig],
     "`[palettes.NAME]`": [schema.PaletteConfig],
+    "`[playlists.NAME]`": [PlaylistConfig],
     "`[[inputs]]`": [InputConfig],
     "`[web]`": [WebConfig],
     "`[mqtt]`": [MqttConfig],

@@ -50,6 +50,12 @@ def scene_names(socket: str | None) -> Iterable[str]:
 
 
 @_offer
+def playlist_names(socket: str | None) -> Iterable[str]:
+    status = running_status(socket)
+    return status.get("playlists", ()) if status else ()
+
+
+@_offer
 def effect_names(socket: str | None) -> Iterable[str]:
     if status := running_status(socket):  # on a small Pi, asking is far quicker than importing numpy
         return list(status["effects"])

@@ -139,6 +139,10 @@ def status_lines(report: Status) -> Iterator[str]:
         yield f"page at {web['url']}"
     if mqtt := report["mqtt"]:
         yield f"mqtt {mqtt['broker']}: {mqtt['problem'] or 'connected'}"
+    if playlist := report.get("playlist"):
+        yield f"playlist {playlist} is running"
+    if scene := report.get("scene"):
+        yield f"scene {scene} is showing"
     if report["reload_error"]:
         yield f"The last reload was refused, so the old config goes on:\n{report['reload_error']}"
     if state_error := report.get("state_error"):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ledd.cli.completion import color_names, effect_names, scene_names
+from ledd.cli.completion import color_names, effect_names
 from ledd.cli.options import (
     Duration,
     all_option,
@@ -14,9 +14,9 @@ from ledd.cli.options import (
     socket_option,
     targets_option,
 )
-from ledd.cli.targets import for_each, naming_mix_ups, say_if_limited, say_why_unseen
+from ledd.cli.targets import for_each, named_targets, naming_mix_ups, say_if_limited, say_why_unseen
 from ledd.client import Client
-from ledd.client.client import read_status
+from ledd.client.client import read_status, toggle_together
 from ledd.protocol.messages import DEFAULT_PRIORITY
 
 if TYPE_CHECKING:
@@ -106,6 +106,17 @@ def off(targets: tuple[str, ...], everything: bool, force: bool, socket: str | N
         for_each(client, targets, everything or not targets, turn_off)
 
 
+@click.command()
+@targets_option
+@all_option
+@fade_option
+@socket_option
+def toggle(targets: tuple[str, ...], everything: bool, fade: float | None, socket: str | None) -> None:
+    """Turn off if anything is lit, and otherwise back on. Without a target, every strip."""
+    with Client(socket) as client:
+        toggle_together(client, named_targets(client, targets, everything or not targets), fade)
+
+
 @click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("value", required=False)
 @targets_option
@@ -142,32 +153,3 @@ def brightness(
         for name, zone in read_status(client)["targets"].items():
             if name not in dimmed and zone["brightness"] < 1 and set(zone["strips"]) & set(dimmed):
                 click.echo(f"The zone {name} stays dimmed to {zone['brightness']:.0%} of that.", err=True)
-
-
-@click.group()
-def scene() -> None:
-    """Save the state of all lights by name, and bring it back."""
-
-
-def _scene_command(action: str, summary: str) -> click.Command:
-    @click.argument("name", nargs=-1, required=True, shell_complete=scene_names)
-    @socket_option
-    def command(name: tuple[str, ...], socket: str | None, fade: float | None = None) -> None:
-        with Client(socket) as client:
-            client.scene(action, " ".join(name), fade=fade)
-
-    return scene.command(action, help=summary)(command)
-
-
-_scene_command("save", "Save what all lights show now. A scene of the same name is replaced.")
-fade_option(_scene_command("apply", "Set all lights as they were saved."))
-_scene_command("delete", "Forget a scene.")
-
-
-@scene.command("list")
-@socket_option
-def _list_scenes(socket: str | None) -> None:
-    """Print the scenes' names."""
-    with Client(socket) as client:
-        for name in client.scene("list"):
-            click.echo(name)

@@ -15,6 +15,7 @@ MODULES = (
     "service",
     "clients",
     "lights",
+    "scenes",
     "reports",
     "first_steps",
     "effects",

@@ -35,6 +35,15 @@ def has_screen_colors(client: Client, target: str) -> bool:
     )
 
 
+def named_targets(client: Client, targets: Sequence[str], every_strip: bool) -> list[str]:
+    """Return every strip, or the targets named, or the default."""
+    if every_strip and targets:
+        raise click.UsageError("give --all or --target, not both.")
+    status = read_status(client)
+    wanted: Sequence[str | None] = list(status["strips"]) if every_strip else targets or [None]
+    return list(dict.fromkeys(_pick(name, status) for name in wanted))
+
+
 def for_each(
     client: Client, targets: Sequence[str], every_strip: bool, act: Callable[[str], None]
 ) -> list[str]:
@@ -42,11 +51,7 @@ def for_each(
 
     A wrong name stops it before anything is done. One strip's fault does not stop the others.
     """
-    if every_strip and targets:
-        raise click.UsageError("give --all or --target, not both.")
-    status, errors = read_status(client), []
-    wanted: Sequence[str | None] = list(status["strips"]) if every_strip else targets or [None]
-    names = list(dict.fromkeys(_pick(name, status) for name in wanted))
+    names, errors = named_targets(client, targets, every_strip), []
     for name in names:
         try:
             act(name)
@@ -82,6 +87,8 @@ def _other_meaning(word: str, status: "Status") -> str | None:
         return f"an effect. Run: ledd effect {typed}"
     if matches(word, status["scenes"]):
         return f"a scene. Run: ledd scene apply {typed}"
+    if matches(word, status.get("playlists", ())):
+        return f"a playlist. Run: ledd playlist start {typed}"
     if matches(word, status["targets"]):
         return f"a light. Name it with: --target {typed}"
     if matches(word, status["palettes"]):
@@ -113,7 +120,8 @@ def say_why_unseen(client: Client, target: str | None, priority: int, turning_of
     for strip in () if turning_off else about.get("strips", ()):
         if advice := status["strips"][strip].get("advice"):
             click.echo(f"{strip}: {advice}", err=True)
-    if not turning_off and about["light"].get("brightness", about["brightness"]) == 0:
+    is_dark = about["light"].get("brightness", about["brightness"]) == 0 and not about["light"]["on"]
+    if is_dark and not turning_off:
         dimmed = next(
             (strip for strip in about.get("strips", ()) if not status["targets"][strip]["brightness"]), name
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, nullcontext, suppress
 from itertools import chain
 from operator import index
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypedDict, Unpack, cast
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, TypedDict, Unpack, cast
 
 from ledd.base.errors import LeddError, quote
 from ledd.client.connection import Connection, check
@@ -114,7 +114,7 @@ class Client:
         self,
         target: str | None = None,
         *,
-        on: bool | None = None,
+        on: bool | Literal["toggle"] | None = None,
         color: str | Sequence[int] | None = None,
         effect: str | None = None,
         speed: float | None = None,
@@ -133,8 +133,12 @@ class Client:
         )
 
     def scene(self, action: str, name: str | None = None, *, fade: float | str | None = None) -> list[str]:
-        """Save, apply or delete a scene, or list them. Return the scenes' names, except after "apply"."""
+        """Take "save", "delete" or "list" and return the scenes' names, or take "apply" or "next"."""
         return list(self._request("scene", {"action": action, "name": name, "fade": fade}).get("scenes", []))
+
+    def playlist(self, action: str, name: str | None = None) -> list[str]:
+        """Take "start", "stop" or "next". After "start", return a note on each step that is passed over."""
+        return list(self._request("playlist", {"action": action, "name": name}).get("notes", []))
 
     def status(self) -> dict[str, Any]:
         return self._request("status", {})
@@ -172,6 +176,11 @@ class Client:
 def read_status(client: Client) -> "Status":
     """Return the status for ledd's own code, which has mypy check the keys that it reads."""
     return cast("Status", client.status())
+
+
+def toggle_together(client: Client, targets: Sequence[str], fade: float | None) -> None:
+    """Toggle several lights as one, for ledd's own command."""
+    client._request("light", {"targets": list(targets), "on": "toggle", "fade": fade})
 
 
 def announce_playing(client: Client, target: str, priority: int) -> None:

@@ -307,6 +307,7 @@ class TopConfig(Model):
     zones: dict[str, Any] = Field(default_factory=dict)
     palettes: dict[str, Any] = Field(default_factory=dict)
     supplies: dict[str, Any] = Field(default_factory=dict)
+    playlists: dict[str, Any] = Field(default_factory=dict)
     inputs: list[Any] = Field(default_factory=list)
     web: dict[str, Any] | None = None
     mqtt: dict[str, Any] | None = None

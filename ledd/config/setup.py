@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from ledd.config.fit import limit_mistakes, plan_strip, strip_mistakes
 from ledd.config.host_facts import HostFacts
 from ledd.config.inputs import InputConfig, InputSetup
 from ledd.config.ledmap import Ledmap, read_ledmap
+from ledd.config.playlists import PlaylistConfig
 from ledd.config.remote import MqttConfig, WebConfig
 from ledd.config.schema import (
     SIM,
@@ -44,9 +45,11 @@ MAX_INPUTS = 64
 MAX_CHIPS = 128
 MAX_SUPPLIES = 32
 MAX_PALETTES = 128
+MAX_PLAYLISTS = 64
 _HOMES = {
     key: home
     for model, home in (
+        (PlaylistConfig, "under [playlists.NAME]"),
         (InputConfig, "under [[inputs]]"),
         (SupplyConfig, "under [supplies.NAME]"),
         (ZoneConfig, "under [zones.NAME]"),
@@ -73,6 +76,8 @@ class Setup:
     supplies: Mapping[str, SupplySetup]
     palettes: Palettes
     default_target: str | None = None
+    playlists: Mapping[str, PlaylistConfig] = field(default_factory=dict)
+    """One of effects has its `target` filled in."""
 
     @cached_property
     def largest_payload(self) -> int:
@@ -127,6 +132,7 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     palettes = check.palettes(top, strips, zones)
     default_target = check.default_target(top)
     inputs = check.inputs(top, default_target)
+    playlists = check.playlists(top, palettes, default_target)
     web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
     if check.problems:
         raise ConfigError(file, check.problems)
@@ -143,6 +149,7 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
         supplies,
         palettes,
         default_target,
+        playlists,
     )
 
 
@@ -313,6 +320,26 @@ class _Checker:
                 )
             inputs.append(setup)
         return inputs
+
+    def playlists(
+        self, top: TopConfig, palettes: Palettes, default_target: str | None
+    ) -> dict[str, PlaylistConfig]:
+        playlists = {}
+        for name, key, table in self._named("playlists", top.playlists, MAX_PLAYLISTS):
+            known = len(self.problems)
+            config = self._parse(PlaylistConfig, table, key)
+            if not config or len(self.problems) > known:  # with keys left out, the rest would mislead
+                continue
+            self.problems += (f"{key}.{mistake}" for mistake in config.mistakes())
+            for at, pattern in enumerate(config.effects):
+                with self._at(f"{key}.effects[{at}]"):
+                    check_palette(pattern.palette, palettes)
+            if config.effects:
+                with self._at(f"{key}.target"):
+                    target = pick_target(config.target, top.strips, [*top.strips, *top.zones], default_target)
+                    config = config.model_copy(update={"target": target})
+            playlists[name] = config
+        return playlists
 
     def remote(self, model: type[R], table: dict[str, Any] | None, key: str) -> R | None:
         config = None if table is None else self._parse(model, table, key)

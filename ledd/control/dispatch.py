@@ -11,13 +11,15 @@ from ledd.base.pixels import rows
 from ledd.control import requests
 from ledd.control.light_rules import Dim
 from ledd.control.lights import Lights
+from ledd.control.playlists import Playlists
 from ledd.control.renderer import Renderer
 from ledd.control.scenes import Scenes
+from ledd.control.toggle import Toggle
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import check_palette
 from ledd.output.strip import Done
 from ledd.picture.layout import Target
-from ledd.protocol.messages import FORMATS, VERSION
+from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, VERSION
 from ledd.protocol.status import DaemonFacts, Status
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
@@ -69,6 +71,8 @@ class Control:
         self.renderer = renderer
         self.lights = Lights(renderer)
         self.scenes = Scenes(renderer, self.lights)
+        self.playlists = Playlists(renderer, self.lights, self.scenes)
+        self._toggle = Toggle(renderer, self.lights)
         self._host = host
         self._parser = requests.RequestParser()
 
@@ -84,10 +88,12 @@ class Control:
                 pixels, options = rows(payload, FORMATS[request.format]), request.options(caller.source)
                 lights.playbacks.check(caller)
                 renderer.after_shown(renderer.set_pixels(target.name, pixels, request.offset, options), done)
+                self._took_place(target.name, request.priority)
             case requests.Fill() | requests.Effect():
                 self._check_palette(request.pattern.palette)
                 name = renderer.target(request.target).name
                 renderer.after_shown(lights.draw(name, request.pattern, request.options(caller.source)), done)
+                self._took_place(name, request.priority)
             case requests.Release():
                 name = renderer.target(request.target).name
                 renderer.after_shown(
@@ -96,6 +102,12 @@ class Control:
             case requests.Brightness():
                 dim = Dim(renderer.target(request.target).name, request.value)
                 renderer.after_shown(lights.apply(dim, caller.source, request.fade), done)
+            case requests.Light(on=requests.TOGGLE):
+                self._check_palette(request.palette)
+                wanted: list[str | None] = [*request.targets] if request.targets else [request.target]
+                names = list(dict.fromkeys(renderer.target(each).name for each in wanted))
+                self._toggle.carry_out(names, request, caller.source)
+                renderer.after_shown(renderer.layout.strips_of(names), done)
             case requests.Light():
                 self._check_palette(request.palette)
                 target = renderer.target(request.target)
@@ -108,6 +120,8 @@ class Control:
                 answer({})
             case requests.Scene():
                 self._scene(request, caller.source, answer, done)
+            case requests.Playlist():
+                self._playlist(request, answer)
             case requests.WatchStatus():
                 caller.watch_status()
                 answer({})
@@ -149,6 +163,23 @@ class Control:
                 caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
                 renderer.try_white(strip.name, request.screen_white, done)
 
+    def _took_place(self, name: str, priority: int) -> None:
+        if priority == DEFAULT_PRIORITY:
+            self.playlists.interrupt(name)
+
+    def _playlist(self, request: requests.Playlist, answer: Reply) -> None:
+        if request.action == "stop":
+            self.playlists.stop(request.name)
+            answer({})
+            return
+        if request.action == "start":
+            result = {"notes": self.playlists.start(request.name)}
+        else:
+            result = {}
+            self.playlists.next(request.name)
+        strips = self.renderer.layout.strips_of(self.playlists.lights())
+        self.renderer.after_shown(strips, lambda error: answer(error or result))
+
     def _check_palette(self, name: str | None) -> None:
         try:
             check_palette(name, self.renderer.setup.palettes)
@@ -161,6 +192,9 @@ class Control:
 
         if request.action == "list":
             list_scenes(None)
+        elif request.action == "next":
+            self.scenes.apply_next(request.fade, source)
+            self.renderer.after_shown(self.renderer.outputs, done)
         elif request.name is None:
             raise LeddError("bad_request", f"name: missing. Give the name of the scene to {request.action}.")
         elif request.action == "apply":
@@ -180,6 +214,9 @@ class Control:
             "effects": list(EFFECTS),
             "palettes": list(self.renderer.setup.palettes),
             "scenes": list(self.scenes.saved),
+            "scene": self.scenes.showing(),
+            "playlists": list(self.renderer.setup.playlists),
+            "playlist": self.playlists.running,
             "supplies": {
                 name: {**self.renderer.supplies.report(name), "relay": self.renderer.power.relay_state(name)}
                 for name in self.renderer.setup.supplies

@@ -90,8 +90,9 @@ class ForceOff:
         ]
         return self._change(keys, lambda hidden_on: hidden_on | {name})
 
-    def unhide(self, names: Collection[str]) -> Hidden:
-        return self._change(self._rows, lambda hidden_on: hidden_on.difference(names))
+    def unhide(self, names: Collection[str], only: Collection[LayerKey] | None = None) -> Hidden:
+        keys = [key for key in self._rows if only is None or key in only]
+        return self._change(keys, lambda hidden_on: hidden_on.difference(names))
 
     def streams(self, layout: Layout, now: float) -> dict[str, str]:
         """Return, for each light that a running stream can light, the source of the top one."""

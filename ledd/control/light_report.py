@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,10 @@ from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.protocol.status import LightStatus
 
 
+def _covers_light(layer: Layer | None) -> bool:
+    return bool(layer and (layer.options.priority > DEFAULT_PRIORITY or layer.passes))
+
+
 @dataclass(frozen=True)
 class LightReport:
     """A view of the lights at one moment."""
@@ -25,6 +29,7 @@ class LightReport:
     picture: Picture
     playing: Collection[LayerKey]
     timers: Mapping[str, Timer]
+    _on: dict[str, bool] = field(default_factory=dict)
 
     def _top_layer(self, name: str, up_to_priority: int = 255) -> Layer | None:
         """Return the top layer that shows on the light, and is its own or that of a light around it."""
@@ -59,20 +64,35 @@ class LightReport:
         blanked = (each for each in self.picture.layers_on(name, DEFAULT_PRIORITY) if not each.pattern)
         return Cover.NONE if all(self._gives_light(each, name, 1) for each in blanked) else Cover.PASSING
 
+    def _is_on(self, name: str) -> bool:
+        if name not in self._on:
+            top, level = self._top_layer(name), self.house.level(name)
+            gives_light = self._gives_light(top, name, level) if top else level > 0
+            self._on[name] = gives_light and (_covers_light(top) or self.house.is_on(name))
+        return self._on[name]
+
+    def is_lit(self, name: str) -> bool:
+        """Return whether the light is on, or a zone is that has some of its LEDs."""
+        if self._is_on(name):
+            return True
+        layout = self.house.layout
+        shown = {layer.target.name for layer in self.picture.layers_on(name)}
+        return any(map(self._is_on, (*layout.inside(name), *shown.difference(layout.holding(name)))))
+
     def status(self, name: str) -> LightStatus:
         house, top = self.house, self._top_layer(name)
         memory, look, level = house.memory(name), house.last_look(name)[1], house.level(name)
         pattern = look.pattern
         above = bool(top and top.options.priority > DEFAULT_PRIORITY)
-        covered = bool(top and (above or not top.pattern or top.options.timeout_s))
-        on = self._gives_light(top, name, level) if top else level > 0
+        covered, on = _covers_light(top), self._is_on(name)
         notification = bool(top and above and top.options.timeout_s)  # which is no setting
         if top and top.pattern and covered and on and not notification:
             memory, pattern = memory.remembering(top.pattern), top.pattern
         own_color = None if pattern.palette else pattern.color
         effect_color = (own_color or EFFECTS[pattern.effect].color) if pattern.effect else None
         return {
-            "on": on and (covered or house.is_on(name)),
+            "on": on,
+            "lit": self.is_lit(name),
             "color": list(memory.color or WHITE),
             "kelvin": pattern.kelvin,
             "effect": pattern.effect,
@@ -88,6 +108,16 @@ class LightReport:
             "off_after": self.timers[name].left_s if name in self.timers else None,
         }
 
+    def shows_states(self) -> bool:
+        """Return whether the lights show as they are set, but for any notifications."""
+        for strip in self.house.setup.strips:
+            for layer in self.picture.layers_on(strip):
+                above = layer.options.priority > DEFAULT_PRIORITY
+                is_notification = above and layer.pattern and layer.options.timeout_s
+                if _covers_light(layer) and not (is_notification or layer.leaving):
+                    return False
+        return True
+
     def scene(self) -> dict[str, LightState]:
         """Return the states that give this picture, without its notifications and streams above."""
         house = self.house
@@ -97,6 +127,7 @@ class LightReport:
                 on=False if name in house.setup.strips else None,
                 drawn=0,
                 dimmer=house.dimmer(name),
+                toggled=None,
             )
             for name in house.layout.targets
         }

@@ -1,12 +1,12 @@
 """The rules of docs/lights.md: `apply` takes the lights and a request, and returns the new states. No I/O."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ledd.config.setup import Setup
-from ledd.control.light_state import BLACK, UNSET, WHITE, WHITE_LED, LightState, Look, States
+from ledd.control.light_state import BLACK, UNSET, WHITE, WHITE_LED, LightState, Look, States, Toggled
 from ledd.control.requests import NO_EFFECT, Light
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import NO_PALETTE
@@ -67,7 +67,20 @@ class Recall(NamedTuple):
     states: States
 
 
-Request = Change | Fill | Release | Dim | Recall
+class ToggleOff(NamedTuple):
+    """A toggle that finds some of its lights lit."""
+
+    lit: Collection[str]
+    dark: Collection[str]
+
+
+class ToggleBack(NamedTuple):
+    """A toggle of lights that a toggle has turned off."""
+
+    names: Collection[str]
+
+
+Request = Change | Fill | Release | Dim | Recall | ToggleOff | ToggleBack
 
 
 class Place(NamedTuple):
@@ -93,7 +106,7 @@ class House:
     def __getitem__(self, name: str) -> LightState:
         return self.states.get(name, UNSET)
 
-    def _places(self, names: Iterable[str]) -> Iterable[Place]:
+    def places(self, names: Iterable[str]) -> Iterable[Place]:
         for name in names:
             if (state := self[name]).on is not None:
                 yield Place(DEFAULT_PRIORITY, state.drawn, name, state.look if state.on else None)
@@ -102,12 +115,12 @@ class House:
 
     def top(self, name: str) -> Place | None:
         """Return the top place of the light and those around it."""
-        return max(self._places([name, *self.layout.holding(name)]), default=None)
+        return max(self.places([name, *self.layout.holding(name)]), default=None)
 
     def over(self, name: str) -> list[Place]:
         """Return the places that cover a part of the light's top one, from the bottom."""
         top = self.top(name)
-        return sorted(each for each in self._places(self.layout.overlapping(name)) if not top or each > top)
+        return sorted(each for each in self.places(self.layout.overlapping(name)) if not top or each > top)
 
     def is_on(self, name: str) -> bool:
         """A lit zone does not turn its strip on. But a strip whose every LED is in a dark zone is off."""
@@ -180,6 +193,10 @@ def apply(house: House, request: Request) -> House:
             _dim(after, name, Dimmer(share), share=True)
         case Recall(states):
             _recall(after, states)
+        case ToggleOff(lit, dark):
+            _toggle_off(after, lit, dark)
+        case ToggleBack(names):
+            _toggle_back(after, names)
     return after
 
 
@@ -188,7 +205,9 @@ def sets_anew(request: Request) -> bool:
     if isinstance(request, Change):
         asked = request.request
         return asked.on is False or bool(asked.color or asked.effect or asked.palette)
-    return isinstance(request, Recall) or (isinstance(request, Fill) and request.priority == DEFAULT_PRIORITY)
+    if isinstance(request, Fill):
+        return request.priority == DEFAULT_PRIORITY
+    return isinstance(request, Recall | ToggleOff)
 
 
 def ends_timer(before: House, after: House, request: Request, name: str) -> bool:
@@ -197,7 +216,7 @@ def ends_timer(before: House, after: House, request: Request, name: str) -> bool
         return False
     if (before.is_on(name) and not after.is_on(name)) or (before.level(name) and not after.level(name)):
         return True
-    if isinstance(request, Recall):
+    if isinstance(request, Recall | ToggleOff):
         set_now = [each for each in after.layout.holding(name) if after[each].drawn != before[each].drawn]
         set_itself = after[name].drawn != before[name].drawn
     elif isinstance(request, Change | Fill) and sets_anew(request):
@@ -242,6 +261,9 @@ def _set(house: House, name: str, **fields: Any) -> None:
 def _place(house: House, name: str, on: bool | None) -> None:
     """Draw the light's layer above all the others, or with None release it."""
     _set(house, name, on=on, drawn=1 + max([0, *(state.drawn for state in house.states.values())]))
+    for each in (name, *house.layout.overlapping(name)):
+        if house[each].toggled:
+            _set(house, each, toggled=None)
 
 
 def _remember(house: House, name: str) -> None:
@@ -405,6 +427,39 @@ def _undim(house: House, name: str) -> None:
         _dim(house, name, Dimmer(level))
     else:
         _dim(house, name, UNDIMMED if house.outer_level(name) else Dimmer(level, absolute=True))
+
+
+def _above(house: House, name: str) -> tuple[str, ...]:
+    """Return the lights whose layers lie above this one's, or all of its zones if it has no layer."""
+    if house[name].on is None:
+        return tuple(house.layout.inside(name))
+    return tuple(other for other in house.layout.overlapping(name) if house[other].drawn > house[name].drawn)
+
+
+def _toggle_off(house: House, lit: Collection[str], dark: Collection[str]) -> None:
+    before = {name: Toggled(house[name].on, _above(house, name)) for name in lit}
+    for name in sorted(lit, key=lambda name: house[name].drawn):
+        _give(house, name, Look(BLACK))
+    for name in (*lit, *dark):
+        _set(house, name, toggled=before.get(name))
+
+
+def _toggle_back(house: House, names: Collection[str]) -> None:
+    before = {name: toggled for name in names if (toggled := house[name].toggled)}
+    for name in sorted(before, key=lambda name: house[name].drawn):
+        _place(house, name, before[name].on)
+        _raise_above(house, name, before[name].above)
+
+
+def _raise_above(house: House, name: str, others: Collection[str]) -> None:
+    """Draw these lights again above one, and with them whatever lies above them."""
+    raised: list[str] = []
+    for each in sorted(house.layout.targets, key=lambda each: house[each].drawn):
+        covers_one = any(house.layout.overlap(each, lower) for lower in raised)
+        if each != name and house[each].on is not None and (each in others or covers_one):
+            raised.append(each)
+    for each in raised:
+        _place(house, each, house[each].on)
 
 
 def _recall(house: House, scene: States) -> None:

@@ -45,6 +45,15 @@ DARK = Look(BLACK)
 
 
 @dataclass(frozen=True)
+class Toggled:
+    """What a toggle needs to put a light back as it was."""
+
+    on: StrictBool | None = None
+    above: tuple[str, ...] = ()
+    """The lights to draw above it."""
+
+
+@dataclass(frozen=True)
 class LightState:
     """All that one light is set to."""
 
@@ -64,6 +73,8 @@ class LightState:
     """None for the config's brightness."""
     share: StrictBool = False
     """Whether a zone's brightness was asked for as a share of its strip's. For a strip it means nothing."""
+    toggled: Toggled | None = None
+    """Set while a toggle that turned it off is the last thing that was done to its LEDs."""
 
     @property
     def shown(self) -> Look:

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -38,10 +38,13 @@ class Lights:
         self.playbacks = Playbacks(renderer)
         self.revision = 0
         """Rises whenever the states, the lasting layers or the timers may have changed."""
+        self.on_set: Callable[[Collection[str], Collection[str]], None] = lambda drawn, dimmed: None
+        """Hears of each change but a playlist's step, with the lights that were drawn and those dimmed."""
         self._renderer = renderer
         self._picture = renderer.picture
         self._setup = renderer.setup
         self._together = Together()
+        self._sunsets = SleepTimers(self._sun_has_set)
         self._endings = 0
         renderer.on_change.add(self._picture_changed)
 
@@ -78,6 +81,7 @@ class Lights:
         if lasts:
             self.lasting[key] = look
         if lasts or replaced:
+            self.on_set((), ())
             self._changed()
         return set(strips)
 
@@ -93,9 +97,17 @@ class Lights:
         self._together.clear()
         return strips
 
-    def change(self, name: str, request: Light, source: str) -> None:
-        """Carry out a `light` request."""
+    def step(self, request: rules.Request, source: str, fade_s: float | None) -> None:
+        """Carry out a playlist's step. Nobody has asked for it, so it ends no timer and no playback."""
+        self._carry_out(request, source, fade_s, is_step=True)
+        self._together.clear()
+
+    def change(self, name: str, request: Light, source: str, alone: bool = False) -> None:
+        """Carry out a `light` request. One that is `alone` does not count as one with any other."""
         command = Command(name, request, source, self.states)
+        if alone:
+            self._change(command)
+            return
         commands = self._together.add(command, self._renderer.layout, time.monotonic())
         self._change(*commands[0])
         for command, first in commands[1:]:
@@ -132,7 +144,12 @@ class Lights:
             log.error("%s: the sleep timer cannot turn it off: %s", name, error)
 
     def _carry_out(
-        self, request: rules.Request, source: str, fade_s: float | None, dim_s: float | None = None
+        self,
+        request: rules.Request,
+        source: str,
+        fade_s: float | None,
+        dim_s: float | None = None,
+        is_step: bool = False,
     ) -> set[str]:
         before = self.house()
         after, layout = rules.apply(before, request), before.layout
@@ -141,12 +158,12 @@ class Lights:
         self._picture.check_room((name, DEFAULT_PRIORITY) for name in drawn if drawn[name].on is not None)
 
         strips: set[str] = set()
-        if rules.sets_anew(request):
+        if rules.sets_anew(request) and not is_step:
             leds = layout.leds_of(drawn)
             strips = self.playbacks.end(
                 lambda name, priority: priority >= DEFAULT_PRIORITY and bool(layout.leds[name] & leds), fade_s
             )
-        for name in self.timers:
+        for name in () if is_step else self.timers:
             if rules.ends_timer(before, after, request, name):
                 self.timers.cancel(name)
         # A dimmer that is set to the value that it is fading to gets the new fade all the same.
@@ -160,6 +177,8 @@ class Lights:
             restart = state.shown.pattern.ends and not (tuned and before.is_on(name))
             strips.update(self._draw_light(name, state, source, fade_s, restart))
         self.states = after.states
+        if not is_step:
+            self.on_set(drawn, dimmed)
         self._changed()
         return strips
 
@@ -197,8 +216,24 @@ class Lights:
         self.lasting = {key: look for key, look in self.lasting.items() if key in there}
         for zone in covered:
             self._renderer.release(zone, DEFAULT_PRIORITY)
+        self._time_sunsets()
         self.revision += 1
         self._renderer.announce_change()
+
+    def _time_sunsets(self) -> None:
+        for name in self._sunsets:
+            self._sunsets.cancel(name)
+        for name, state in self.states.items():
+            layer = self._picture.layers.get((name, DEFAULT_PRIORITY))
+            if state.shown.pattern.ends_dark and layer and layer.pattern == state.shown.pattern:
+                left_s = max(0, layer.pattern_ends_at - time.monotonic())
+                self._sunsets.start(name, Timer(left_s), layer.options.source)
+
+    def _sun_has_set(self, name: str, fade_s: float | None, source: str) -> None:
+        """Turn the light off, so that the status is true and a restart does not bring back daylight."""
+        top, layer = self.house().top(name), self._picture.layers.get((name, DEFAULT_PRIORITY))
+        if top and top.name == name and layer and not layer.passes:
+            self.step(rules.Change(name, Light(op="light", on=False)), source, fade_s)
 
     def configure(self) -> None:
         """Follow a reload. A brightness that was set outlasts it, unless the config's own has changed."""

@@ -153,8 +153,13 @@ class Renderer:
         """Return the source of the stream that is running on each light that has one."""
         return self._forced.streams(self.layout, time.monotonic())
 
-    def force_off(self, name: str, fade_s: float) -> None:
-        self._hide(self._forced.hide(name, self.layout, self._now()), fade_s)
+    def force_off(self, name: str, fade_s: float) -> list[LayerKey]:
+        """Hide what is drawing over a light, and return the layers that were not hidden there yet."""
+        self._hide(hidden := self._forced.hide(name, self.layout, self._now()), fade_s)
+        return list(hidden)
+
+    def undo_force_off(self, name: str, layers: Collection[LayerKey], fade_s: float) -> None:
+        self._hide(self._forced.unhide({name}, layers), fade_s)
 
     def unhide(self, name: str, fade_s: float) -> None:
         self._hide(self._forced.unhide({name, *self.layout.inside(name)}), fade_s)

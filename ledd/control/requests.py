@@ -1,8 +1,8 @@
 """The fields of each request."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, PlainValidator, StrictBool, ValidationError
+from pydantic import AfterValidator, Field, PlainValidator, StrictBool, ValidationError, model_validator
 
 from ledd.base.errors import LeddError, quote, suggest
 from ledd.config.schema import ScreenWhite
@@ -18,6 +18,8 @@ MAX_ID_CHARS = 128
 MAX_KEY_CHARS = 400
 MAX_REMEMBERED = 64
 NO_EFFECT = "off"
+TOGGLE = "toggle"
+MAX_TARGETS = 256
 
 
 def usable_id(value: Any) -> bool:
@@ -34,6 +36,20 @@ def _label(text: str) -> str:
     if plain(text) != text:
         raise ValueError("must be 1 to 64 printable characters")
     return text
+
+
+def _on(value: Any) -> Any:
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, str) and value.strip().lower() == TOGGLE:
+        return TOGGLE
+    raise ValueError(f'must be true, false or "toggle", not {quote(value)}')
+
+
+def _targets(names: list[str]) -> list[str]:
+    if not 1 <= len(names) <= MAX_TARGETS:
+        raise ValueError(f"must name from 1 to {MAX_TARGETS} lights")
+    return names
 
 
 Seconds = Annotated[float, seconds(0, MAX_SECONDS)]
@@ -113,7 +129,7 @@ class Brightness(FadingRequest):
 
 
 class Light(FadingRequest):
-    on: StrictBool | None = None
+    on: Annotated[bool | Literal["toggle"], PlainValidator(_on)] | None = None
     color: AnyColor | None = None
     effect: Annotated[str, choice("effect", (*EFFECTS, NO_EFFECT))] | None = None
     brightness: Share | None = None
@@ -122,10 +138,17 @@ class Light(FadingRequest):
     off_after: Seconds | None = None
     palette: PaletteName | None = None
     intensity: Share | None = None
+    targets: Annotated[list[str], AfterValidator(_targets)] | None = None
+
+    @model_validator(mode="after")
+    def _targets_toggle(self) -> "Light":
+        if self.targets and (self.on != TOGGLE or self.target is not None):
+            raise ValueError('targets: it goes with on: "toggle", and in place of `target`')
+        return self
 
     @property
     def turns_on(self) -> bool:
-        return self.on if self.on is not None else bool(self.color or self.effect)
+        return bool(self.color or self.effect) if self.on is None else self.on is True
 
 
 class Play(TargetedRequest):
@@ -133,11 +156,18 @@ class Play(TargetedRequest):
 
 
 class Scene(Request):
-    action: Annotated[str, choice("action", ("save", "apply", "delete", "list"))] = Field(
-        description="save, apply, delete or list"
+    action: Annotated[str, choice("action", ("save", "apply", "next", "delete", "list"))] = Field(
+        description="save, apply, next, delete or list"
     )
     name: Label | None = None
     fade: Seconds | None = None
+
+
+class Playlist(Request):
+    action: Annotated[str, choice("action", ("start", "stop", "next"))] = Field(
+        description="start, stop or next"
+    )
+    name: Label | None = None
 
 
 class Status(Request):
@@ -177,6 +207,7 @@ OPS: dict[str, type[Request]] = {
     "brightness": Brightness,
     "light": Light,
     "scene": Scene,
+    "playlist": Playlist,
     "play": Play,
     "status": Status,
     "watch_status": WatchStatus,

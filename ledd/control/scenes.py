@@ -1,15 +1,18 @@
 """Scenes: the state of all lights, saved by name."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from ledd.base.errors import LeddError, quote, suggest
 from ledd.base.names import matches, tidy
+from ledd.control.appearance import Appearance
 from ledd.control.light_rules import Recall
 from ledd.control.light_state import States
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
 from ledd.output.strip import Done
+from ledd.picture.layout import Layout
 
 MAX_SCENES = 64
 MAX_WAITING = 256
@@ -33,12 +36,17 @@ class Scenes:
         """Asks for a later call of `confirm` or `refuse_waiting`, or raises LeddError."""
         self._renderer = renderer
         self._lights = lights
+        self._last: str | None = None
+        """The last that was saved or applied."""
+        self._appearances: dict[str, tuple[States, Layout, Appearance]] = {}
 
     def save(self, name: str, done: Done) -> None:
         scenes = self.wanted()
         if not (found := matches(name, scenes)) and len(scenes) >= MAX_SCENES:
             raise LeddError("too_many_scenes", f"there are {MAX_SCENES} scenes already. Delete one.")
-        self._submit(Change(_only(found) if found else tidy(name), self._lights.report().scene(), done))
+        name = _only(found) if found else tidy(name)
+        self._submit(Change(name, self._lights.report().scene(), done))
+        self._last = name
 
     def delete(self, name: str, done: Done) -> None:
         self._submit(Change(_only(self._find(name)), None, done))
@@ -69,8 +77,52 @@ class Scenes:
             change.done(error)
 
     def apply(self, name: str, fade_s: float | None, source: str) -> None:
-        """Set the lights that the scene knows. Any that the config no longer has are passed over."""
-        scene = self.wanted()[self._find(name)[0]]
+        self._lights.apply(self.recall(name), source, fade_s)
+
+    def apply_next(self, fade_s: float | None, source: str) -> None:
+        """Apply the scene after the one that shows, or else after the last that did."""
+        names = list(filter(self.is_usable, self.wanted()))
+        if not names:
+            raise LeddError(
+                "unknown_scene", "there is no scene to apply. Save one with `ledd scene save NAME`."
+            )
+        present = self._matching() or self._last
+        following = names.index(present) + 1 if present in names else 0
+        self.apply(names[following % len(names)], fade_s, source)
+
+    def showing(self) -> str | None:
+        """Return the scene that the lights show unchanged."""
+        return self._matching() if self.saved and self._lights.report().shows_states() else None
+
+    def _matching(self) -> str | None:
+        house = self._lights.house()
+        known, self._appearances = self._appearances, {}
+        for name, scene in self.saved.items():
+            if name in known and known[name][0] is scene and known[name][1] is house.layout:
+                self._appearances[name] = known[name]
+            else:
+                appearance = Appearance.of(replace(house, beneath={}, states=dict(scene)))
+                self._appearances[name] = scene, house.layout, appearance
+        now = Appearance.of(house)
+        found = [name for name, (_, _, each) in self._appearances.items() if each.is_part_of(now)]
+        return self._last if self._last in found else next(iter(found), None)
+
+    def is_usable(self, name: str) -> bool:
+        try:
+            self.check(name)
+        except LeddError:
+            return False
+        return True
+
+    def recall(self, name: str) -> Recall:
+        """Return the request that sets the scene's lights. Any that the config lacks are passed over."""
+        self._last = self.check(name)
+        return Recall(self.wanted()[self._last])
+
+    def check(self, name: str) -> str:
+        """Return the exact name of a scene that can be applied, or raise LeddError."""
+        exact = self._find(name)[0]
+        scene = self.wanted()[exact]
         lights = [light for light, state in scene.items() if state.on is not None]
         if self._renderer.layout.targets.keys().isdisjoint(lights):
             raise LeddError(
@@ -79,7 +131,7 @@ class Scenes:
                 f"{', '.join(map(quote, lights[:8]))}. "
                 "Give them their old names, or save the scene again.",
             )
-        self._lights.apply(Recall(scene), source, fade_s)
+        return exact
 
     def _find(self, name: str) -> list[str]:
         if not (found := matches(name, scenes := self.wanted())):

@@ -57,7 +57,7 @@ class Daemon:
         stack.callback(self.renderer.close)
         self.control = Control(self.renderer, self)
         self._disk = Disk()
-        self._store = StateStore(self.renderer, self.control.lights, self.control.scenes, self._disk)
+        self._store = StateStore(self.control, self._disk)
         self._inputs = NetworkInputs(self.renderer)
         self._web: OptionalService[WebService] = OptionalService("web", self.control)
         self._mqtt: OptionalService[MqttService] = OptionalService("mqtt", self.control)
@@ -134,6 +134,7 @@ class Daemon:
             undo.pop_all()
         self.renderer.configure(setup, devices)
         self.control.lights.configure()
+        self.control.playlists.configure()
         self._reload_error = None
         self._announce(notes)
 

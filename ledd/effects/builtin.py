@@ -51,6 +51,7 @@ class Effect(NamedTuple):
     still: bool = False
     ends_after_s: float = math.inf
     """When it arrives at a picture that it then keeps, at a speed of 1."""
+    ends_dark: bool = False
     top_speed: float = math.inf
     """A higher speed counts as this one."""
 
@@ -142,5 +143,6 @@ EFFECTS = {
         "dawn",
         WARM,
         ends_after_s=ambient.SUNRISE_S,
+        ends_dark=True,
     ),
 }

@@ -47,6 +47,10 @@ class Pattern:
         return EFFECTS[self.effect].ends_after_s / self.pace if self.effect else math.inf
 
     @property
+    def ends_dark(self) -> bool:
+        return self.effect is not None and EFFECTS[self.effect].ends_dark
+
+    @property
     def pace(self) -> float:
         """The speed at which it really runs."""
         return min(self.speed, EFFECTS[self.effect].top_speed) if self.effect else self.speed

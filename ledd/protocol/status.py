@@ -101,6 +101,7 @@ class LayerStatus(LayerFacts):
 
 class LightStatus(TypedDict):
     on: bool
+    lit: bool
     color: list[int]
     kelvin: int | None
     effect: str | None
@@ -214,6 +215,9 @@ class Status(DaemonFacts):
     effects: list[str]
     palettes: list[str]
     scenes: list[str]
+    scene: str | None
+    playlists: list[str]
+    playlist: str | None
     supplies: dict[str, SupplyStatus]
     strips: dict[str, StripStatus]
     targets: dict[str, TargetStatus]

@@ -4,6 +4,7 @@ Format 3 has the lights' own values, and leaves out each field that has its defa
 """
 
 import json
+from codecs import BOM_UTF8
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,8 +12,9 @@ from typing import Annotated
 
 from pydantic import Field, ValidationError
 
+from ledd.control.dispatch import Control
 from ledd.control.light_state import UNSET, LightState, Look, States
-from ledd.control.lights import Lights
+from ledd.control.playlists import Position
 from ledd.control.renderer import Renderer
 from ledd.control.sleep_timers import Timer
 from ledd.protocol.messages import DEFAULT_PRIORITY
@@ -27,6 +29,7 @@ class SavedLight(Model):
     configured_brightness: Share | None = None
     """If the config has another by the next start, that one wins."""
     timer: Timer | None = None
+    playlist: Position | None = None
 
 
 class SavedLayer(Model):
@@ -58,7 +61,7 @@ class Damaged(Exception):
 
 def decode(data: bytes) -> State:
     """Return a file's content, or raise TooNew or Damaged."""
-    version = FORMAT_VERSION
+    version, data = FORMAT_VERSION, data.removeprefix(BOM_UTF8)  # which some editors add
     with suppress(ValueError, RecursionError, LookupError, TypeError):
         if (found := json.loads(data.decode(errors="replace"))["version"]) > FORMAT_VERSION:
             raise TooNew
@@ -96,9 +99,12 @@ def _configured_brightness(renderer: Renderer, name: str) -> float:
     return strip.config.brightness if strip else 1
 
 
-def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, States]) -> State:
+def capture(control: Control, scenes: Mapping[str, States]) -> State:
+    renderer, lights, in_playlist = control.renderer, control.lights, control.playlists.lights()
+    position, before_steps = control.playlists.checkpoint or (None, {})
+    all_states = {**lights.states, **before_steps}
     states, timers = (
-        {name: lights.states.get(name, UNSET) for name in kept_targets(renderer)},
+        {name: all_states.get(name, UNSET) for name in kept_targets(renderer)},
         lights.timers.left(),
     )
     # Counting from 1 keeps the file the same when a light is drawn again as it was.
@@ -110,6 +116,7 @@ def capture(renderer: Renderer, lights: Lights, scenes: Mapping[str, States]) ->
             state=replace(state, drawn=ranks.get(state.drawn, 0)),
             configured_brightness=_configured_brightness(renderer, name),
             timer=timers.get(name),
+            playlist=position if name in in_playlist else None,
         )
         for name, state in states.items()
     }
@@ -132,9 +139,11 @@ def merge(old: State | None, new: State, deleted_scenes: Collection[str]) -> Sta
     return new.model_copy(update={"lights": old.lights | new.lights, "layers": layers, "scenes": scenes})
 
 
-def restore(state: State, names: Collection[str], renderer: Renderer, lights: Lights) -> None:
+def restore(state: State, names: Collection[str], control: Control) -> None:
     """Bring these targets' saved state back, beneath what has been set since the start."""
+    renderer, lights = control.renderer, control.lights
     saved = {name: light for name, light in state.lights.items() if name in names}
+    position = _playlist_to_resume(saved, control)
     states = {
         name: light.state
         if light.configured_brightness == _configured_brightness(renderer, name)
@@ -147,3 +156,19 @@ def restore(state: State, names: Collection[str], renderer: Renderer, lights: Li
         if layer.target in names and layer.priority != DEFAULT_PRIORITY
     }
     lights.restore(states, layers, {name: light.timer for name, light in saved.items() if light.timer})
+    control.playlists.configure()
+    if position:
+        control.playlists.resume(position)
+
+
+def _playlist_to_resume(saved: Mapping[str, SavedLight], control: Control) -> Position | None:
+    """Return a playlist that was running, if all of its lights come back and none has been set since."""
+    setup, layout = control.renderer.setup, control.renderer.layout
+    set_since = layout.leds_of(name for name, state in control.lights.states.items() if state.drawn > 0)
+    for position in filter(None, (light.playlist for light in saved.values())):
+        if position.name in setup.playlists and not control.playlists.running:
+            names = setup.playlists[position.name].lights(setup.strips)
+            all_back = all(name in saved and saved[name].playlist == position for name in names)
+            if all_back and not set_since & layout.leds_of(names):
+                return position
+    return None

@@ -9,9 +9,7 @@ from contextlib import suppress
 
 from ledd.base.errors import LeddError
 from ledd.config.setup import Setup
-from ledd.control.lights import Lights
-from ledd.control.renderer import Renderer
-from ledd.control.scenes import Scenes
+from ledd.control.dispatch import Control
 from ledd.state.disk import Disk, Job, off_loop
 from ledd.state.file import damage_notice, read_state, state_path, write_state
 from ledd.state.format import State, capture, kept_targets, restore, scenes_in
@@ -28,9 +26,11 @@ TIMER_REST_S = 60
 class StateStore:
     """Keeps the state file in step with the lights and the scenes."""
 
-    def __init__(self, renderer: Renderer, lights: Lights, scenes: Scenes, disk: Disk) -> None:
+    def __init__(self, control: Control, disk: Disk) -> None:
+        renderer, lights, scenes = control.renderer, control.lights, control.scenes
         self.error: str | None = None
         """What is wrong with the file, and the fix."""
+        self._control = control
         self._renderer = renderer
         self._lights = lights
         self._scenes = scenes
@@ -56,7 +56,7 @@ class StateStore:
 
     def _start(self) -> Job[None]:
         yield from self._read()
-        self._saved = capture(self._renderer, self._lights, self._scenes.saved)
+        self._saved = capture(self._control, self._scenes.saved)
 
     def _changed(self) -> None:
         if self._lights.revision != self._revision:
@@ -128,7 +128,7 @@ class StateStore:
             self._saved = None
         self._unread, self._unfound = None, set() if state else names
         if state:
-            restore(state, names, self._renderer, self._lights)
+            restore(state, names, self._control)
             self._scenes.saved = scenes_in(state) | self._scenes.saved
             self._renderer.announce_change()
 
@@ -138,7 +138,7 @@ class StateStore:
         changes, scenes = list(self._scenes.waiting), self._scenes.wanted()
         self._changed_scenes.update(change.name for change in changes)
         if self._in_use():
-            state = capture(self._renderer, self._lights, scenes)
+            state = capture(self._control, scenes)
             if state != self._saved:
                 self._saved, self._rest_until = None, time.monotonic() + REST_S
                 yield from off_loop(write_state, self._path, state, self._changed_scenes - scenes.keys())
@@ -175,10 +175,11 @@ class StateStore:
     def _unsaved(self) -> State | None:
         if self._unread is not None or not self._kept:
             return None
-        state = capture(self._renderer, self._lights, self._scenes.saved)
+        state = capture(self._control, self._scenes.saved)
         return state if state != self._saved else None
 
     def close(self) -> None:
         """Save what has not been saved, and wait for the disk's jobs."""
+        self._control.playlists.close()
         self._sync_soon()
         self._disk.close()

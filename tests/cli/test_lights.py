@@ -118,3 +118,19 @@ def test_brightness_says_when_the_limit_leaves_it_without_effect(start, dimming,
     run(daemon, "on white")
     assert ("the current limit is acting" in run(daemon, "brightness 80%")) == told
     assert run(daemon, "brightness 5%") == ""
+
+
+def test_toggle_scene_next_and_playlists(start):
+    daemon = start(DESK + '[playlists."late show"]\neffects = ["red", "blue"]\neach = "1h"')
+    assert daemon.ledd("playlist", "list").stdout == "late show\n"
+    assert "run: ledd playlist start late show" in refusal(daemon.ledd("playlist", "late", "show"), 2)
+    daemon.ledd("playlist", "start")
+    daemon.ledd("scene", "save", "first")
+    daemon.ledd("playlist", "next")
+    assert daemon.shown() == [(0, 0, 255)] * 4
+    assert "playlist late show is running" in daemon.ledd("status").stdout
+    daemon.ledd("toggle")
+    assert daemon.shown() == [(0, 0, 0)] * 4
+    assert "no playlist is running" in refusal(daemon.ledd("playlist", "next"))
+    assert daemon.ledd("scene", "next").stdout == "first\n"
+    assert "run: ledd scene apply first" in refusal(daemon.ledd("scene", "first"), 2)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rig.daemon import BLACK, DESK, RED, refusal
+from tests.rig.daemon import BLACK, DESK, RED, refusal, wait_for
 
 
 @pytest.fixture
@@ -80,3 +80,27 @@ def test_a_duration_of_half_an_hour_is_a_thirtieth_of_the_speed(desk, name):
 )
 def test_a_duration_that_cannot_be_is_refused_with_the_fix(desk, words, fix):
     assert fix in refusal(desk.ledd("effect", *words.split()), 2)
+
+
+def test_an_alarm_above_a_brightness_of_0_is_not_said_to_stay_dark(desk):
+    desk.client.brightness(0)
+    assert refusal(desk.ledd("fill", "red", "-b", "100%", "-p", 200), 0) == ""
+
+
+def test_a_sunset_turns_its_light_off(desk):
+    desk.client.effect("sunset", speed=100)
+    wait_for(lambda: not light(desk)["on"])
+    assert desk.shown() == [BLACK] * 4
+
+
+def test_on_gives_light_after_a_sunset(desk):
+    desk.client.effect("sunset", speed=30)
+    wait_for(lambda: not light(desk)["on"])
+    desk.client.light(on=True)
+    assert desk.shown() != [BLACK] * 4
+
+
+def test_a_sunset_that_is_hurried_turns_its_light_off_sooner(desk):
+    desk.client.effect("sunset", speed=0.01)
+    desk.client.light(speed=100)
+    wait_for(lambda: not light(desk)["on"])

@@ -419,7 +419,7 @@ def test_home_assistant_is_offered_only_what_the_leds_can_show(make_world, order
     world = make_world(f'[strips.desk]\nchip = "ws2811"\ncount = 4\norder = "{order}"\n').start()
     light(world, on=True, color="3000K")
     layout, topics = world.daemon.renderer.picture.layout, Topics("homeassistant", "pi")
-    config = discovery.entities(topics, layout, [], "pi", None)[topics.config("light", "desk")]
+    config = discovery.entities(topics, layout, [], [], "pi", None)[topics.config("light", "desk")]
     assert config["supported_color_modes"] == modes
     message = discovery.light_state(state(world), discovery.color_mode(layout.targets["desk"]))
     assert message == {"state": "ON", "brightness": 255, "effect": "off"} | reported

@@ -135,3 +135,50 @@ def test_an_applied_scene_is_restored(make_world):
     assert world.restart().shown == [BLUE] * 4
     scene(world, "apply")
     assert world.wait(6).restart().shown == [RED] * 4
+
+
+def test_the_status_names_the_scene_that_shows_unchanged(house):
+    assert house.status()["scene"] == "evening"
+    house.fill("lime", "desk", priority=200, timeout=1)
+    assert house.status()["scene"] == "evening"
+    house.do("light", target="desk", on="toggle")
+    assert house.status()["scene"] is None
+    house.do("light", target="desk", on="toggle")
+    assert house.status()["scene"] == "evening"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"op": "fill", "color": "lime"},
+        {"op": "light", "brightness": 0.5},
+        {"op": "light", "on": False},
+        {"op": "frame", "payload": bytes(GREEN)},
+        {"op": "frame", "payload": bytes(GREEN), "priority": 150, "timeout": 5},
+    ],
+    ids=str,
+)
+def test_a_change_to_any_light_ends_that(house, change):
+    house.do(target="left", **change)
+    assert house.status()["scene"] is None
+
+
+def test_next_goes_round_the_scenes_and_past_one_that_looks_the_same(house):
+    scene(house, "save", "twin")
+    house.fill("lime", "desk")
+    scene(house, "save", "green")
+    seen = [house.do("scene", action="next") and house.status()["scene"] for _ in range(4)]
+    assert seen == ["evening", "twin", "green", "evening"]
+    house.fill("black", "desk")
+    house.do("scene", action="next")
+    assert house.status()["scene"] == "twin"
+
+
+def test_next_without_a_scene_says_how_to_save_one(world):
+    assert "ledd scene save" in world.refusal("scene", action="next")["message"]
+
+
+def test_a_state_file_that_an_editor_gave_a_byte_order_mark_opens(house):
+    house.stop()
+    house.state_file.write_bytes(b"\xef\xbb\xbf" + house.state_file.read_bytes())
+    assert house.start().status()["scenes"] == ["evening"]

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ValidationError
 
 from ledd.base.errors import LeddError
-from ledd.values.fields import MAX_SECONDS
+from ledd.control.requests import TOGGLE
+from ledd.values.fields import MAX_SECONDS, Share, Speed
 from ledd.values.temperature import MAX_KELVIN, MIN_KELVIN
 from ledd.values.validation import choice, explain, number, whole
 
@@ -25,13 +26,17 @@ class _Color(BaseModel):
 class _Command(BaseModel):
     """Keys that a later Home Assistant adds are ignored."""
 
-    state: Annotated[str, choice("state", ("on", "off"))]
+    state: Annotated[str, choice("state", ("on", "off", TOGGLE))]
     brightness: Level | None = None
     color: _Color | None = None
     color_temp: Annotated[int, whole(1, MAX_KELVIN)] | None = None
     effect: str | None = None
     transition: Seconds | None = None
     flash: Seconds | None = None
+    # Home Assistant's light has none of these, but an automation can publish them.
+    speed: Speed | None = None
+    intensity: Share | None = None
+    palette: str | None = None
 
 
 def request(target: str, payload: bytes) -> dict[str, Any]:
@@ -52,4 +57,13 @@ def request(target: str, payload: bytes) -> dict[str, Any]:
     if command.flash:
         flash = {"op": "effect", "name": "breathe", "speed": 4, "priority": FLASH_PRIORITY}
         return flash | shared | {"color": color or "white", "timeout": command.flash}
-    return shared | {"op": "light", "on": True, "effect": command.effect, "fade": command.transition}
+    effect = command.model_dump(include={"effect", "speed", "intensity", "palette"}, exclude_none=True)
+    on = TOGGLE if command.state == TOGGLE else True
+    return shared | effect | {"op": "light", "on": on, "fade": command.transition}
+
+
+def playlist_request(name: str, payload: bytes) -> dict[str, Any]:
+    """Return the socket request that a command for a playlist's switch means. Raises LeddError."""
+    if not (action := {b"ON": "start", b"OFF": "stop"}.get(payload[:8].strip().upper())):
+        raise LeddError("bad_request", "a playlist takes ON or OFF.")
+    return {"op": "playlist", "action": action, "name": name}

@@ -1,6 +1,6 @@
 """What Home Assistant is told about the lights, sensors and scenes, as retained messages. No I/O."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, get_args
 
 from ledd import __version__
@@ -28,7 +28,12 @@ _SENSORS: dict[str, dict[str, Any]] = {
 
 
 def entities(
-    topics: Topics, layout: Layout, scenes: Iterable[str], hostname: str, page_url: str | None
+    topics: Topics,
+    layout: Layout,
+    scenes: Sequence[str],
+    playlists: Sequence[str],
+    hostname: str,
+    page_url: str | None,
 ) -> dict[str, dict[str, Any]]:
     """Return each entity's config, by its discovery topic."""
     device = {"identifiers": [topics.node], "name": hostname, "model": "ledd", "sw_version": __version__}
@@ -64,6 +69,26 @@ def entities(
             "command_topic": topics.apply_scene(scene),
             "payload_on": "ON",  # Home Assistant has no default for it, and cannot apply a scene without
         }
+    for name in playlists:
+        playlist = object_id(name)
+        found[topics.config("switch", playlist)] = while_online | {
+            "name": f"Playlist {name}",
+            "unique_id": f"{topics.node}-playlist-{playlist}",
+            "command_topic": topics.playlist_command(playlist),
+            "state_topic": topics.playlist_state(playlist),
+            "icon": "mdi:playlist-play",
+        }
+    for kind, title, names in (
+        ("scenes", "Next scene", scenes),
+        ("playlists", "Next in playlist", playlists),
+    ):
+        if names:
+            found[topics.config("button", f"next-{kind}")] = while_online | {
+                "name": title,
+                "unique_id": f"{topics.node}-next-{kind}",
+                "command_topic": topics.next(kind),
+                "icon": "mdi:skip-next",
+            }
     found[topics.config("text", "save-scene")] = while_online | {
         "name": "Save scene as",
         "unique_id": f"{topics.node}-save-scene",

@@ -71,7 +71,8 @@ class Service:
         topics = self._topics
         # Our own discovery topics show entities that were removed while we or the broker were away.
         wanted = (topics.command("+"), topics.apply_scene("+"), topics.save_scene)
-        self._broker.subscribe(*wanted, topics.birth, topics.config("+", "+"))
+        stepping = (topics.next("+"), topics.playlist_command("+"))
+        self._broker.subscribe(*wanted, *stepping, topics.birth, topics.config("+", "+"))
         self._announce()
 
     def _announce(self) -> None:
@@ -113,7 +114,9 @@ class Service:
         layout, web, hostname = renderer.picture.layout, renderer.setup.web, socket.gethostname()
         if self._entities[0] != (layout, scenes):
             url = web.url(hostname) if web and not web.listen.is_loopback else None
-            entities = discovery.entities(self._topics, layout, scenes, hostname, url)
+            entities = discovery.entities(
+                self._topics, layout, scenes, list(renderer.setup.playlists), hostname, url
+            )
             self._entities = ((layout, scenes), {topic: json.dumps(each) for topic, each in entities.items()})
         return self._entities[1]
 
@@ -126,7 +129,13 @@ class Service:
             for name, target in self._control.renderer.picture.targets.items()
             if not target.hidden
         }
-        return self._discovery_messages() | states | self._strip_messages()
+        playlists = {
+            self._topics.playlist_state(object_id(name)): "ON"
+            if name == self._control.playlists.running
+            else "OFF"
+            for name in self._control.renderer.setup.playlists
+        }
+        return self._discovery_messages() | states | playlists | self._strip_messages()
 
     def _publish(self, wanted: dict[str, str]) -> None:
         """Publish the topics that changed, and delete those no longer wanted with an empty message."""
@@ -155,8 +164,11 @@ class Service:
 
     def _delete_entity(self, config_topic: str) -> None:
         topics, entity = self._topics, config_topic.split("/")[-2]
-        own = (topics.state(entity), topics.light_availability(entity), topics.sensors(entity))
-        for topic in (config_topic, *(own if config_topic == topics.config("light", entity) else ())):
+        own = {
+            topics.config("light", entity): (topics.state, topics.light_availability, topics.sensors),
+            topics.config("switch", entity): (topics.playlist_state,),
+        }
+        for topic in (config_topic, *(each(entity) for each in own.get(config_topic, ()))):
             if topic not in self._retained:
                 self._broker.retain(topic, "")
 
@@ -172,6 +184,14 @@ class Service:
         elif topic == topics.apply_scene(entity):
             scene = next((name for name in control.scenes.saved if object_id(name) == entity), entity)
             request = {"op": "scene", "action": "apply", "name": scene}
+        elif topic == topics.playlist_command(entity):
+            names = control.renderer.setup.playlists
+            playlist = next((name for name in names if object_id(name) == entity), entity)
+            request = commands.playlist_request(playlist, payload)
+        elif topic == topics.next(entity):
+            if entity not in ("scenes", "playlists"):
+                return
+            request = {"op": entity.removesuffix("s"), "action": "next"}
         elif light := next(
             (name for name in targets if object_id(name) == entity and not targets[name].hidden), None
         ):

@@ -47,3 +47,13 @@ class Topics:
 
     def apply_scene(self, scene: str) -> str:
         return f"ledd/{self.node}/scenes/{scene}/apply"
+
+    def next(self, kind: str) -> str:
+        """`kind` is "scenes" or "playlists"."""
+        return f"ledd/{self.node}/{kind}/next"
+
+    def playlist_command(self, playlist: str) -> str:
+        return f"ledd/{self.node}/playlists/{playlist}/set"
+
+    def playlist_state(self, playlist: str) -> str:
+        return f"ledd/{self.node}/playlists/{playlist}/state"

@@ -42,6 +42,10 @@ spans = [{{ strip = "desk", start = 3, count = 4 }}]
 [zones.sign]
 spans = [{{ strip = "panel" }}]
 matrix = {{ width = 4, height = 2 }}
+[playlists.party]
+effects = ["red", "blue"]
+target = "desk"
+each = "1h"
 [[inputs]]
 protocol = "ddp"
 listen = "127.0.0.1:{ddp}"

@@ -69,7 +69,7 @@ async def start(folder, port):
     await bootstrap.async_load_base_functionality(hass)
     hass.auth = await auth.auth_manager_from_config(hass, [], [])
     config = {"http": {"server_host": ["127.0.0.1"]}}
-    for component in ("homeassistant", "light", "scene", "mqtt"):
+    for component in ("homeassistant", "light", "scene", "switch", "button", "mqtt"):
         assert await async_setup_component(hass, component, config), f"{component} did not start"
     await hass.async_start()
     entry = config_entries.ConfigEntry(

@@ -109,3 +109,25 @@ def check_own_scenes(ha, house):
     ha.reports("shelf, sign", "off")
     house.client.scene("delete", name)
     becomes(lambda: ha.ask("entity", "scene", name), None)
+
+
+def check_playlist(ha, house):
+    """A playlist's switch starts it, a button steps it, and setting a light turns the switch off."""
+    switch = ha.ids("Playlist party", "switch")
+    ha.call("switch.turn_on", entity_id=switch)
+    house.shows(RED)
+    ha.reports("Playlist party", "on", domain="switch")
+    ha.call("button.press", entity_id=ha.ids("Next in playlist", "button"))
+    house.shows(BLUE)
+    ha.on("desk", rgb_color=GREEN)
+    ha.reports("Playlist party", "off", domain="switch")
+
+
+def check_next_scene(ha, house):
+    """The button "Next scene" goes round ledd's scenes."""
+    for color in ("red", "blue"):
+        house.client.fill(color, "desk")
+        house.client.scene("save", color)
+    for color in (RED, BLUE, RED):
+        ha.call("button.press", entity_id=ha.ids("Next scene", "button"))
+        house.shows(color)

@@ -282,3 +282,30 @@ def test_a_scene_that_cannot_be_saved_is_logged(start, broker):
     broker.client.publish(field["command_topic"], "film")
     wait_for(lambda: "is ignored" in daemon.log)
     assert daemon.client.status()["scenes"] == []
+
+
+def test_a_playlist_is_a_switch_with_a_button_for_its_next_step(start, broker):
+    def entity(path):
+        return json.loads(wait_for(lambda: broker.topics.get(f"homeassistant/{path}/config"), 40))
+
+    daemon = start(DESK + '[playlists.party]\neffects = ["red", "blue"]\neach = "1h"' + broker.table)
+    switch = entity("switch/pi/party")
+    broker.client.publish(switch["command_topic"], "ON")
+    broker.expect(switch["state_topic"], b"ON")
+    daemon.wait_shown([RED] * 4)
+    daemon.client.scene("save", "red")
+    broker.client.publish(entity("button/pi/next-playlists")["command_topic"], "PRESS")
+    daemon.wait_shown([BLUE] * 4)
+    broker.client.publish(entity("button/pi/next-scenes")["command_topic"], "PRESS")
+    daemon.wait_shown([RED] * 4)
+    broker.expect(switch["state_topic"], b"OFF")
+    daemon.reload(DESK + broker.table)
+    broker.expect(switch["state_topic"], b"")
+
+
+def test_an_automation_can_toggle_and_set_a_bar(start, broker):
+    daemon = start(DESK + broker.table)
+    broker.command(ON_RED | {"effect": "bar", "intensity": 0.5})
+    daemon.wait_shown([RED, RED, BLACK, BLACK])
+    broker.command({"state": "TOGGLE"})
+    daemon.wait_shown([BLACK] * 4)
