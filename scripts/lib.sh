@@ -74,3 +74,19 @@ checkout_venv() {
   "$VENV/bin/python" -m pip install -q --disable-pip-version-check -e "$ROOT${1:+[$1]}" >&2
   touch "$stamp"
 }
+
+# fetch_axe: puts Deque's axe-core, with which the tests check the page's accessibility, into .cache/axe-core.
+fetch_axe() {
+  local version=4.14.1 folder=$ROOT/.cache/axe-core
+  local sha512=1477dafa598d8d065f273d6af302aa203c02e83131707b7fa648cd41bd3d6b734f8c22a0dab86ee6a6f64b8afbe804b214d36db85a2826965edfb3a0b9d546b5
+  local archive=$folder/axe-core-$version.tgz
+  [ ! -e "$folder/version-$version" ] || return 0
+  command -v npm >/dev/null || debian_packages npm
+  say "Fetching axe-core $version into $folder"
+  rm -rf "$folder"
+  mkdir -p "$folder"
+  (cd "$folder" && npm pack --silent --ignore-scripts "axe-core@$version" >/dev/null) || die "npm could not fetch axe-core."
+  sha512sum --check --status <<<"$sha512  $archive" || die "$archive does not have the pinned checksum."
+  tar -xzf "$archive" -C "$folder" --strip-components=1 package/axe.min.js
+  touch "$folder/version-$version"
+}
