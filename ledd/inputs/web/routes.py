@@ -5,6 +5,7 @@ import base64
 import socket
 from html import escape
 from importlib.resources import files
+from pathlib import PurePath
 from typing import Any
 
 from aiohttp import web
@@ -13,19 +14,17 @@ from ledd.base.errors import LeddError
 from ledd.config.remote import WebConfig
 from ledd.control.dispatch import Control, OneShotCaller
 from ledd.control.requests import reply_to
-from ledd.inputs.web import access, live, metrics
+from ledd.inputs.web import access, live, manifest, metrics, previews
 from ledd.protocol.framing import parse_header
 from ledd.wire import waveform
 
 MAX_BODY_BYTES = 256 << 10
-_STATIC = {
-    "/": ("index.html", "text/html"),
-    **{
-        f"/{name}.js": (f"{name}.js", "text/javascript")
-        for name in ("app", "card", "details", "link", "parts", "scenes", "view")
-    },
-    "/style.css": ("style.css", "text/css"),
-    "/icon.svg": ("icon.svg", "image/svg+xml"),
+_KINDS = {
+    ".html": "text/html; charset=utf-8",
+    ".js": "text/javascript; charset=utf-8",
+    ".css": "text/css; charset=utf-8",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
 }
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' blob:; frame-ancestors 'none'",
@@ -58,17 +57,18 @@ def _text(body: str, kind: str) -> web.Response:
     return web.Response(text=body, content_type=kind, headers=_HEADERS)
 
 
-def read_page() -> dict[str, str]:
-    """Return the text of each of the page's files, by its name."""
+def read_page() -> dict[str, bytes]:
+    """Return each of the page's files, by its name."""
     folder = files("ledd.inputs.web") / "static"
-    names = ("refused.html", *(name for name, _ in _STATIC.values()))
-    return {name: (folder / name).read_text("utf-8") for name in names}
+    return {file.name: file.read_bytes() for file in folder.iterdir() if PurePath(file.name).suffix in _KINDS}
 
 
 class Routes:
     """Checks who is asking, and answers each HTTP request."""
 
-    def __init__(self, control: Control, config: WebConfig, token: str | None, page: dict[str, str]) -> None:
+    def __init__(
+        self, control: Control, config: WebConfig, token: str | None, page: dict[str, bytes]
+    ) -> None:
         self._control = control
         self._token = token
         own = socket.gethostname().lower()
@@ -77,15 +77,23 @@ class Routes:
             f"{own.partition('.')[0]}.local",
             *(host.lower().rstrip(".") for host in config.hosts),
         }
-        self._refused = page["refused.html"]
-        self._static = {path: (page[name], kind) for path, (name, kind) in _STATIC.items()}
+        self._refused = page["refused.html"].decode()
+        self._static = {
+            "/" if name == "index.html" else f"/{name}": (body, _KINDS[PurePath(name).suffix])
+            for name, body in page.items()
+            if name != "refused.html"
+        }
 
     async def handle(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
         try:
             local = transport.get_extra_info("sockname")[0].removeprefix("::ffff:")
             access.check_site(request.headers, self._names | {local}, home_names=self._token is not None)
             if request.method in ("GET", "HEAD") and request.path in self._static:
-                return _text(*self._static[request.path])  # the page itself holds no secret, and asks for one
+                body, kind = self._static[request.path]  # the page itself holds no secret, and asks for one
+                return web.Response(body=body, headers=_HEADERS | {"Content-Type": kind})
+            if request.method == "GET" and request.path.endswith(manifest.SUFFIX):
+                cookie = request.cookies.get(manifest.COOKIE, "")
+                return _text(manifest.render(self._token, cookie), "application/manifest+json")
             access.check_token(request.headers, self._token)
             return await self._route(request, transport)
         except LeddError as error:
@@ -100,13 +108,21 @@ class Routes:
             return response
 
     async def _route(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
+        renderer = self._control.renderer
         match request.method, request.path:
             case "POST", "/api":
                 return await self._execute(request)
             case "GET", "/api/status":
                 return _json({}, dict(self._control.status()))
+            case "GET", "/api/effects":
+                return _json({}, dict(await previews.effects(renderer.setup.palettes)))
+            case "GET", "/api/colors":
+                scenes = self._control.scenes.saved
+                return _json(
+                    {}, dict(await previews.colors(scenes, renderer.layout, renderer.setup.palettes))
+                )
             case "GET", "/api/timing.svg":
-                plan = self._control.renderer.output(request.query.get("strip")).setup.plan
+                plan = renderer.output(request.query.get("strip")).setup.plan
                 return _text(
                     waveform.svg(
                         plan,

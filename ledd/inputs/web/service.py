@@ -59,14 +59,16 @@ class _HttpConnection(Connection):
         self._handler.connection_lost(exc)
 
 
-def read_files(config: WebConfig) -> dict[str, str]:
+def read_files(config: WebConfig) -> dict[str, bytes]:
     return read_page()
 
 
 class Service:
     """The HTTP server."""
 
-    def __init__(self, control: Control, config: WebConfig, token: str | None, page: dict[str, str]) -> None:
+    def __init__(
+        self, control: Control, config: WebConfig, token: str | None, page: dict[str, bytes]
+    ) -> None:
         self._url = config.url(socket.gethostname())
         self._token_file = config.token_file and str(Path(config.token_file).absolute())
         self._routes = Routes(control, config, token, page)

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.rig.daemon import DESK, free_port
-from tests.rig.tools import need_module
+from tests.rig.tools import need, need_module
 
 
 @pytest.fixture
@@ -19,3 +19,39 @@ def serve(start, new_folder):
         return daemon
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with need_module("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=need("chromium"), args=["--disable-quic"])
+
+
+@pytest.fixture
+def new_page(browser):
+    """Pages that share no storage. An exception in one, or a breach of its policy, fails the test."""
+    pages, errors = [], []
+
+    def make(width, height, **options):
+        page = browser.new_page(
+            viewport={"width": width, "height": height}, reduced_motion="reduce", **options
+        )
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda message: "Content Security" in message.text and errors.append(message.text))
+        pages.append(page)
+        return page
+
+    yield make
+    for page in pages:
+        page.close()
+    assert errors == []
+
+
+@pytest.fixture
+def phone(new_page):
+    return new_page(390, 844, has_touch=True, is_mobile=True)
+
+
+@pytest.fixture
+def desktop(new_page):
+    return new_page(1280, 800)

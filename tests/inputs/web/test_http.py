@@ -9,7 +9,7 @@ from http.client import HTTPConnection
 import pytest
 
 from ledd.base.errors import ConfigError
-from tests.rig.canvas import strip
+from tests.rig.canvas import strip, zone
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, REPO, refusal, wait_for
 from tests.rig.setups import setup_of
 from tests.rig.tools import need, need_module
@@ -73,9 +73,8 @@ def test_a_wrong_token_is_refused_everywhere_but_for_the_page_itself(serve):
         {"Authorization": TOKEN},
     ):
         assert ask(daemon, body=FILL, **wrong)[0] == 401
-        assert {ask(daemon, path, **wrong)[0] for path in ("/metrics", "/api/status", "/api/timing.svg")} == {
-            401
-        }
+        for path in ("/metrics", "/api/status", "/api/timing.svg", "/api/effects", "/api/colors"):
+            assert ask(daemon, path, **wrong)[0] == 401
         assert ask(daemon, "/api/socket", **wrong, **UPGRADE)[0] == 401
     assert (ask(daemon, "/")[0], daemon.shown()) == (200, [BLACK] * 4)
     assert ask(daemon, body=FILL, Authorization=f"Bearer {TOKEN}")[0] == 200
@@ -158,7 +157,44 @@ def test_a_missing_extra_is_named(prepare, tmp_path, table, module):
 
 def test_the_page_takes_nothing_from_elsewhere():
     for path in (REPO / "ledd/inputs/web/static").iterdir():
-        assert set(re.findall(r"https?://[\w.]+", path.read_text())) <= {"http://www.w3.org"}
+        assert set(re.findall(rb"https?://[\w.]+", path.read_bytes())) <= {b"http://www.w3.org"}
+
+
+@pytest.mark.parametrize("cookie", ["", "ledd-token=", "ledd-token=00", "ledd-token=\xe9"])
+def test_the_manifest_keeps_the_token_from_anyone_without_it(serve, cookie):
+    manifest = ask(serve(token=TOKEN), "/any.webmanifest", Cookie=cookie)[1]
+    assert json.loads(manifest)["start_url"] == "./"
+
+
+def test_the_manifests_cookie_opens_nothing_else(serve):
+    assert ask(serve(token=TOKEN), body=FILL, Cookie=f"ledd-token={TOKEN.encode().hex()}")[0] == 401
+
+
+def test_a_scenes_colours_are_those_that_it_leaves_in_sight(serve):
+    daemon = serve(DESK + zone("left", 0, 2) + zone("right", 2, 2))
+    daemon.client.light("desk", color="lime")
+    daemon.client.light("left", color="red")
+    daemon.client.light("right", on=False)
+    daemon.client.scene("save", "half")
+    assert json.loads(ask(daemon, "/api/colors")[1])["scenes"] == {"half": ["#ff0000"]}
+
+
+def test_every_kind_of_look_gives_its_scene_a_colour(serve):
+    daemon = serve()
+    looks = {"white": {"color": "2700K"}, "four": {"color": "00000080"}}
+    looks |= {name: {"effect": name} for name in daemon.client.status()["effects"]}
+    for name, look in looks.items():
+        daemon.client.light(**look)
+        daemon.client.scene("save", name)
+    scenes = json.loads(ask(daemon, "/api/colors")[1])["scenes"]
+    assert [name for name in looks if not scenes[name]] == []
+
+
+def test_an_effects_picture_has_the_configs_palette(serve):
+    daemon = serve(DESK + '[palettes.sunset]\ncolors = ["blue", "blue"]\n')
+    found = json.loads(ask(daemon, "/api/effects")[1])
+    picture = base64.b64decode(found["effects"]["gradient"]["picture"])
+    assert picture == bytes(BLUE) * found["width"] * found["height"]
 
 
 @pytest.mark.parametrize("name", ["pi.lan", "pi.fritz.box", "pi.home.arpa"])

@@ -1,34 +1,45 @@
 // Keeps the page in step with the status, which the daemon sends whenever it changes.
 
-import { Card } from "./card.js";
 import { Details } from "./details.js";
+import { Light } from "./light.js";
 import { Link } from "./link.js";
+import { listLights } from "./list.js";
+import { Panel } from "./panel.js";
+import { $, say } from "./parts.js";
+import { showPlaylists } from "./playlists.js";
+import { showProblems, showRefusal } from "./problems.js";
 import { Scenes } from "./scenes.js";
+import { keep, recall } from "./storage.js";
+import { offerHomeScreen, takeTokenFromAddress, tokenIn } from "./token.js";
 
 const VIEW_FPS = 20;
 const DETAILS_MS = 1000;
 // A phone that changes networks sees no close, only silence, so ask now and then.
 const ALIVE_MS = 20000;
-const $ = (selector) => document.querySelector(selector);
 
 let status = null;
-let cards = new Map();
+let lights = new Map();
 let layout = "";
 let watching = false;
-let refusal = "";
-let refusalTimer;
+let colors = { palettes: new Map(), scenes: new Map() };
+let colorsAreOf = "";
 
 const link = new Link({
   open() {
-    watching = false;
+    [watching, colorsAreOf] = [false, ""];
     setOnline(true, "Connected");
+    showRefusal("");
     link.request({ op: "watch_status" });
+    offerHomeScreen(link.token);
+    loadEffects();
   },
   status: show,
   lost: () => setOnline(false, "Reconnecting…"),
-  frame: (header, bytes) => cards.get(header.target)?.view.show(bytes),
+  frame: (header, bytes) => lights.get(header.target)?.showFrame(bytes),
   locked() {
     setOnline(false, link.token ? "Wrong token" : "Locked");
+    if (panel.light) panel.close();
+    $("#home").hidden = $("#all-off").hidden = true;
     $("#login").hidden = false;
     $("#token").select();
     $("#token").focus();
@@ -37,74 +48,93 @@ const link = new Link({
 
 const daemon = {
   get: (path) => link.get(path),
-  async send(request) {
+  refresh: () => link.request({ op: "status" }).then(show),
+  loadColors,
+  // Resolves to what went wrong, or to "".
+  async attempt(request) {
     const reply = await link.request(request);
+    if (!reply) return "ledd cannot be reached just now.";
     // A held or failed strip is on show already.
-    if (reply?.error && !["clock_unsafe", "bus_failed"].includes(reply.error.code)) {
-      refusal = reply.error.message;
-      clearTimeout(refusalTimer);
-      refusalTimer = setTimeout(() => showProblems((refusal = "")), 6000);
-      showProblems();
-    }
+    return reply.error && !["clock_unsafe", "bus_failed"].includes(reply.error.code) ? reply.error.message : "";
+  },
+  async send(request) {
+    const problem = await daemon.attempt(request);
+    if (problem) showRefusal(problem);
   },
 };
 const scenes = new Scenes($("#scenes"), daemon);
+const panel = new Panel($("#panel"));
 const details = new Details($("#details > div"), daemon);
 
+// Nothing is disabled meanwhile, since that would lose the keyboard's focus.
 function setOnline(online, text) {
   document.body.classList.toggle("online", online);
-  $("main").inert = $("#all-off").disabled = !online;
-  if ($("#link").textContent !== text) $("#link").textContent = text;
+  say($("#link"), text);
 }
 
-function showProblems() {
-  const strips = Object.entries(status.strips).filter(([, strip]) => ["held", "failed"].includes(strip.health));
-  const text = [
-    refusal,
-    ...strips.map(([name, strip]) => `${name} ${strip.health === "held" ? "is held dark" : "has failed"}: ${strip.problem}`),
-    status.under_voltage && "The Pi's supply is too weak.",
-    status.reload_error && `The last reload was refused.\n${status.reload_error}`,
-    status.state_error && `Saved lights and scenes: ${status.state_error}`,
-  ].filter(Boolean).join("\n");
-  if ($("#notice").textContent !== text) Object.assign($("#notice"), { textContent: text, hidden: !text });
-  const degraded = Object.values(status.strips).some((strip) => strip.health === "degraded");
-  $("#details > summary").textContent = degraded ? "Details: a strip needs attention" : "Details";
-  $("#details > summary").classList.toggle("health", degraded);
+const load = (path) => link.get(path).then((response) => (response.ok ? response.json() : null)).catch(() => null);
+
+async function loadEffects() {
+  const previews = await load("api/effects");
+  if (previews) panel.tabs.effects.illustrate(previews);
+  panel.update();
+}
+
+async function loadColors() {
+  const found = await load("api/colors");
+  if (!found) return void (colorsAreOf = "");
+  colors = { palettes: new Map(Object.entries(found.palettes)), scenes: new Map(Object.entries(found.scenes)) };
+  showChoices();
+}
+
+function showChoices() {
+  scenes.update(status.scenes, status.scene, colors.scenes);
+  showPlaylists($("#playlists"), status, daemon);
+  panel.tabs.effects.list(status.effects);
+  panel.tabs.palettes.list(status.palettes, colors.palettes);
+  panel.update();
+}
+
+function showLights() {
+  const shown = Object.entries(status.targets).filter(([, target]) => !target.hidden && !target.shown_as);
+  const shapes = JSON.stringify(shown.map(([name, target]) => [name, target.count, target.matrix, target.strips]));
+  const isNew = shapes !== layout;
+  if (isNew) lights = new Map(shown.map(([name]) => [name, new Light(name, daemon)]));
+  lights.forEach((light) => light.update(status));
+  if (isNew) {
+    [layout, watching] = [shapes, false];
+    listLights($("#lights"), lights, status.targets, (light) => panel.open(light));
+    const same = lights.get(panel.light?.name);
+    if (panel.light && (!same || lights.size === 1)) panel.close();
+    if (lights.size) panel.attach(same ?? lights.values().next().value);
+    document.body.classList.toggle("single", lights.size === 1);
+    $("#panel").hidden = !lights.size;
+  }
+  if (!watching) lights.forEach((_, target) => link.request({ op: "watch", target, fps: VIEW_FPS, colors: "screen" }));
+  watching = true;
 }
 
 function show(news) {
   if (!news) return;
   status = news;
-  const lights = Object.entries(status.targets).filter(([, target]) => !target.hidden && !target.shown_as);
-  const shapes = JSON.stringify([status.effects, status.palettes, lights.map(([name, target]) => [name, target.count, target.matrix])]);
-  if (shapes !== layout) {
-    cards = new Map(lights.map(([name]) => [name, new Card(name, status, daemon, lights.length === 1)]));
-    $("#lights").replaceChildren(...Array.from(cards.values(), (card) => card.element));
-    [layout, watching] = [shapes, false];
-  }
-  if (!watching) cards.forEach((_, target) => link.request({ op: "watch", target, fps: VIEW_FPS, colors: "screen" }));
-  watching = true;
-  $("main").hidden = $("#all-off").hidden = false;
-  cards.forEach((card) => card.update(status));
-  scenes.update(status.scenes);
+  $("#home").hidden = $("#all-off").hidden = false;
+  showLights();
+  showChoices();
+  // A scene that is saved again keeps its name, but becomes the one that shows.
+  const named = JSON.stringify([status.palettes, status.scenes, status.scene]);
+  if (named !== colorsAreOf) loadColors();
+  colorsAreOf = named;
   if ($("#details").open) details.update(status);
-  showProblems();
+  showProblems(status);
 }
 
-const refresh = () => document.hidden || link.request({ op: "status" }).then(show);
+const refresh = () => document.hidden || daemon.refresh();
 
 function useToken(token) {
   link.token = token;
-  localStorage.setItem("ledd-token", token);
+  keep("token", token);
   $("#login").hidden = true;
   link.connect();
-}
-
-// `ledd link` puts the token after the #. It must not stay in the address bar or the history.
-function takeTokenFromAddress() {
-  const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (token) history.replaceState(null, "", location.pathname);
-  return token;
 }
 
 $("#all-off").onclick = () => {
@@ -115,13 +145,20 @@ $("#all-off").onclick = () => {
 };
 $("#login").onsubmit = (event) => {
   event.preventDefault();
-  useToken($("#token").value.trim());
+  const text = $("#token").value.trim();
+  useToken(tokenIn(text) ?? text);
 };
-$("#details").ontoggle = document.onvisibilitychange = refresh;
+$("#details").ontoggle = refresh;
+document.onvisibilitychange = () => {
+  colorsAreOf = "";
+  refresh();
+};
 window.onhashchange = () => {
   const token = takeTokenFromAddress();
-  if (token) localStorage.setItem("ledd-token", token), location.reload();
+  if (!token) return;
+  keep("token", token);
+  location.reload();
 };
 setInterval(() => $("#details").open && refresh(), DETAILS_MS);
 setInterval(refresh, ALIVE_MS);
-useToken(takeTokenFromAddress() ?? localStorage.getItem("ledd-token") ?? "");
+useToken(takeTokenFromAddress() ?? recall("token") ?? "");

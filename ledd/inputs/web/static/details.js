@@ -1,6 +1,7 @@
 // The details view: each target's layers, and each strip's health and timing.
 
-import { copy, hex } from "./parts.js";
+import { hex } from "./color.js";
+import { copy } from "./parts.js";
 
 const milliamps = (ma) => (ma < 1000 ? `${Math.round(ma)} mA` : `${(ma / 1000).toFixed(1)} A`);
 

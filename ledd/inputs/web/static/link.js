@@ -1,5 +1,7 @@
 // The socket protocol over a WebSocket that comes back by itself.
 
+import { hexOf } from "./token.js";
+
 const RETRY_MS = 1000;
 const ANSWER_MS = 8000;
 
@@ -24,9 +26,9 @@ export class Link {
     const response = await this.get("api/status").catch(() => null);
     if (response?.status === 401) return this.events.locked();
     if (!response?.ok) return this.#retry();
-    const hex = Array.from(new TextEncoder().encode(this.token), (byte) => byte.toString(16).padStart(2, "0"));
+    const hex = hexOf(new TextEncoder().encode(this.token));
     const url = new URL("api/socket", location.href).href.replace(/^http/, "ws");
-    const socket = (this.#socket = new WebSocket(url, ["ledd", `token.${hex.join("")}`]));
+    const socket = (this.#socket = new WebSocket(url, ["ledd", `token.${hex}`]));
     socket.binaryType = "arraybuffer";
     socket.onopen = () => this.events.open();
     socket.onmessage = (event) => this.#receive(new Uint8Array(event.data));

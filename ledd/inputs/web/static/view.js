@@ -1,15 +1,14 @@
-// Draws a target's LEDs: as a thin band while its light is closed, and LED by LED while a matrix is open.
+// Draws a target's LEDs: as a thin band, or a whole matrix LED by LED.
 
-const MOST_HEIGHT = 220;
-const BAND_HEIGHT = 8;
+const MOST_HEIGHT = 130;
+const BAND_HEIGHT = 6;
 
 export class View {
   #frame = [];
   #asked = false;
-  #expanded = false;
 
-  constructor(canvas, count, matrix) {
-    Object.assign(this, { canvas, count, matrix });
+  constructor(canvas, wholeMatrix) {
+    Object.assign(this, { canvas, wholeMatrix });
     new ResizeObserver(() => this.#ask()).observe(canvas);
   }
 
@@ -18,8 +17,9 @@ export class View {
     this.#ask();
   }
 
-  expand(expanded) {
-    this.#expanded = expanded;
+  shape(count, matrix) {
+    Object.assign(this, { count, matrix });
+    this.canvas.classList.toggle("matrix", Boolean(matrix && this.wholeMatrix));
     this.#ask();
   }
 
@@ -31,7 +31,7 @@ export class View {
   #draw() {
     this.#asked = false;
     const width = this.canvas.clientWidth;
-    if (width > 0) this.matrix && this.#expanded ? this.#drawMatrix(width) : this.#drawBand(width);
+    if (width > 0) this.matrix && this.wholeMatrix ? this.#drawMatrix(width) : this.#drawBand(width);
   }
 
   #context(width, height) {
@@ -68,7 +68,7 @@ export class View {
 
   #color(led) {
     const levels = [0, 1, 2].map((at) => this.#frame[3 * led + at] ?? 0);
-    const unlit = Math.max(0, 20 - Math.max(...levels));
+    const unlit = Math.max(0, 36 - Math.max(...levels));
     return `rgb(${levels.map((level) => level + unlit).join(" ")})`;
   }
 }
