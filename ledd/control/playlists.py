@@ -49,6 +49,8 @@ class Playlists:
         self._lights = lights
         self._scenes = scenes
         self._run: _Run | None = None
+        self._last_seen: States = {}
+        """The states of its lights after the last step or checkpoint."""
         lights.on_set = self._set_by_hand
 
     @property
@@ -95,8 +97,8 @@ class Playlists:
             self._announce()
 
     def interrupt(self, name: str) -> None:
-        """Note that something has taken this light's place."""
-        if self._run and self._touches([name]):
+        """Stop if what was just drawn in this light's place shows. A stream that is forced off does not."""
+        if self._run and self._touches([name]) and self._is_displaced():
             self.stop()
 
     def configure(self) -> None:
@@ -107,7 +109,7 @@ class Playlists:
             self.stop()
         elif run.config != self._renderer.setup.playlists[run.name]:
             self.resume(Position(run.name, run.step))
-        else:
+        elif self._states() != self._last_seen:
             self._announce()
 
     def close(self) -> None:
@@ -144,6 +146,7 @@ class Playlists:
         try:
             if request := self._advance(run):
                 self._lights.step(request, _source(run), run.config.fade)
+                self._last_seen = self._states()
             else:
                 log.warning("the playlist %s has stopped, because its scenes are gone", quote(run.name))
                 self.stop()
@@ -167,7 +170,7 @@ class Playlists:
         return None
 
     def _is_displaced(self) -> bool:
-        """Return whether a network input has a light's place. Unlike a script, it does not `interrupt`."""
+        """Return whether frames or a timed layer have a light's place. A network input never interrupts."""
         return any(
             layer.options.priority == DEFAULT_PRIORITY and layer.passes and not layer.leaving
             for name in self.lights()
@@ -182,16 +185,18 @@ class Playlists:
         """The next step would undo a look, and a scene would undo a brightness too."""
         if self._run and (self._touches(drawn) or (dimmed and self._run.config.scenes)):
             self.stop()
-        else:
+        elif self._run and self._states() != self._last_seen:
             self._set_checkpoint()
 
+    def _states(self) -> States:
+        """Return the states of the lights that its steps can change."""
+        layout, house = self._renderer.layout, self._lights.house()
+        leds = layout.leds_of(self.lights())
+        return {name: house[name] for name in layout.targets if layout.leds[name] & leds}
+
     def _set_checkpoint(self) -> None:
-        self.checkpoint = None
-        if run := self._run:
-            layout, house = self._renderer.layout, self._lights.house()
-            leds = layout.leds_of(self.lights())
-            states = {name: house[name] for name in layout.targets if layout.leds[name] & leds}
-            self.checkpoint = Position(run.name, run.step), states
+        run, self._last_seen = self._run, self._states()
+        self.checkpoint = (Position(run.name, run.step), self._last_seen) if run else None
 
     def _announce(self) -> None:
         self._set_checkpoint()

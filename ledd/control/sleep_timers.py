@@ -20,6 +20,8 @@ class SleepTimers:
     """Calls `ring` with a light's name, the fade and the source, when its time is over."""
 
     def __init__(self, ring: Callable[[str, float | None, str], None]) -> None:
+        self.starts = 0
+        """How often a timer has been started."""
         self._ring = ring
         self._running: dict[str, tuple[float, Timer, asyncio.Handle]] = {}
 
@@ -32,6 +34,7 @@ class SleepTimers:
             self._ring(name, timer.fade_s, source)
 
         self.cancel(name)
+        self.starts += 1
         handle = asyncio.get_running_loop().call_later(timer.left_s, ring)
         self._running[name] = time.monotonic() + timer.left_s, timer, handle
 

@@ -130,6 +130,15 @@ def capture(control: Control, scenes: Mapping[str, States]) -> State:
     return State.model_construct(version=FORMAT_VERSION, lights=saved, layers=layers, scenes=dict(scenes))
 
 
+def without_time_left(state: State) -> State:
+    """Return a state in which the sleep timers that run compare as equal, however far they have run."""
+    lights = {
+        name: light.model_copy(update={"timer": light.timer and replace(light.timer, left_s=0)})
+        for name, light in state.lights.items()
+    }
+    return state.model_copy(update={"lights": lights})
+
+
 def merge(old: State | None, new: State, deleted_scenes: Collection[str]) -> State:
     """Return `new`, with the other lights and scenes of `old`, which another config may have saved."""
     if old is None:

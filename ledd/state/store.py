@@ -12,7 +12,7 @@ from ledd.config.setup import Setup
 from ledd.control.dispatch import Control
 from ledd.state.disk import Disk, Job, off_loop
 from ledd.state.file import damage_notice, read_state, state_path, write_state
-from ledd.state.format import State, capture, kept_targets, restore, scenes_in
+from ledd.state.format import State, capture, kept_targets, restore, scenes_in, without_time_left
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,10 @@ class StateStore:
         """The targets that had no file to be restored from. One may appear before the first write."""
         self._saved: State | None = None
         """What needs no write."""
+        self._saved_starts = 0
+        """How many sleep timers had been started at the last write."""
+        self._timers_due_at = 0.0
+        """When the time that is left of the sleep timers is to be saved again."""
         self._changed_scenes: set[str] = set()
         """The scenes that the file may have wrong. A write can fail after it has replaced the file."""
         self._timer: asyncio.Handle | None = None
@@ -103,7 +107,12 @@ class StateStore:
         if left_s := [
             timer.left_s for name, timer in self._lights.timers.left().items() if name in self._kept
         ]:
-            self._sync_within(max(TIMER_REST_S, min(left_s) / 10))
+            if self._timers_are_due():
+                self._timers_due_at = time.monotonic() + max(TIMER_REST_S, min(left_s) / 10)
+            self._sync_within(self._timers_due_at - time.monotonic())
+
+    def _timers_are_due(self) -> bool:
+        return self._disk.closed or time.monotonic() + SETTLE_S >= self._timers_due_at
 
     def _report(self, error: str | None) -> None:
         if error == self.error:
@@ -139,12 +148,19 @@ class StateStore:
         self._changed_scenes.update(change.name for change in changes)
         if self._in_use():
             state = capture(self._control, scenes)
-            if state != self._saved:
+            if self._needs_write(state):
                 self._saved, self._rest_until = None, time.monotonic() + REST_S
+                self._saved_starts, self._timers_due_at = self._lights.timers.starts, 0
                 yield from off_loop(write_state, self._path, state, self._changed_scenes - scenes.keys())
                 self._saved, self._unfound = state, set()
         self._changed_scenes.clear()
         self._scenes.confirm(scenes, len(changes))
+
+    def _needs_write(self, state: State) -> bool:
+        """A sleep timer that has only run on waits for its turn, or each notification would cost a write."""
+        if not self._saved or self._timers_are_due() or self._lights.timers.starts != self._saved_starts:
+            return state != self._saved
+        return without_time_left(state) != without_time_left(self._saved)
 
     def reconfigure(self, setup: Setup, switch: Callable[[], None]) -> Job[None]:
         """Follow a reload, in which `switch` takes up the new config or raises.

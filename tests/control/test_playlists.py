@@ -148,6 +148,50 @@ def test_its_steps_are_not_written_to_the_card(house):
     assert house.state_file.stat().st_mtime_ns == written
 
 
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"op": "fill", "color": "white", "target": "right"},
+        {"op": "fill", "color": "white", "priority": 150},
+        {"op": "brightness", "value": 0.5, "target": "left"},
+        {"op": "reload"},
+    ],
+    ids=str,
+)
+def test_a_request_that_changes_nothing_does_not_have_the_step_written(house, request_):
+    start(house, "party")
+    house.do(**request_)
+    written = house.wait(6).state_file.read_bytes()
+    house.wait(10).do(**request_)
+    assert house.wait(2).state_file.read_bytes() == written
+
+
+def test_its_dimming_is_written(house):
+    start(house, "party")
+    house.wait(21).do("brightness", value=0.2, target="left")
+    on_the_card = house.wait(6).state_file.read_bytes()
+    house.stop()
+    house.state_file.write_bytes(on_the_card)
+    assert house.start().shown[0] == (51, 0, 0)
+
+
+def test_its_steps_do_not_have_a_sleep_timer_written_more_often(house):
+    start(house)
+    house.do("light", target="desk", on=True, off_after=1000)
+    written = house.wait(6).state_file.read_bytes()
+    assert house.wait(85).state_file.read_bytes() == written
+    assert house.wait(20).state_file.read_bytes() != written
+
+
+def test_a_stream_that_is_forced_off_does_not_stop_it(house):
+    house.frame([GREEN] * 4, "desk", timeout=20)
+    house.do("light", target="desk", on="toggle")
+    start(house)
+    house.frame([WHITE] * 4, "desk", timeout=20)
+    assert house.wait(10.01).shown == [GREEN] * 4
+    assert running(house) == "evening"
+
+
 def test_a_restart_goes_on_from_the_step_that_showed(house):
     start(house)
     house.wait(11).restart()
