@@ -41,6 +41,13 @@ def check_palette(name: str | None, palettes: Palettes) -> None:
         raise ValueError(f"unknown palette {quote(name)}. {suggest(str(name), palettes)}")
 
 
+def thin_out(palette: Palette, most: int) -> Palette:
+    """Return at most this many of its colours, evenly spaced from the first to the last."""
+    if len(palette) <= most:
+        return palette
+    return tuple(palette[at * (len(palette) - 1) // (most - 1)] for at in range(most))
+
+
 @lru_cache(maxsize=256)
 def _stops(palette: Palette, wraps: bool) -> Shades:
     return np.array([*palette, palette[0]] if wraps else palette, float).T

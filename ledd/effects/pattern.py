@@ -10,7 +10,7 @@ from pydantic import AfterValidator
 
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.grid import Shades, grid_of
-from ledd.effects.palettes import PALETTES, Palette, Palettes, blend
+from ledd.effects.palettes import PALETTES, Palette, Palettes, blend, thin_out
 from ledd.protocol.status import LookStatus
 from ledd.values.fields import AnyColor, Share, Speed
 from ledd.values.temperature import kelvin_of
@@ -19,6 +19,8 @@ from ledd.values.validation import choice
 EffectName = Annotated[str, choice("effect", EFFECTS)]
 PaletteName = Annotated[str, AfterValidator(lambda name: name.strip().lower())]
 USUAL_INTENSITY = 0.5
+# However they differ, this many colours in a row make no more than three flashes.
+_SAFE_COLORS = 6
 # They pass the end of a sunrise, and keep in step with no effect's period.
 _TRIED_S = tuple(64 * (step / 31) ** 1.5 for step in range(32))
 
@@ -74,7 +76,10 @@ class Pattern:
         time = t * self.pace if self.ends else t * self.pace % 86_400
         places, levels = effect.draw(time, grid_of(count, width), self.intensity)
         if name := self.palette_among(palettes):
-            return np.asarray(blend(palettes[name], places, effect.wraps) * levels.clip(0, 1)[:, None])
+            palette = palettes[name]
+            if effect.ends_dark:  # each LED passes through the whole palette, so one colour a second will do
+                palette = thin_out(palette, max(_SAFE_COLORS, int(self.ends_after_s)))
+            return np.asarray(blend(palette, places, effect.wraps) * levels.clip(0, 1)[:, None])
         return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
 
     def brightest_after_s(

@@ -36,6 +36,16 @@ def test_the_quickest_sunset_keeps_to_the_limit_in_every_palette(palette):
     assert flashes_a_second(frames @ [0.2126, 0.7152, 0.0722, 1] / 255, 60) <= 3
 
 
+@pytest.mark.parametrize("colors", [6, 7, 11, 32, 256])
+@pytest.mark.parametrize("speed", [1, 5, 10, 30, 100])
+@pytest.mark.parametrize("intensity", [0, 1])
+def test_a_sunset_keeps_to_the_limit_in_a_palette_of_black_and_white(colors, speed, intensity):
+    palettes = {"zebra": (((255, 255, 255, 0), (0, 0, 0, 0)) * 128)[:colors]}
+    pattern = Pattern(None, "sunset", speed, "zebra", intensity)
+    frames = np.array([pattern.draw(t, 8, 8, palettes) for t in np.arange(300) / 60])
+    assert flashes_a_second(frames[..., 0] / 255, 60) <= 3
+
+
 @pytest.mark.parametrize(
     ("intensity", "reds"),
     [
