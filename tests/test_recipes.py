@@ -81,6 +81,11 @@ def test_the_printers_bar_grows_and_then_blinks_over_the_lamp(daemon):
     assert layers[0]["timeout"] <= 10
 
 
+def test_the_printers_percentage_may_have_decimals(daemon):
+    sh(daemon, recipe("sh", "bar"), "75.0")
+    assert daemon.shown() == [GREEN, GREEN, GREEN, BLACK]
+
+
 def test_the_doorbell_is_bright_at_night_and_leaves_the_lamp_dim(start):
     daemon = start(DESK)
     daemon.client.light(color="red", brightness=0.04)
