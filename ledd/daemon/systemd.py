@@ -8,14 +8,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
+from typing import NamedTuple
 
-from ledd.base.errors import LeddError
+from ledd.base.errors import LeddError, quote
 from ledd.base.optional import import_extra
 
 log = logging.getLogger(__name__)
 
 TICK_S = 1.0
 RELOAD_S = 90
+WLED_NAME = "wled"
 
 
 def _if_installed(module: str) -> ModuleType | None:
@@ -36,11 +38,41 @@ def log_to_journal() -> None:
         logging.basicConfig(handlers=[handler], format="%(message)s", force=True)
 
 
-def activated_socket() -> socket.socket | None:
+class Sockets(NamedTuple):
+    """The listening sockets that systemd has handed over."""
+
+    control: socket.socket | None = None
+    wled: socket.socket | None = None
+
+
+def activated_sockets() -> Sockets:
+    """Sort the sockets by kind and name, since those of several units come in any order.
+
+    The control protocol has no password, so it is served only on a Unix socket.
+    """
     if os.environ.get("LISTEN_PID") != str(os.getpid()):
-        return None
-    descriptors = import_extra("systemd.daemon", "systemd", "Socket activation").listen_fds()
-    return socket.socket(fileno=descriptors[0]) if descriptors else None
+        return Sockets()
+    daemon, found = import_extra("systemd.daemon", "systemd", "Socket activation"), dict[str, socket.socket]()
+    for descriptor, name in daemon.listen_fds_with_names().items():
+        is_on_network = any(
+            daemon.is_socket(descriptor, family, socket.SOCK_STREAM, 1)
+            for family in (socket.AF_INET, socket.AF_INET6)
+        )
+        if daemon.is_socket(descriptor, socket.AF_UNIX, socket.SOCK_STREAM, 1) and name != WLED_NAME:
+            use = "control"
+        else:
+            use = "wled" if is_on_network and name == WLED_NAME else ""
+        if use and use not in found:
+            found[use] = socket.socket(fileno=descriptor)
+        else:
+            log.warning(
+                "the socket %s from systemd is not used. ledd takes one Unix socket for its clients, "
+                "and one TCP socket with FileDescriptorName=%s.",
+                quote(name),
+                WLED_NAME,
+            )
+            os.close(descriptor)
+    return Sockets(**found)
 
 
 def _notify(daemon: ModuleType, state: str) -> None:

@@ -46,7 +46,7 @@ class Daemon:
         self._next_reload: list[Reply] = []
         """Who waits for the reload that has not begun. One reading of the file serves them all."""
         _raise_first(preflight.file_faults(setup))
-        listener = systemd.activated_socket()
+        listener, _ = systemd.activated_sockets()
         if listener is None:
             path = Path(setup.socket) if setup.socket else default_path()
             listener = stack.enter_context(claim_socket(path))

@@ -9,7 +9,7 @@ import time
 import pytest
 
 from ledd import Client
-from tests.rig.daemon import BLACK, DESK, LEDD, RED, REPO, wait_for
+from tests.rig.daemon import BLACK, DESK, LEDD, RED, REPO, free_port, wait_for
 from tests.rig.tools import need
 
 
@@ -73,6 +73,24 @@ def test_an_activated_socket_is_used_and_left_in_place(prepare, cleanup):
         process.terminate()
         assert process.wait(20) == 0
     assert daemon.socket.exists()
+
+
+@pytest.mark.parametrize("with_unix_socket", [False, True])
+def test_the_control_protocol_is_never_served_on_a_tcp_socket(prepare, cleanup, with_unix_socket):
+    daemon, address = prepare(), ("127.0.0.1", free_port())
+    sockets = ["-l", f"127.0.0.1:{address[1]}", *(["-l", daemon.socket] if with_unix_socket else [])]
+    passed = [f"--setenv={name}" for name in ("LD_PRELOAD", "STANDIN_ROOT", "STATE_DIRECTORY")]
+    command = [need("systemd-socket-activate"), *sockets, *passed, LEDD, "run", "-c", daemon.config]
+    process = cleanup.enter_context(subprocess.Popen(command, env=daemon.env))
+    cleanup.callback(process.kill)
+    with socket.socket() as peer:
+        wait_for(lambda: peer.connect_ex(address) == 0)
+        peer.settimeout(20)
+        peer.sendall(b'{"op": "fill", "color": "red", "id": 1}\n')
+        with pytest.raises(ConnectionResetError):
+            peer.recv(100)
+    wait_for(lambda: daemon.ledd("status").returncode == 0)
+    assert daemon.shown() == [BLACK] * 4
 
 
 def test_blank_darkens_what_was_running_though_the_config_is_broken(start, new_folder):
