@@ -12,7 +12,7 @@ import pytest
 from ledd.config import schema
 from ledd.config.inputs import InputConfig
 from ledd.config.playlists import PlaylistConfig
-from ledd.config.remote import MqttConfig, WebConfig
+from ledd.config.remote import MqttConfig, WebConfig, WledConfig
 from ledd.config.setup import build_setup
 from ledd.config.starter import starter_config
 from ledd.config.supplies import SupplyConfig
@@ -125,6 +125,7 @@ TABLES = {
     "`[playlists.NAME]`": [PlaylistConfig],
     "`[[inputs]]`": [InputConfig],
     "`[web]`": [WebConfig],
+    "`[wled]`": [WledConfig],
     "`[mqtt]`": [MqttConfig],
     "Top level": [schema.TopConfig],
 }

@@ -13,6 +13,7 @@ from ledd.protocol.status import (
     StripFacts,
     SupplyFacts,
     TargetStatus,
+    WledStatus,
     ZoneFacts,
 )
 
@@ -115,6 +116,18 @@ def _input_lines(about: InputFacts) -> Iterator[str]:
         yield _row("channel", f"{about['channel']}, or 0")
 
 
+def _wled_lines(wled: WledStatus) -> Iterator[str]:
+    yield f"\nWLED's API on {wled['listen']}, without a password"
+    if wled["problem"]:
+        yield _row("problem", wled["problem"])
+    yield _row("segments", ", ".join(f"{number} {name}" for number, name in enumerate(wled["segments"])))
+    yield _row("presets", ", ".join(f"{number} {name}" for number, name in wled["presets"].items()) or "none")
+    if wled["ignored"]:
+        yield _row("ignored", ", ".join(f"{count:,} {field}" for field, count in wled["ignored"].items()))
+    if wled["advice"]:
+        yield _row("advice", wled["advice"])
+
+
 def check_lines(report: CheckReport) -> Iterator[str]:
     yield f"{report['config']} is valid for this host ({report['board']})."
     for name, strip in report["strips"].items():
@@ -167,6 +180,8 @@ def status_lines(report: Status) -> Iterator[str]:
             yield from _target_lines(name, target)
     for name, supply in report.get("supplies", {}).items():
         yield from _supply_lines(name, supply, supply["estimate_ma"], supply["relay"])
+    if wled := report.get("wled"):
+        yield from _wled_lines(wled)
     for about in report["inputs"]:
         yield from _input_lines(about)
         senders = ", ".join(f"{each['address']} ({each['idle_s']:g} s ago)" for each in about["senders"])

@@ -58,6 +58,15 @@ class InputSetup:
     config: InputConfig
     target: str
     count: int
+    first_pixel: int | None = None
+    """Set for one that comes with [wled]: where its target starts among that device's pixels."""
+
+    @property
+    def comes_with_wled(self) -> bool:
+        return self.first_pixel is not None
+
+    def start_offset(self, channels: int) -> int:
+        return self.config.start_offset + (self.first_pixel or 0) * channels
 
     @property
     def listen(self) -> Address:
@@ -131,7 +140,7 @@ class InputSetup:
             "pixels": self.count,
             "format": config.format or "rgb",
             "channels": self.count * self.channels,
-            "start_offset": config.start_offset,
+            "start_offset": self.start_offset(self.channels),
             "priority": config.priority,
             **addressing,
         }

@@ -1,4 +1,4 @@
-"""The [web] and [mqtt] tables."""
+"""The [web], [wled] and [mqtt] tables."""
 
 import re
 from collections.abc import Iterator
@@ -7,11 +7,13 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator
 
 from ledd.base.errors import quote
-from ledd.config.address import Address, parse_address
+from ledd.base.names import is_name
+from ledd.config.address import Address, Network, parse_address, parse_network
 from ledd.config.schema import FilePath
 from ledd.values.validation import Model, whole
 
 WEB_DEFAULT = Address("127.0.0.1", 8080)
+WLED_DEFAULT = Address("0.0.0.0", 80)
 
 
 def _listen(value: Any) -> Address:
@@ -58,6 +60,45 @@ class WebConfig(Model):
                 f"token_file: missing. Others can reach {self.listen}, so give a file that holds a secret, "
                 'such as "/etc/ledd/token", which the Debian package or `sudo scripts/install --web` makes.'
             )
+
+
+def _mac(value: str) -> str:
+    if not re.fullmatch("[0-9a-f]{12}", digits := re.sub("[:-]", "", value.strip().lower())):
+        raise ValueError(f'must be twelve hexadecimal digits, such as "02a1b2c3d4e5", not {quote(value)}')
+    return digits
+
+
+def _name(value: str) -> str:
+    if not is_name(value):
+        raise ValueError("must be 1 to 64 printable characters")
+    return value
+
+
+class WledConfig(Model):
+    """The keys of the [wled] table."""
+
+    listen: Annotated[Address, PlainValidator(lambda value: parse_address(value, WLED_DEFAULT))] = (
+        WLED_DEFAULT
+    )
+    allow: tuple[Annotated[Network, PlainValidator(parse_network)], ...] | None = None
+    hosts: tuple[HostName, ...] = ()
+    name: Annotated[str, AfterValidator(_name)] | None = None
+    mac: Annotated[str, AfterValidator(_mac)] | None = None
+
+    @property
+    def secret_file(self) -> None:
+        return None
+
+    def identity(self, machine_id: str) -> str:
+        """Return the MAC by which clients know this device. A real one changes from Wi-Fi to a cable."""
+        import hashlib
+
+        # A first byte of 02 marks an address that no maker has given out.
+        return self.mac or "02" + hashlib.sha256(f"ledd wled {machine_id}".encode()).hexdigest()[:10]
+
+    def mistakes(self) -> Iterator[str]:
+        if self.allow == ():
+            yield "allow: an empty list would let nobody in. List networks, or remove it to allow your own."
 
 
 class MqttConfig(Model):

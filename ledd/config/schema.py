@@ -310,4 +310,5 @@ class TopConfig(Model):
     playlists: dict[str, Any] = Field(default_factory=dict)
     inputs: list[Any] = Field(default_factory=list)
     web: dict[str, Any] | None = None
+    wled: dict[str, Any] | None = None
     mqtt: dict[str, Any] | None = None

@@ -16,7 +16,7 @@ from ledd.config.host_facts import HostFacts
 from ledd.config.inputs import InputConfig, InputSetup
 from ledd.config.ledmap import Ledmap, read_ledmap
 from ledd.config.playlists import PlaylistConfig
-from ledd.config.remote import MqttConfig, WebConfig
+from ledd.config.remote import MqttConfig, WebConfig, WledConfig
 from ledd.config.schema import (
     SIM,
     ChipConfig,
@@ -38,7 +38,7 @@ from ledd.wire.chip_names import unknown_chip
 from ledd.wire.chips import Chip, builtin_chips
 
 M = TypeVar("M", bound=Model)
-R = TypeVar("R", WebConfig, MqttConfig)
+R = TypeVar("R", WebConfig, WledConfig, MqttConfig)
 MAX_STRIPS = 32
 MAX_ZONES = 128
 MAX_INPUTS = 64
@@ -78,6 +78,7 @@ class Setup:
     default_target: str | None = None
     playlists: Mapping[str, PlaylistConfig] = field(default_factory=dict)
     """One of effects has its `target` filled in."""
+    wled: WledConfig | None = None
 
     @cached_property
     def largest_payload(self) -> int:
@@ -134,6 +135,11 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
     inputs = check.inputs(top, default_target)
     playlists = check.playlists(top, palettes, default_target)
     web, mqtt = check.remote(WebConfig, top.web, "web"), check.remote(MqttConfig, top.mqtt, "mqtt")
+    wled = check.remote(WledConfig, top.wled, "wled")
+    if web and wled and web.listen.port == wled.listen.port:
+        check.problems.append(
+            f"wled.listen: the page has port {web.listen.port}. Give each a port of its own."
+        )
     if check.problems:
         raise ConfigError(file, check.problems)
     return Setup(
@@ -150,6 +156,7 @@ def build_setup(file: object, tables: Mapping[str, Any], host: HostFacts) -> Set
         palettes,
         default_target,
         playlists,
+        wled,
     )
 
 

@@ -324,6 +324,8 @@ def _change(house: House, change: Change) -> None:
     is_new_look = request.color or request.effect or (look.pattern != old.pattern and (lit or request.on))
     if request.on is False:
         _give(house, name, Look(BLACK))
+        if look.pattern not in (old.pattern, BLACK):
+            _note_look(house, name, look)
     elif is_new_look or keeps_own_look:
         _give(house, name, look, may_join=earlier is not None and cover is Cover.NONE)
     elif request.on and cover is Cover.FRAMES:

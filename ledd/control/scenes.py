@@ -1,6 +1,6 @@
 """Scenes: the state of all lights, saved by name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from ledd.picture.layout import Layout
 
 MAX_SCENES = 64
 MAX_WAITING = 256
+MAX_NUMBER = 100
 
 
 class Change(NamedTuple):
@@ -36,6 +37,7 @@ class Scenes:
         """Asks for a later call of `confirm` or `refuse_waiting`, or raises LeddError."""
         self._renderer = renderer
         self._lights = lights
+        self._numbers: dict[str, int] = {}
         self._last: str | None = None
         """The last that was saved or applied."""
         self._appearances: dict[str, tuple[States, Layout, Appearance]] = {}
@@ -61,6 +63,25 @@ class Scenes:
         """Return the scenes as they will be once the waiting changes are stored."""
         scenes = self.saved | {change.name: change.scene for change in self.waiting}
         return {name: scene for name, scene in scenes.items() if scene is not None}
+
+    def numbers(self, stored: Mapping[str, int] | None = None) -> dict[str, int]:
+        """Return a number for each scene, which it keeps for good. `stored` are the state file's."""
+        names = self.saved | self.wanted()
+        numbers = self._numbers = {name: number for name, number in self._numbers.items() if name in names}
+        for name, number in (stored or {}).items():
+            if name in names and name not in numbers and number not in numbers.values():
+                numbers[name] = number
+        for name in names:
+            if (
+                name not in numbers
+            ):  # a deleted scene's number is given out last, as clients may still send it
+                unused = (
+                    *range(max(numbers.values(), default=0) + 1, MAX_NUMBER + 1),
+                    *range(1, 1 + MAX_NUMBER),
+                )
+                if number := next((each for each in unused if each not in numbers.values()), 0):
+                    numbers[name] = number
+        return numbers
 
     def confirm(self, scenes: dict[str, States], count: int) -> None:
         """Note that these scenes are stored, and with them the first `count` of the waiting changes."""

@@ -7,11 +7,12 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from ledd.base.optional import import_extra
+from ledd.config.inputs import InputSetup
 from ledd.config.secrets import read_secret
 from ledd.config.setup import Setup
 
 if TYPE_CHECKING:
-    from ledd.config.remote import MqttConfig, WebConfig
+    from ledd.config.remote import MqttConfig, WebConfig, WledConfig
     from ledd.control.dispatch import Control
 
 
@@ -39,23 +40,35 @@ class Settings:
 
 def import_for(setup: Setup) -> None:
     """Import the modules that a config's inputs and relays would otherwise import on the event loop."""
-    if setup.inputs:
+    if setup.inputs or setup.wled:
         import_module("ledd.inputs.network.ports")
     if any(supply.line for supply in setup.supplies.values()):
         with suppress(ImportError):  # opening the pin reports it
             import_module("gpiod")
 
 
+def all_inputs(setup: Setup) -> list[InputSetup]:
+    """Return the config's network inputs, and those that come with [wled]."""
+    if not setup.wled:
+        return list(setup.inputs)
+    from ledd.inputs.wled.segments import stream_inputs
+
+    return [*setup.inputs, *stream_inputs(setup)]
+
+
 class OptionalService(Generic[S_co]):
     """An optional service: `Service` and `read_files` in the module `ledd.inputs.NAME.service`."""
 
-    def __init__(self, name: str, control: "Control") -> None:
+    def __init__(self, name: str, extra: str, control: "Control", *more: object) -> None:
+        """`more` are the service's last arguments."""
         self.name = name
+        self._extra = extra
+        self._more = more
         self.service: S_co | None = None
         self.settings: Settings | None = None
         self._control = control
 
-    def prepare(self, config: "WebConfig | MqttConfig | None") -> Settings | None:
+    def prepare(self, config: "WebConfig | WledConfig | MqttConfig | None") -> Settings | None:
         """Read what it needs from the disk, and change nothing. Any thread may call this."""
         if config is None:
             return None
@@ -70,11 +83,11 @@ class OptionalService(Generic[S_co]):
         self.service = self.settings = None
         if settings:
             start = self._module().Service
-            self.service = start(self._control, settings.config, settings.secret, settings.files)
+            self.service = start(self._control, settings.config, settings.secret, settings.files, *self._more)
             self.settings = settings
 
     def _module(self) -> ModuleType:
-        return import_extra(f"ledd.inputs.{self.name}.service", self.name, f"[{self.name}]")
+        return import_extra(f"ledd.inputs.{self.name}.service", self._extra, f"[{self.name}]")
 
     def close(self) -> None:
         if self.service:

@@ -18,6 +18,7 @@ from ledd.config.address import Address
 from ledd.config.schema import SIM
 from ledd.config.secrets import Unreadable, read_secret
 from ledd.config.setup import Setup
+from ledd.daemon.extras import all_inputs
 from ledd.doctor.relay_check import relay_findings
 from ledd.host.boot_files import BootFiles
 from ledd.host.gpio_chips import load_gpiod
@@ -30,9 +31,13 @@ from ledd.wire.boards import DEFAULT_BUFSIZ
 
 def file_faults(setup: Setup) -> Iterator[LeddError]:
     """Yield each missing extra, and each file that the config names and that cannot be used."""
-    for extra, library, config in (("web", "aiohttp", setup.web), ("mqtt", "paho", setup.mqtt)):
-        if config and not find_spec(library):
-            yield missing_extra(extra, f"[{extra}]")
+    for table, extra, library in (
+        ("web", "web", "aiohttp"),
+        ("wled", "web", "aiohttp"),
+        ("mqtt", "mqtt", "paho"),
+    ):
+        if (config := getattr(setup, table)) and not find_spec(library):
+            yield missing_extra(extra, f"[{table}]")
         try:
             if config and config.secret_file:
                 read_secret(config.secret_file)
@@ -80,6 +85,9 @@ def port_faults(setup: Setup, running: Setup | None = None) -> Iterator[BindErro
     """Yield each port that cannot be opened, unless it is the `running` config that has it."""
     ours = _ports(running) if running else {}
     numbers = {(address.port, kind) for address, kind in ours}
+    if running and running.wled:  # its ports are no faults, since it runs without them
+        numbers.add((running.wled.listen.port, socket.SOCK_STREAM))
+        numbers.update((each.listen.port, socket.SOCK_DGRAM) for each in all_inputs(running))
     for (address, kind), what in _ports(setup).items():
         try:
             if (address, kind) not in ours:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,8 +12,9 @@ from ledd.config.setup import Setup
 from ledd.control.dispatch import Control, Reply
 from ledd.control.renderer import Renderer
 from ledd.daemon import preflight, systemd
-from ledd.daemon.extras import OptionalService, Service, Settings, import_for
+from ledd.daemon.extras import OptionalService, Service, Settings, all_inputs, import_for
 from ledd.host.machine import Machine
+from ledd.inputs.inherited import InheritedSocket
 from ledd.inputs.network.service import NetworkInputs
 from ledd.inputs.socket.listener import serve_socket
 from ledd.inputs.socket.path import claim_socket, default_path
@@ -24,6 +25,7 @@ from ledd.state.store import StateStore
 if TYPE_CHECKING:
     from ledd.inputs.mqtt.service import Service as MqttService
     from ledd.inputs.web.service import Service as WebService
+    from ledd.inputs.wled.service import Service as WledService
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +35,7 @@ class _Loaded(NamedTuple):
 
     setup: Setup
     web: Settings | None
+    wled: Settings | None
     mqtt: Settings | None
 
 
@@ -46,7 +49,7 @@ class Daemon:
         self._next_reload: list[Reply] = []
         """Who waits for the reload that has not begun. One reading of the file serves them all."""
         _raise_first(preflight.file_faults(setup))
-        listener, _ = systemd.activated_sockets()
+        listener, for_wled = systemd.activated_sockets()
         if listener is None:
             path = Path(setup.socket) if setup.socket else default_path()
             listener = stack.enter_context(claim_socket(path))
@@ -59,12 +62,15 @@ class Daemon:
         self._disk = Disk()
         self._store = StateStore(self.control, self._disk)
         self._inputs = NetworkInputs(self.renderer)
-        self._web: OptionalService[WebService] = OptionalService("web", self.control)
-        self._mqtt: OptionalService[MqttService] = OptionalService("mqtt", self.control)
-        for part in (self._inputs, self._web, self._mqtt):
+        self._web: OptionalService[WebService] = OptionalService("web", "web", self.control)
+        inherited = stack.enter_context(closing(InheritedSocket(for_wled))) if for_wled else None
+        self._wled: OptionalService[WledService] = OptionalService("wled", "web", self.control, inherited)
+        self._mqtt: OptionalService[MqttService] = OptionalService("mqtt", "mqtt", self.control)
+        for part in (self._inputs, self._web, self._wled, self._mqtt):
             stack.callback(part.close)
-        self._inputs.configure(setup.inputs)
+        self._inputs.configure(all_inputs(setup))
         self._web.switch_to(self._web.prepare(setup.web))
+        self._wled.switch_to(self._wled.prepare(setup.wled))
         self._mqtt.switch_to(self._mqtt.prepare(setup.mqtt))
         stack.callback(serve_socket(listener, self.control).close)
         stack.callback(self._store.close)  # the first to close, so that a save under way gets its reply
@@ -110,7 +116,12 @@ class Daemon:
         setup = self._load()
         _raise_first(preflight.file_faults(setup))
         import_for(setup)
-        return _Loaded(setup, self._web.prepare(setup.web), self._mqtt.prepare(setup.mqtt))
+        return _Loaded(
+            setup,
+            self._web.prepare(setup.web),
+            self._wled.prepare(setup.wled),
+            self._mqtt.prepare(setup.mqtt),
+        )
 
     def _switch_to(self, loaded: _Loaded, notes: list[str]) -> None:
         """Apply a set-up, or roll back and raise LeddError.
@@ -121,13 +132,14 @@ class Daemon:
         setup, old = loaded.setup, self.renderer.setup
         _raise_first(preflight.port_faults(setup, old))
         extras: list[tuple[OptionalService[Service], Settings | None]] = [
+            (self._wled, loaded.wled),
             (self._web, loaded.web),
             (self._mqtt, loaded.mqtt),
         ]
         with ExitStack() as undo:
             devices = self.renderer.open_devices(setup, undo)
-            undo.callback(self._inputs.configure, old.inputs)
-            self._inputs.configure(setup.inputs)
+            undo.callback(self._inputs.configure, all_inputs(old))
+            self._inputs.configure(all_inputs(setup))
             for extra, settings in extras:
                 undo.callback(extra.switch_to, extra.settings)
                 extra.switch_to(settings)
@@ -135,6 +147,8 @@ class Daemon:
         self.renderer.configure(setup, devices)
         self.control.lights.configure()
         self.control.playlists.configure()
+        if self._wled.service:
+            self._wled.service.listen()
         self._reload_error = None
         self._announce(notes)
 
@@ -142,7 +156,7 @@ class Daemon:
         """Finish taking up the running config, and log it."""
         setup = self.renderer.setup
         self._inputs.settle()
-        for each in setup.inputs:
+        for each in all_inputs(setup):
             log.info("%s: %s input on %s", each.target, each.config.protocol, each.listen)
         for note in notes:
             log.warning("%s", note)
@@ -150,7 +164,7 @@ class Daemon:
             log.info("%s: %s", strip.name, strip.summary(), extra={"LEDD_STRIP": strip.name})
 
     def report(self) -> DaemonFacts:
-        web, mqtt = self._web.service, self._mqtt.service
+        web, wled, mqtt = self._web.service, self._wled.service, self._mqtt.service
         return {
             "config": self.renderer.setup.file,
             "reload_error": self._reload_error,
@@ -158,6 +172,7 @@ class Daemon:
             "under_voltage": Machine().under_voltage(),
             "inputs": self._inputs.report(self.control.lights.dimmed_to),
             "web": web.report() if web else None,
+            "wled": wled.report() if wled else None,
             "mqtt": mqtt.report() if mqtt else None,
         }
 

@@ -39,6 +39,10 @@ class Machine:
         # Under the service's ProcSubset=pid only the first of these exists.
         return self.read(f"/sys/firmware/devicetree/base/{name}") or self.read(f"/proc/device-tree/{name}")
 
+    def identity(self) -> str:
+        """Return what tells this machine from others. Many Pis share one hostname, and that can change."""
+        return self.read("/etc/machine-id") or os.uname().nodename
+
     def model(self) -> str:
         return self._device_tree("model")
 

@@ -197,6 +197,17 @@ class MqttStatus(TypedDict):
     problem: str | None
 
 
+class WledStatus(TypedDict):
+    listen: str
+    mac: str
+    problem: str | None
+    connections: int
+    segments: list[str]
+    presets: dict[str, str]
+    ignored: dict[str, int]
+    advice: str | None
+
+
 class DaemonFacts(TypedDict):
     config: str
     reload_error: str | None
@@ -204,6 +215,7 @@ class DaemonFacts(TypedDict):
     under_voltage: bool | None
     inputs: list[InputStatus]
     web: WebStatus | None
+    wled: WledStatus | None
     mqtt: MqttStatus | None
 
 

@@ -16,6 +16,7 @@ from ledd.control.dispatch import Control
 from ledd.control.light_state import UNSET, LightState, Look, States
 from ledd.control.playlists import Position
 from ledd.control.renderer import Renderer
+from ledd.control.scenes import MAX_NUMBER
 from ledd.control.sleep_timers import Timer
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.values.fields import Priority, Share
@@ -49,6 +50,7 @@ class State(Model):
     lights: dict[str, SavedLight]
     layers: list[SavedLayer] = Field(default_factory=list)
     scenes: dict[str, States] = Field(default_factory=dict)
+    scene_numbers: dict[str, Annotated[int, whole(1, MAX_NUMBER)]] = Field(default_factory=dict)
 
 
 class TooNew(Exception):
@@ -127,7 +129,10 @@ def capture(control: Control, scenes: Mapping[str, States]) -> State:
         for (name, priority), look in lights.lasting.items()
         if name in saved and (layer := renderer.picture.layers[name, priority]).lasts
     ]
-    return State.model_construct(version=FORMAT_VERSION, lights=saved, layers=layers, scenes=dict(scenes))
+    numbers = {name: number for name, number in control.scenes.numbers().items() if name in scenes}
+    return State.model_construct(
+        version=FORMAT_VERSION, lights=saved, layers=layers, scenes=dict(scenes), scene_numbers=numbers
+    )
 
 
 def without_time_left(state: State) -> State:

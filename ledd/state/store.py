@@ -139,6 +139,7 @@ class StateStore:
         if state:
             restore(state, names, self._control)
             self._scenes.saved = scenes_in(state) | self._scenes.saved
+            self._scenes.numbers(state.scene_numbers)
             self._renderer.announce_change()
 
     def _sync(self) -> Job[None]:

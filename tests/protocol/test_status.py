@@ -37,6 +37,8 @@ listen = "127.0.0.1:{2}"
 target = "shelf"
 [web]
 listen = "127.0.0.1:{3}"
+[wled]
+listen = "127.0.0.1:{5}"
 [mqtt]
 host = "127.0.0.1"
 port = {4}
@@ -46,7 +48,7 @@ port = {4}
 @pytest.fixture
 def status(start):
     """The status of a daemon that has every part, each of them at work."""
-    ports = [free_port() for _ in range(5)]
+    ports = [free_port() for _ in range(6)]
     client = start(DESK + EVERYTHING.format(*ports)).client
     client.light("desk", effect="chase", color="red", off_after=600)
     client.fill("2700K", "sign", priority=7, timeout=600)

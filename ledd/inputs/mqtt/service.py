@@ -37,8 +37,7 @@ class Files(NamedTuple):
 
 
 def read_files(config: MqttConfig) -> Files:
-    # Many Pis share one hostname, and a hostname can change.
-    return Files(Machine().read("/etc/machine-id") or socket.gethostname(), read_certificates(config))
+    return Files(Machine().identity(), read_certificates(config))
 
 
 def _topics(config: MqttConfig, machine: str) -> Topics:

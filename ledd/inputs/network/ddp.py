@@ -42,7 +42,7 @@ def parse(packet: bytes) -> Packet:
 def discovery_reply(query: Packet, feeds: Sequence[Feed]) -> bytes:
     """xLights reads `ts` and `l` as strings."""
     ports = [
-        {"port": number, "ts": "0", "l": str(feed.setup.count), "ss": feed.setup.config.start_offset}
+        {"port": number, "ts": "0", "l": str(feed.setup.count), "ss": feed.setup.start_offset(3)}
         for number, feed in enumerate(feeds, 1)
     ]
     status = {"man": "ledd", "mod": "ledd", "ver": __version__, "push": True}
@@ -54,7 +54,9 @@ def _looks_like_rgbw(packet: Packet, feed: Feed) -> bool:
     """Return whether a frame that names no format ends where an RGBW one would."""
     config, end = feed.setup.config, packet.offset + len(packet.data)
     return (
-        packet.kind in _UNMARKED and not config.format and end == config.start_offset + 4 * feed.setup.count
+        packet.kind in _UNMARKED
+        and not config.format
+        and end == feed.setup.start_offset(4) + 4 * feed.setup.count
     )
 
 

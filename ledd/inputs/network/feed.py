@@ -9,6 +9,7 @@ import numpy as np
 
 from ledd.base.pixels import Pixels, rows
 from ledd.config.inputs import InputSetup
+from ledd.inputs.network.interfaces import is_on_own_network
 from ledd.picture.layer import LayerOptions
 from ledd.protocol.status import InputStatus
 
@@ -94,7 +95,7 @@ class Feed:
 
     def allows(self, host: str) -> bool:
         if self.setup.config.allow is None:
-            return True
+            return not self.setup.comes_with_wled or is_on_own_network(host)
         if host not in self._verdicts:
             address = ipaddress.ip_address(host)
             remember(self._verdicts, host, any(address in network for network in self.setup.config.allow))
@@ -117,7 +118,7 @@ class Feed:
         remember(self._senders, host, now)
 
     def reaches(self, offset: int, size: int, channels: int) -> bool:
-        start = offset - self.setup.config.start_offset
+        start = offset - self.setup.start_offset(channels)
         return max(0, start) < min(start + size, self.setup.count * channels)
 
     def write(self, host: str, offset: int, data: bytes, channels: int) -> None:
@@ -128,7 +129,7 @@ class Feed:
             converted = np.zeros((self.setup.count, channels), np.uint8)
             converted[:, :3] = rows(bytes(self._buffer), self._channels)[:, :3]
             self._buffer, self._channels = bytearray(converted.tobytes()), channels
-        at = offset - self.setup.config.start_offset
+        at = offset - self.setup.start_offset(channels)
         start, end = max(0, at), min(at + len(data), len(self._buffer))
         self._buffer[start:end] = data[start - at : end - at]
         self._first, self._end = min(self._first, start // channels), max(self._end, -(-end // channels))

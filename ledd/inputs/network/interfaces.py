@@ -3,13 +3,16 @@
 import fcntl
 import socket
 import struct
+import time
 from contextlib import suppress
-from ipaddress import IPv4Address, IPv4Interface, IPv4Network
+from functools import lru_cache
+from ipaddress import IPv4Address, IPv4Interface, IPv4Network, IPv6Network, ip_address
 from pathlib import Path
 from typing import NamedTuple
 
 SIOCGIFADDR, SIOCGIFNETMASK, SIOCGIFHWADDR = 0x8915, 0x891B, 0x8927
 EVERYONE = "255.255.255.255"
+RECHECK_S = 2
 
 
 class Interface(NamedTuple):
@@ -22,12 +25,36 @@ class Interface(NamedTuple):
         return subnet if self.network.is_loopback else [*subnet, EVERYONE]
 
 
-def interface_names() -> list[str]:
+def _table(name: str) -> list[str]:
     try:
-        lines = Path("/proc/self/net/dev").read_text().splitlines()[2:]
+        return Path("/proc/self/net", name).read_text().splitlines()
     except OSError:
         return []
-    return [line.partition(":")[0].strip() for line in lines]
+
+
+def interface_names() -> list[str]:
+    return [line.partition(":")[0].strip() for line in _table("dev")[2:]]
+
+
+@lru_cache(maxsize=1)
+def _own_networks(period: float) -> list[IPv4Network | IPv6Network]:
+    """Return the networks that are reached without a router. `period` dates the answer."""
+    networks: list[IPv4Network | IPv6Network] = []
+    for row in map(str.split, _table("route")[1:]):
+        address, router, mask = (socket.ntohl(int(row[column], 16)) for column in (1, 2, 7))
+        if mask and not router:
+            networks.append(IPv4Network((address, mask.bit_count()), strict=False))
+    for row in map(str.split, _table("if_inet6")):
+        networks.append(IPv6Network((int(row[0], 16), int(row[2], 16)), strict=False))
+    return networks
+
+
+def is_on_own_network(host: str) -> bool:
+    """Return whether an address is loopback, or on a private network that this machine is on."""
+    address = ip_address(host)
+    if address.is_loopback or not address.is_private:
+        return address.is_loopback
+    return any(address in network for network in _own_networks(time.monotonic() // RECHECK_S))
 
 
 def _ask(name: str, question: int, address: IPv4Address) -> bytes:

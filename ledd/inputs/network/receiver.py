@@ -145,6 +145,8 @@ class Receiver:
         start, lowest = setup.config.start_offset, self.lowest(host, offset)
         taken = f"{setup.target} takes {start} to {start + setup.count * setup.channels - 1}"
         fix = f"set start_offset = {offset if lowest == start else lowest}"
+        if setup.comes_with_wled:
+            return Drop("outside_target", f"{host} sends more pixels than there are. Lower its count.")
         return Drop(
             "outside_target",
             f"{host} sends offset {offset}, but {taken}. Have it send {setup.count} pixels, or {fix}.",

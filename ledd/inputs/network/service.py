@@ -1,16 +1,27 @@
 """All the network inputs of a config. Nothing listens unless the config names it."""
 
+import logging
 import time
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from ledd.config.address import Address
 from ledd.config.inputs import InputSetup
+from ledd.inputs.bind import BindError
 from ledd.inputs.network.feed import Feed, Sink
 from ledd.protocol.status import InputStatus
 
 if TYPE_CHECKING:
     from ledd.inputs.network.ports import Port
+
+log = logging.getLogger(__name__)
+
+
+def _note_closed(feeds: Sequence[Feed], error: BindError | None) -> None:
+    if error:
+        log.warning("%s", error)
+    for feed in feeds:
+        feed.advice = error.message if error else None
 
 
 class NetworkInputs:
@@ -35,7 +46,14 @@ class NetworkInputs:
             if key not in self._ports:
                 from ledd.inputs.network.ports import Port  # most daemons have no input, and start sooner
 
-                self._ports[key] = Port(*key, feeds)
+                try:
+                    self._ports[key] = Port(*key, feeds)
+                except BindError as error:
+                    if not feeds[0].setup.comes_with_wled:  # nobody has asked for those by name
+                        raise
+                    _note_closed(feeds, error)
+                else:
+                    _note_closed(feeds, None)
             elif self._ports[key].receiver.feeds != feeds:
                 self._ports[key].serve(feeds)
 

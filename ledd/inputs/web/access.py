@@ -1,7 +1,8 @@
-"""Who may ask. No I/O."""
+"""Who may ask."""
 
 import hmac
-from collections.abc import Collection, Mapping
+import socket
+from collections.abc import Collection, Iterable, Mapping
 from urllib.parse import urlsplit
 
 from ledd.base.errors import LeddError, quote
@@ -11,22 +12,32 @@ _HOME_DOMAINS = (".lan", ".local", ".home", ".home.arpa", ".internal", ".localdo
 TOKEN_PROTOCOL = "token."
 
 
-def check_site(headers: Mapping[str, str], names: Collection[str], home_names: bool = False) -> None:
+def own_names(hosts: Iterable[str]) -> set[str]:
+    own = socket.gethostname().lower()
+    return {own, f"{own.partition('.')[0]}.local", *(host.lower().rstrip(".") for host in hosts)}
+
+
+def host_name(headers: Mapping[str, str]) -> str:
+    try:
+        return (urlsplit(f"//{headers.get('Host', '')}").hostname or "").rstrip(".")
+    except ValueError:
+        return ""
+
+
+def check_site(
+    headers: Mapping[str, str], names: Collection[str], home_names: bool = False, table: str = "web"
+) -> None:
     """Keep another site from using a visitor's browser: by a name of its own pointed here, or by asking.
 
     `home_names` also allows names that only a home network can give out. Any device there can claim one, so
     that needs a token.
     """
-    host = headers.get("Host", "").lower()
-    try:
-        name = (urlsplit(f"//{host}").hostname or "").rstrip(".")
-    except ValueError:
-        name = ""
+    host, name = headers.get("Host", "").lower(), host_name(headers)
     at_home = name.endswith(_HOME_DOMAINS)
     if "@" in host or not (name in _LOOPBACK or name in names or (at_home and home_names)):
-        fix = "Set token_file, or add the name to hosts," if at_home else "Add it to hosts"
+        fix = "Set token_file, or add the name to hosts," if at_home and table == "web" else "Add it to hosts"
         raise LeddError(
-            "foreign_host", f"this ledd is not known by the name {quote(name)}. {fix} under [web]."
+            "foreign_host", f"this ledd is not known by the name {quote(name)}. {fix} under [{table}]."
         )
     if headers.get("Origin", f"http://{host}").lower() not in (f"http://{host}", f"https://{host}"):
         raise LeddError("foreign_origin", "requests from another site are refused.")

@@ -2,7 +2,6 @@
 
 import asyncio
 import base64
-import socket
 from html import escape
 from importlib.resources import files
 from pathlib import PurePath
@@ -15,10 +14,10 @@ from ledd.config.remote import WebConfig
 from ledd.control.dispatch import Control, OneShotCaller
 from ledd.control.requests import reply_to
 from ledd.inputs.web import access, live, manifest, metrics, previews
+from ledd.inputs.web.server import MAX_BODY_BYTES, read_body
 from ledd.protocol.framing import parse_header
 from ledd.wire import waveform
 
-MAX_BODY_BYTES = 256 << 10
 _KINDS = {
     ".html": "text/html; charset=utf-8",
     ".js": "text/javascript; charset=utf-8",
@@ -71,12 +70,7 @@ class Routes:
     ) -> None:
         self._control = control
         self._token = token
-        own = socket.gethostname().lower()
-        self._names = {
-            own,
-            f"{own.partition('.')[0]}.local",
-            *(host.lower().rstrip(".") for host in config.hosts),
-        }
+        self._names = access.own_names(config.hosts)
         self._refused = page["refused.html"].decode()
         self._static = {
             "/" if name == "index.html" else f"/{name}": (body, _KINDS[PurePath(name).suffix])
@@ -142,13 +136,7 @@ class Routes:
         raise LeddError("not_found", "ledd has GET /, POST /api, GET /api/status and GET /metrics.")
 
     async def _execute(self, request: web.BaseRequest) -> web.Response:
-        too_large = LeddError("too_large", f"a body is at most {MAX_BODY_BYTES >> 10} KiB.")
-        if (request.content_length or 0) > MAX_BODY_BYTES:
-            raise too_large
-        try:
-            header = parse_header(await request.clone(client_max_size=MAX_BODY_BYTES).read())
-        except web.HTTPRequestEntityTooLarge:
-            raise too_large from None
+        header = parse_header(await read_body(request))
         results: asyncio.Queue[dict[str, Any] | LeddError] = asyncio.Queue()
         try:
             payload = _take_payload(header)

@@ -1,0 +1,1 @@
+"""WLED's JSON API, for the programs that were made for it."""
