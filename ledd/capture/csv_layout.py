@@ -4,9 +4,10 @@ import re
 from dataclasses import dataclass
 
 from ledd.base.errors import LeddError
-from ledd.capture.rate import stated_hz
+from ledd.capture.rate import stated_hz, stated_samples
 
 LEVELS = "01xX"
+DECIMAL_LEVEL = r"([01])[.,]0+(?:[eE][-+]?0+)?"
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?|x", re.IGNORECASE)
 _TIME = re.compile(r"time|second|^samples?\b|^t\b", re.IGNORECASE)
 _UNITS_NS = {"pico|ps": 1e-3, "nano|ns": 1.0, "micro|[uµμ\ufffd]s": 1e3, "milli|ms": 1e6}
@@ -25,6 +26,9 @@ class Layout:
     """The heading of the first column if that holds times, which may be empty."""
     stated_hz: float | None
     from_sigrok: bool
+    stated_samples: float | None
+    """DSView's rows end with the last edge, and only its header tells how long the line then rests."""
+    has_decimal_levels: bool
 
     @property
     def counts_samples(self) -> bool:
@@ -46,9 +50,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip('" ') for cell in cells[:-1]]
 
 
+def _plain(cells: list[str]) -> list[str]:
+    """Return the cells with levels such as 1.0 as 1. Spreadsheets and numpy write those."""
+    return [match[1] if (match := re.fullmatch(DECIMAL_LEVEL, cell)) else cell for cell in cells]
+
+
 def _is_data(line: str) -> bool:
     cells = _cells(line, _delimiter(line))
-    if len(cells) > 1 and set(cells[1:]) <= {"0", "1"} and not _TIME.search(cells[0]):
+    if len(cells) > 1 and set(_plain(cells[1:])) <= {"0", "1"} and not _TIME.search(cells[0]):
         return True  # Also with a bad time, which must be reported and not taken for a heading.
     counts_channels = len(cells) > 2 and cells == [str(number) for number in range(len(cells))]
     return bool(cells) and all(map(_NUMBER.fullmatch, cells)) and not counts_channels
@@ -66,7 +75,8 @@ def find_layout(text: str) -> Layout:
     if re.match(r"\d{4}-\d\d-\d\dT", lines[first]):
         raise LeddError("bad_capture", "its times are dates. Export it without ISO 8601 timestamps.")
     header, delimiter = "".join(line + "\n" for line in lines[:first]), _delimiter(lines[first])
-    rows = [_cells(line, delimiter) for line in lines[first:] if _is_data(line[:2000])]
+    written = [_cells(line, delimiter) for line in lines[first:] if _is_data(line[:2000])][:2]
+    rows = list(map(_plain, written))
     width = len(rows[0])
     above = (_cells(line[:20000], delimiter) for line in lines[:first] if line[:1] not in ";#")
     # A row of units may follow the names.
@@ -76,7 +86,7 @@ def find_layout(text: str) -> Layout:
     labels = headings[0]
 
     # Two rows decide, so that a bad value further down is reported and does not hide its channel.
-    digital = [all(cell in LEVELS for row in rows[:2] for cell in row[n : n + 1]) for n in range(width)]
+    digital = [all(cell in LEVELS for row in rows for cell in row[n : n + 1]) for n in range(width)]
     timed = bool(_TIME.search(labels[0])) or (width > 1 and not digital[0])
     if not timed and any(_TIME.search(labels[n]) and not digital[n] for n in range(width)):
         raise LeddError("bad_capture", "its times are not in the first column. Move them there.")
@@ -93,5 +103,13 @@ def find_layout(text: str) -> Layout:
         list(zip(columns, names, strict=True)),
         " ".join(cells[0] for cells in headings).lower() if timed else None,
         stated_hz(header),
-        "libsigrok" in header or labels[0] == "nanoseconds",
+        # DSView's libsigrok4DSL writes true seconds.
+        bool(re.search(r"libsigrok\b", header)) or labels[0] == "nanoseconds",
+        stated_samples(header),
+        any(
+            row[n] != plain[n]
+            for row, plain in zip(written, rows, strict=True)
+            for n in columns
+            if n < len(row)
+        ),
     )

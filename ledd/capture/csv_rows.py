@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledd.base.errors import quote
-from ledd.capture.csv_layout import LEVELS, Layout, find_layout
+from ledd.capture.csv_layout import DECIMAL_LEVEL, LEVELS, Layout, find_layout
 from ledd.capture.rate import MAX_HZ, MIN_HZ, no_rate, to_trace
 from ledd.capture.trace import EdgeCollector, Floats, Trace, damaged
 
 _IS_LEVEL = np.isin(np.arange(256), list(LEVELS.encode()))
+_DECIMAL_CELL = re.compile(rf"(?<=[,\n]){DECIMAL_LEVEL.replace('[.,]', '[.]')}(?=[,\n])".encode())
 
 
 class Rows:
@@ -25,6 +26,8 @@ class Rows:
         data = f"\n{text}\n".encode().translate(None, b' "')
         if layout.delimiter != ",":
             data = data.replace(b",", b".").replace(layout.delimiter.encode(), b",")
+        if layout.has_decimal_levels:
+            data = _DECIMAL_CELL.sub(rb"\1", data)
         self._data = re.sub(rb"\n(?:;[^\n]*|,*)(?=\n)", b"", data)[1:]
         self._bytes = np.frombuffer(self._data, np.uint8)
         ends = np.flatnonzero((self._bytes == ord(",")) | (self._bytes == ord("\n")))
@@ -89,6 +92,8 @@ def read_csv(blocks: Iterator[str], channel: str | None, sample_hz: float | None
     if hz and layout.counts_samples:
         return to_trace(edges, (opening[0], end + 1), 1e9 / hz, hz)
     unit_ns, hz = _time_base(layout, np.diff(opening), (end - opening[0]) / (count - 1), hz)
+    if hz and layout.stated_samples:
+        end = max(end, layout.stated_samples * 1e9 / hz / unit_ns)
     return to_trace(edges, (opening[0], end), unit_ns, hz)
 
 

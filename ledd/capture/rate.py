@@ -30,6 +30,12 @@ def stated_hz(header: str) -> float | None:
     return parse_hz(found[1]) if found else None
 
 
+def stated_samples(header: str) -> float | None:
+    """Find the number of samples in DSView's comments, such as `Sample count: 1.5 M Samples`."""
+    found = re.search(rf"sample count: ({_RATE})", header, re.IGNORECASE)
+    return parse_hz(found[1]) if found else None
+
+
 def hz_text(hz: float) -> str:
     return f"{hz / 1e6:g} MHz"
 

@@ -16,7 +16,7 @@ from ledd.capture.judge import judge
 from ledd.capture.load import load, read
 from ledd.wire.chips import builtin_chips
 from tests.capture import analyser
-from tests.capture.analyser import frames, metadata, saleae_csv, sample, session, vcd, zipped
+from tests.capture.analyser import dsview_csv, frames, metadata, saleae_csv, sample, session, vcd, zipped
 from tests.rig.tools import need
 
 SAMPLES = sample(frames())
@@ -74,6 +74,23 @@ def test_what_sigrok_converts_holds_the_same_edges(tmp_path, output, hz):
 def test_the_rate_comes_from_the_edges_and_not_from_the_timescale(write, hz):
     samples = sample(frames(times=(303, 911, 607, 607)), hz)
     assert_holds(parsed(write(samples, hz)), samples, hz)
+
+
+@pytest.mark.parametrize("every_sample", [False, True])
+@pytest.mark.parametrize("hz", [20e6, 100e6])
+def test_dsviews_csv_holds_its_one_frame_and_the_reset_after_it(hz, every_sample):
+    samples = sample(frames(count=1), hz)
+    found = parsed(dsview_csv(samples, hz, every_sample))
+    assert_holds(found, samples, hz)
+    assert found.bounds[-1] == pytest.approx(samples.size, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "fraction"), [(",", ".0"), (",", ".000000000000000000e+00"), (";", ",0"), ("\t", ".00")]
+)
+def test_levels_may_be_written_as_decimals(delimiter, fraction):
+    head, *rows = CSV.replace(",", delimiter).splitlines()
+    assert_holds(parsed("\n".join([head, *(row + fraction for row in rows)])))
 
 
 def test_a_simulators_vcd_with_vectors_unknowns_and_comments():
