@@ -71,7 +71,7 @@ class Service:
         # Our own discovery topics show entities that were removed while we or the broker were away.
         wanted = (topics.command("+"), topics.apply_scene("+"), topics.save_scene)
         stepping = (topics.next("+"), topics.playlist_command("+"))
-        self._broker.subscribe(*wanted, *stepping, topics.birth, topics.config("+", "+"))
+        self._broker.subscribe(*wanted, *stepping, *topics.births, topics.config("+", "+"))
         self._announce()
 
     def _announce(self) -> None:
@@ -145,7 +145,7 @@ class Service:
 
     def _received(self, message: MQTTMessage) -> None:
         topics, topic = self._topics, message.topic
-        if topic == topics.birth:
+        if topic in topics.births:
             if message.payload == b"online":
                 self._announce()
         elif topic.endswith("/config"):

@@ -23,8 +23,9 @@ class Topics:
         return f"ledd/{self.node}/availability"
 
     @property
-    def birth(self) -> str:
-        return f"{self.prefix}/status"
+    def births(self) -> set[str]:
+        """Home Assistant's birth topic is a setting of its own, which another prefix does not move."""
+        return {"homeassistant/status", f"{self.prefix}/status"}
 
     @property
     def save_scene(self) -> str:

@@ -309,3 +309,12 @@ def test_an_automation_can_toggle_and_set_a_bar(start, broker):
     daemon.wait_shown([RED, RED, BLACK, BLACK])
     broker.command({"state": "TOGGLE"})
     daemon.wait_shown([BLACK] * 4)
+
+
+@pytest.mark.parametrize("birth", ["homeassistant/status", "house/status"])
+def test_with_another_prefix_either_birth_message_is_heard(start, broker, birth):
+    start(DESK + broker.table + 'discovery_prefix = "house"')
+    broker.expect(AVAILABLE, b"online")
+    del broker.topics["house/light/pi/desk/config"]
+    broker.client.publish(birth, "online")
+    wait_for(lambda: "house/light/pi/desk/config" in broker.topics)
