@@ -7,9 +7,9 @@ from dataclasses import replace
 from ledd.config.host_facts import HostFacts
 from ledd.config.schema import SIM, StripConfig, bus_number
 from ledd.config.strips import DITHER_CYCLE_S, DITHER_STEPS, StripSetup
-from ledd.wire.boards import MAX_TRANSFER_BYTES
+from ledd.wire.boards import DEFAULT_BUFSIZ, MAX_TRANSFER_BYTES
 from ledd.wire.chips import Chip
-from ledd.wire.plan import Plan
+from ledd.wire.plan import ClockedPlan, Plan
 from ledd.wire.solver import solve
 from ledd.wire.words import Section, WordFormat
 
@@ -26,7 +26,7 @@ def _word_format(config: StripConfig, chip: Chip) -> WordFormat:
     # On a white strip each of a chip's outputs is a pixel, and the last chip must still get a whole word.
     white = all(section.order == "w" for section in sections)
     chip_bytes = len(chip.order) * chip.bits // 8 if white else 1
-    return WordFormat(sections, config.skip, chip.bits, bytes(chip.header), chip_bytes)
+    return WordFormat(sections, config.skip, chip.bits, bytes(chip.header), chip_bytes, chip.leds_per_chip)
 
 
 def _with_own_figures(chip: Chip, config: StripConfig) -> Chip:
@@ -82,7 +82,15 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
             "unknown board: the clock is assumed to be exactly as requested. Set parent_hz if known."
         )
 
-    plan = solve(timed, parents, config.optimize, config.spi_bits, config.spi_hz)
+    spi_hz = config.spi_hz
+    if spi_hz and chip.max_clock_hz and spi_hz > chip.max_clock_hz:
+        problem = f"spi_hz is {spi_hz:,}, but {chip.name} takes {chip.max_clock_hz:,} at most"
+        if config.allow_out_of_spec:
+            notes.append(f"out of spec, as allowed: {problem}.")
+        else:
+            notes.append(f"{problem}, so ledd uses that. Lower spi_hz.")
+            spi_hz = chip.max_clock_hz
+    plan = solve(timed, parents, config.optimize, config.spi_bits, spi_hz)
     if not plan.in_spec:
         forced = " and ".join(key for key in ("spi_bits", "spi_hz") if getattr(config, key))
         fix = f"Remove {forced}" if forced else "No 3-bit or 4-bit plan fits: check the chip's windows"
@@ -94,7 +102,12 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
         max(MAX_TRANSFER_BYTES, host.bufsiz or 0) if config.device == SIM else host.bufsiz or most_bytes,
     )
     dma = not chip.reset_us or bus_number(config.device) not in host.buses_without_dma
-    strip = StripSetup(name, config, chip, plan, _word_format(config, chip), limit, dma, host)
+    words = _word_format(config, chip)
+    if isinstance(plan, ClockedPlan) and timed.may_pause:
+        if config.device != SIM:
+            plan = replace(plan, write_bytes=min(limit, host.bufsiz or DEFAULT_BUFSIZ))
+        limit = max(limit, plan.frame_bytes(words.size))
+    strip = StripSetup(name, config, chip, plan, words, limit, dma, host)
     if strip.longest_write > limit:
         narrow = replace(
             strip, plan=solve(timed, parents, config.optimize, config.spi_bits or 3, config.spi_hz)
@@ -138,6 +151,11 @@ def _notes(strip: StripSetup) -> Iterator[str]:
         yield f"the strip stays dark: it draws {strip.current.idle_ma:g} mA even so. Raise max_ma above that."
     if strip.ceiling * strip.words.full < chip.least_level:
         yield f"the strip stays dark: its chips need level {chip.least_level}. Raise max_brightness."
+    if config.max_ma is not None and strip.power_on_ma > max(config.max_ma, strip.current.idle_ma):
+        yield (
+            f"{chip.name} chips are {chip.at_power_on} from power-on until their first frame. The strip then "
+            f"draws about {strip.power_on_ma:,.0f} mA, whatever max_ma says. Use a supply that can give that."
+        )
     if strip.dma_problem:
         yield f"degraded: {strip.dma_problem}"
     if strip.unpinned:

@@ -13,9 +13,14 @@ from ledd.config.text import decode_text
 HOLE = -1
 MAX_FILE_BYTES = 2 << 20
 _FORM = 'A ledmap looks like {"map": [0, 1, -1, 2]}'
-# Text in quotes, or else what JSON lacks and people add: comments, code fences, and a comma before the end.
-_EXTRAS = re.compile(r'("(?:[^"\\\n]|\\.)*")|//[^\n]*|/\*.*?\*/|```\w*|[\x1a\xa0\ufeff]', re.DOTALL)
-_LAST_COMMA = re.compile(r",(?=\s*[\]}])")
+# What is opened matches even if it is never closed. Otherwise each opening would be read to the end again.
+_TEXT = r'"(?:[^"\\\n]|\\.)*+"?'
+# What JSON lacks and people add: comments, code fences, and odd spaces.
+_EXTRAS = re.compile(rf"({_TEXT})|//[^\n]*|/\*.*?(?:\*/|\Z)|```\w*|[\x1a\xa0\ufeff]", re.DOTALL)
+# What WLED overlooks: no comma before a key, zeros before a number, and a comma before the end.
+_SLIPS = re.compile(
+    rf"(?P<before_key>{_TEXT}|[0-9\]}}el])(?=\s*+{_TEXT}\s*+:)|(?P<text>{_TEXT})|(?<![\w.])0+(?=[0-9])|,(?=\s*+[\]}}])"
+)
 
 
 class Ledmap(NamedTuple):
@@ -31,18 +36,22 @@ def _whole(value: Any) -> int | None:
     return int(value) if type(value) in (int, float) and abs(value) < 1e9 and not value % 1 else None
 
 
-def parse_leds(values: Any) -> tuple[int, ...]:
-    """Raises ValueError, which names the place of a wrong entry."""
+def parse_leds(values: Any, from_file: bool = False) -> tuple[int, ...]:
+    """Raises ValueError, which names the place of a wrong entry. To WLED, any negative number is a hole."""
     if not isinstance(values, list) or not 0 < len(values) <= MAX_LEDS:
         raise ValueError(f"the map must be a list of 1 to {MAX_LEDS:,} LED numbers, not {quote(values)}")
     leds = []
     for at, value in enumerate(values):
-        if (led := _whole(value)) is None or led < HOLE:
+        if (led := _whole(value)) is None or (led < HOLE and not from_file):
             raise ValueError(
                 f"map[{at}] must be an LED's number from 0, or -1 for a hole, not {quote(value)}"
             )
-        leds.append(led)
+        leds.append(max(led, HOLE))
     return tuple(leds)
+
+
+def _mended(slip: re.Match[str]) -> str:
+    return f"{slip['before_key']}," if slip["before_key"] else slip["text"] or ""
 
 
 def parse_ledmap(raw: bytes) -> Ledmap:
@@ -50,7 +59,7 @@ def parse_ledmap(raw: bytes) -> Ledmap:
     text = re.sub(r"\r\n?", "\n", decode_text(raw)[0]).replace("\u201c", '"').replace("\u201d", '"')
     try:
         content = json.loads(
-            _LAST_COMMA.sub("", _EXTRAS.sub(lambda match: match[1] or " ", text)), strict=False
+            _SLIPS.sub(_mended, _EXTRAS.sub(lambda match: match[1] or " ", text)), strict=False
         )
     except (ValueError, RecursionError) as error:
         raise ValueError(f"it is not valid JSON: {error}. {_FORM}") from None
@@ -61,7 +70,9 @@ def parse_ledmap(raw: bytes) -> Ledmap:
     )
     if "map" not in fields:
         raise ValueError(f'it has no "map". {_FORM}')
-    leds = parse_leds(fields["map"])
+    leds = parse_leds(fields["map"], from_file=True)
+    if isinstance(content, list) and max(leds) == 1 and leds.count(1) > 2:
+        raise ValueError(f"it is one of WLED's gap files, which has no LED numbers. {_FORM}")
     sizes = {key: _whole(fields[key]) for key in ("width", "height") if key in fields}
     for key, size in sizes.items():
         if not size or not 0 < size <= MAX_LEDS:

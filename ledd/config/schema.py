@@ -118,6 +118,8 @@ class _AnyChip(Model):
     input_high_v: Annotated[float, number(0.5, 24)] | None = None
     gamma: ChipGamma | None = None
     least_level: Annotated[int, whole(1, 32)] | None = None
+    leds_per_chip: Annotated[int, whole(1, 16)] | None = None
+    at_power_on: Annotated[str, choice("state", ("dark", "blue", "white"))] | None = None
     source: str | None = None
     note: str | None = None
     warning: str | None = None
@@ -127,6 +129,7 @@ class ClockedChipConfig(_AnyChip):
     """The keys of a [chips.NAME] table that has `clock_hz`."""
 
     clock_hz: SpiHz
+    max_clock_hz: SpiHz | None = None
     header: tuple[Annotated[int, whole(0xE0, 0xFF)]] | None = None
     reset_us: ResetUs | None = None
 

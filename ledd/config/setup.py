@@ -96,6 +96,7 @@ class Setup:
     def notes(self) -> list[str]:
         return [
             *(f"strips.{strip.name}: {note}" for strip in self.strips.values() for note in strip.notes),
+            *(f"zones.{name}: {note}" for name, zone in self.zones.items() for note in zone.notes()),
             *(
                 f"supplies.{name}: {note}"
                 for name, s in self.supplies.items()

@@ -8,7 +8,7 @@ from ledd.config.host_facts import HostFacts
 from ledd.config.schema import SIM, StripConfig, bus_number
 from ledd.host.advice import NO_DMA, no_dma_fix, slow_bus
 from ledd.protocol.status import PlanStatus, StripFacts
-from ledd.wire.boards import ENABLE_SPI0, MHZ, WORST_SLOWDOWN, Board, SpiPort, bufsiz_for
+from ledd.wire.boards import DEFAULT_BUFSIZ, ENABLE_SPI0, MHZ, WORST_SLOWDOWN, Board, SpiPort, bufsiz_for
 from ledd.wire.chips import Chip
 from ledd.wire.current import CurrentModel
 from ledd.wire.gain import PWM_RATES_HZ, setup_write
@@ -79,7 +79,9 @@ class StripSetup:
 
     @property
     def longest_write(self) -> int:
-        return max(self.frame_bytes, len(self.gain_setup or b""))
+        """The least that spidev must allow."""
+        frame_bytes = min(self.frame_bytes, DEFAULT_BUFSIZ) if self.plan.chip.may_pause else self.frame_bytes
+        return max(frame_bytes, len(self.gain_setup or b""))
 
     def sized(self, advice: str) -> str:
         """Return advice on `bufsiz` with the size that this strip needs."""
@@ -155,6 +157,16 @@ class StripSetup:
     @cached_property
     def current(self) -> CurrentModel:
         return CurrentModel(self.chip, self.words, self.config.gain or ())
+
+    @property
+    def power_on_ma(self) -> float:
+        """What it draws before its first frame."""
+        if self.chip.at_power_on == "dark":
+            return self.current.idle_ma
+        words, is_white = self.words, self.chip.at_power_on == "white"
+        channels = words.size * 8 // words.bits
+        lit = channels if is_white and not self.chip.dies_in_series else channels / len(self.chip.order)
+        return self.current.idle_ma + lit * self.chip.channel_ma
 
     @property
     def starter_ma(self) -> int:

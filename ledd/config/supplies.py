@@ -82,6 +82,7 @@ class SupplySetup:
         }
 
     def notes(self, strips: Mapping[str, StripSetup]) -> Iterator[str]:
+        yield from self._power_on_notes(strips)
         for name in self.leds:
             if self.line and strips[name].config.invert:
                 yield (
@@ -89,6 +90,21 @@ class SupplySetup:
                     "first chip. Power the level shifter from the switched supply, or use one that does "
                     "not invert."
                 )
+
+    def _power_on_notes(self, strips: Mapping[str, StripSetup]) -> Iterator[str]:
+        lit = [strips[name] for name in self.leds if strips[name].chip.at_power_on != "dark"]
+        drawn_ma = self.idle_ma + sum(
+            (each.power_on_ma - each.current.idle_ma) * len(self.leds[each.name]) / each.count for each in lit
+        )
+        passes_own = lit and drawn_ma > (self.config.max_ma or math.inf)
+        passes_a_strips = any(each.power_on_ma > (each.config.max_ma or math.inf) for each in lit)
+        if passes_own or (self.line and passes_a_strips):
+            when = "each time that the relay closes" if self.line else "at power-on"
+            yield (
+                f"the chips of {', '.join(each.name for each in lit)} light up by themselves {when}, until "
+                f"their first frame. They then draw about {drawn_ma:,.0f} mA, whatever max_ma says. Use a "
+                f"supply{' and a relay' if self.line else ''} that can give that."
+            )
 
     def mistakes(
         self, strips: Mapping[str, StripSetup], zones: Mapping[str, Zone], others: Mapping[str, "SupplySetup"]

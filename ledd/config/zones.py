@@ -1,6 +1,6 @@
 """Zones: their keys, and whether their spans fit the strips."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Annotated, Any
@@ -112,6 +112,7 @@ class Zone:
     group: int = 1
     mirror: bool = False
     ledmap: Ledmap | None = None
+    map_file: str | None = None
 
     @classmethod
     def fit(cls, config: ZoneConfig, counts: Mapping[str, int], ledmap: Ledmap | None) -> "Zone":
@@ -123,7 +124,10 @@ class Zone:
         matrix = config.matrix
         if ledmap and ledmap.width and not matrix:
             matrix = Matrix(width=ledmap.width, height=len(ledmap.leds) // ledmap.width)
-        return cls(tuple(spans), matrix, config.on_start, config.hidden, config.group, config.mirror, ledmap)
+        file = config.map if isinstance(config.map, str) else None
+        return cls(
+            tuple(spans), matrix, config.on_start, config.hidden, config.group, config.mirror, ledmap, file
+        )
 
     @property
     def _places(self) -> int:
@@ -144,7 +148,8 @@ class Zone:
             places = matrix_order(self.matrix)
         if places is not None:
             pixel_at = np.full(self._places, -1, np.intp)
-            pixel_at[places[places != HOLE]] = np.flatnonzero(places != HOLE)
+            used = (places != HOLE) & (places < self._places)
+            pixel_at[places[used]] = np.flatnonzero(used)  # an LED that comes twice shows the later pixel
             place = pixel_at[place]
         pixels = {span.strip: np.full(counts[span.strip], -1, np.intp) for span in self.spans}
         for span in self.spans:
@@ -177,21 +182,48 @@ class Zone:
             if one.strip == other.strip and other.start < one.start + one.count:
                 yield f"spans: LED {other.start} of {one.strip} is in two spans. Use each LED once in a zone."
 
+    def _entry(self, at: int) -> str:
+        width = self.matrix and self.matrix.width
+        return f"map[{at}]" + (f" (row {at // width}, column {at % width})" if width else "")
+
+    def _first_repeat(self, leds: Sequence[int]) -> str | None:
+        seen: dict[int, int] = {}
+        for at, led in enumerate(leds):
+            if led != HOLE and seen.setdefault(led, at) != at:
+                return f"{self._entry(at)}: LED {led} is in map[{seen[led]}] too."
+        return None
+
+    def notes(self) -> Iterator[str]:
+        """Yield what is odd about a ledmap file, although WLED would take it."""
+        if not (self.ledmap and self.map_file):
+            return
+        leds, places = self.ledmap.leds, self._places
+        if repeat := self._first_repeat(leds):
+            yield f"{self.map_file}: {repeat} It shows the later pixel. Use each LED once."
+        entries = 1 + max(at for at, led in enumerate(leds) if led != HOLE)
+        if entries < places:
+            yield (
+                f"{self.map_file} ends after {entries:,} entries, but the zone has {places:,} LEDs, so "
+                "the others stay dark. Add them to the map, or give the zone's span a lower count."
+            )
+        if max(leds) >= places:
+            yield (
+                f"{self.map_file} goes up to LED {max(leds):,}, but the zone ends at {places - 1:,}, "
+                "so some pixels show nowhere. If the strip is longer, raise its count."
+            )
+
     def _map_mistakes(self) -> Iterator[str]:
         if not self.ledmap:
             return
-        seen: dict[int, int] = {}
-        for at, led in enumerate(self.ledmap.leds):
-            width = self.matrix and self.matrix.width
-            where = f"map[{at}]" + (f" (row {at // width}, column {at % width})" if width else "")
-            if led >= self._places:
-                yield f"{where}: the zone has no LED {led}. It must be 0 to {self._places - 1}, or -1."
-                return
-            if led != HOLE and seen.setdefault(led, at) != at:
-                yield f"{where}: LED {led} is in map[{seen[led]}] too. Use each LED once."
-                return
-        if not seen:
-            yield "map: it has only holes. Give at least one LED."
+        leds, places = self.ledmap.leds, self._places
+        is_for_a_longer_strip = self.map_file and len(leds) > places
+        if max(leds) >= places and not is_for_a_longer_strip:
+            at = next(at for at, led in enumerate(leds) if led >= places)
+            yield f"{self._entry(at)}: the zone has no LED {leds[at]}. It must be 0 to {places - 1}, or -1."
+        elif not self.map_file and (repeat := self._first_repeat(leds)):
+            yield f"{repeat} Use each LED once."
+        elif not any(HOLE < led < places for led in leds):
+            yield "map: it has only holes. Give at least one of the zone's LEDs."
         if self.matrix and self.matrix.model_fields_set - {"width", "height"}:
             yield "matrix: the map says how it is wired. Give only width and height."
 

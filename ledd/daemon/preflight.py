@@ -121,7 +121,7 @@ def _device_notes(setup: Setup, machine: Machine) -> Iterator[str]:
             continue
         if not machine.path(device).exists():
             yield f"strips.{strip.name}: {device} does not exist here, so this strip cannot run yet."
-        if machine.bufsiz() is None and strip.frame_bytes > DEFAULT_BUFSIZ:
+        if machine.bufsiz() is None and strip.longest_write > DEFAULT_BUFSIZ:
             yield (
                 f"strips.{strip.name}: spidev is not loaded, so its limit is unknown. The default of "
                 f"{DEFAULT_BUFSIZ:,} bytes is too small. {strip.sized(strip.host.bufsiz_fix)}"

@@ -34,6 +34,8 @@ def bufsiz(strip: StripSetup, files: BootFiles) -> Finding:
     live = files.machine.bufsiz()
     limit = live or booted or DEFAULT_BUFSIZ
     allows = f"spidev {'allows' if live else 'will allow'} {limit:,}"
+    if strip.plan.chip.may_pause:
+        return Finding("bufsiz", True, f"{allows}, and {strip.chip.name} can take a frame in several writes.")
     try:
         size = plan_strip(strip.name, strip.config, strip.chip, HostFacts(strip.board, limit)).longest_write
     except ValueError:

@@ -72,7 +72,8 @@ class Link:
             if self.clock.suspicious and self.ends_at > self._examined_at + EXAMINE_EVERY_S:
                 before, self._examined_at = contention_s(), self.ends_at
             started = time.monotonic()
-            self._write(data)
+            for part in plan.writes(data):
+                self._write(part)
             elapsed_s = time.monotonic() - started
             if plan.chip.clock_hz:
                 self.clock.suspicious = False

@@ -46,10 +46,15 @@ class Chip:
     """The shortest pulse that real chips take as a 1, which can be longer than the datasheet's."""
     clock_hz: int | None = None
     """For a chip with a clock line, and so without pulse windows: a rate that is safe."""
+    max_clock_hz: int | None = None
     order: str = "grb"
     bits: int = 8
     header: tuple[int, ...] = ()
     """The bytes before each LED's channels. Frames of such a chip start and end with zeros."""
+    leds_per_chip: int = 1
+    """It latches only once it has the data of all of them."""
+    at_power_on: str = "dark"
+    """What it shows until its first frame: dark, blue or white."""
     has_gain: bool = False
     """Whether it takes a set-up with current gains and a PWM rate."""
     dies_in_series: bool = False
@@ -74,6 +79,11 @@ class Chip:
         }
         fields |= {key: Window(*value) for key, value in fields.items() if key in _WINDOWS and value}
         return cls(name, **fields)
+
+    @property
+    def may_pause(self) -> bool:
+        """Whether a frame may take several writes. Any other chip latches in a pause."""
+        return bool(self.clock_hz and not self.reset_us and self.header)
 
     @property
     def needs_level_shifter(self) -> bool:

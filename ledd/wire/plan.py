@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -117,6 +118,10 @@ class Plan:
         """How long the bus must rest between two writes."""
         return 0
 
+    def writes(self, data: bytes | memoryview) -> Sequence[bytes | memoryview]:
+        """Return the writes that carry a frame. A chip that latches in a pause must get it in one."""
+        return (data,)
+
     def black_words(self, size: int) -> bytes:
         """Return the words that set a chain's first `size` bytes to black."""
         word = bytes(self.chip.header) + bytes(len(self.chip.order) * self.chip.bits // 8)
@@ -144,6 +149,12 @@ class ClockedPlan(Plan):
     spi_bits: int = 1
     zero_high: int = 0
     one_high: int = 1
+    write_bytes: int | None = None
+    """The most in one write, for chips that do not mind a pause inside a frame."""
+
+    def writes(self, data: bytes | memoryview) -> Sequence[bytes | memoryview]:
+        size = self.write_bytes or len(data) or 1
+        return [data[at : at + size] for at in range(0, len(data), size)]
 
     def times(self, clock_hz: float) -> list[Time]:
         return []

@@ -62,6 +62,47 @@ def test_a_ledmap_reads_the_same_however_it_was_saved(text, encoding):
     assert parse_ledmap(text.encode(encoding)) == ((1, -1, 0, -1), 2)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"map": [01, -01, 00], "width": 02}',
+        '{"map": [1, -2, 0, -65535], "width": 2}',
+        '{"n": "a 007, \\"b\\":" "width": 2\n"on": true "map": [1, -1, 0] "height": 2}',
+        '{"map": [1, -1, 0], "width": 2} /* never closed',
+    ],
+)
+def test_a_ledmap_with_slips_that_wled_overlooks_is_read(text):
+    assert parse_ledmap(text.encode()) == ((1, -1, 0, -1), 2)
+
+
+@pytest.mark.parametrize(
+    ("leds", "shown", "warning"),
+    [
+        ([0, 1, 1, 3], [1, 3, 0, 4], "m.json: map[2]: LED 1 is in map[1] too. It shows the later pixel."),
+        ([1, 0], [2, 1, 0, 0], "m.json ends after 2 entries, but the zone has 4 LEDs"),
+        ([5, 4, 3, 2, 1, 0], [6, 5, 4, 3], "m.json goes up to LED 5, but the zone ends at 3"),
+    ],
+)
+def test_an_odd_ledmap_is_used_and_named_in_a_warning(tmp_path, leds, shown, warning):
+    (tmp_path / "m.json").write_text(f'{{"map": {leds}}}')
+    config = DESK + zone("z", 0, 4, f'map = "{tmp_path}/m.json"')
+    assert reds(config, "z") == shown
+    (note,) = setup_of(config).notes
+    assert warning in note
+
+
+def test_a_ledmap_with_holes_and_every_led_gets_no_warning(tmp_path):
+    (tmp_path / "m.json").write_text('{"map": [-1, 3, 2, 1, 0, -1]}')
+    assert setup_of(DESK + zone("z", 0, 4, f'map = "{tmp_path}/m.json"')).notes == []
+
+
+@pytest.mark.parametrize(
+    ("leds", "words"), [("[0, 1, 1]", "Use each LED once"), ("[0, -2]", "or -1 for a hole")]
+)
+def test_a_map_in_the_config_itself_must_be_exact(leds, words):
+    assert words in problems(DESK + zone("z", 0, 4, f"map = {leds}"))
+
+
 def test_a_ledmap_may_be_a_bare_list():
     assert parse_ledmap(b"[2, 0]") == ((2, 0), None)
 
@@ -73,8 +114,8 @@ def test_a_ledmap_may_be_a_bare_list():
             '{"width": 2, "map": [0, 1, 2, 9]}',
             "map[3] (row 1, column 1): the zone has no LED 9. It must be 0 to 3",
         ),
-        ('{"map": [0, 1, 1]}', "map[2]: LED 1 is in map[1] too"),
-        ('{"map": [0, -2]}', "map[1] must be an LED's number"),
+        ("[1, 1, -1, 0, 1]", "one of WLED's gap files"),
+        ('{"map": [7, 8, 9, 10, 11]}', "only holes"),
         ('{"map": [0, 1.5]}', "map[1] must be"),
         ('{"map": [0, true]}', "map[1] must be"),
         ('{"map": [-1]}', "only holes"),

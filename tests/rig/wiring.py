@@ -15,7 +15,7 @@ from ledd.wire.decoder import Chain
 from tests.rig.virtual import World, host_of
 
 # From the datasheets: the order, and the current of a channel at full level. A dark chip is taken as 1 mA.
-CHIPS = {"sk6812": ("grb", 20), "ws2812b": ("grb", 16), "apa102": ("bgr", 20)}
+CHIPS = {"sk6812": ("grb", 20), "ws2812b": ("grb", 16), "apa102": ("bgr", 26.5)}
 BUSES = {"desk": 0, "shelf": 1}
 _FLIPPED = bytes(range(255, -1, -1))
 _TABLES = builtin_chips()
