@@ -4,12 +4,14 @@ import asyncio
 import logging
 from collections import Counter
 from contextlib import suppress
+from typing import NamedTuple
 
 from ledd.base.errors import LeddError
 from ledd.control.dispatch import Control, OneShotCaller
-from ledd.inputs.wled.body import parse_body
+from ledd.inputs.wled.body import Body, parse_body
 from ledd.inputs.wled.commands import translate
 from ledd.inputs.wled.device import SOURCE, Device, Settings
+from ledd.inputs.wled.halves import is_first_half, joined
 from ledd.inputs.wled.segments import Segment, segments_of
 from ledd.picture.layout import Layout
 from ledd.values.validation import plain
@@ -34,6 +36,12 @@ _ADVICE = {
 }
 
 
+class _FirstHalf(NamedTuple):
+    body: Body
+    host: str
+    timer: asyncio.Handle
+
+
 class Api:
     """The lights' state stays with the lights. This keeps only what a client has set for later commands."""
 
@@ -42,7 +50,7 @@ class Api:
         self.advice: str | None = None
         self._control = control
         self._settings = Settings()
-        self._second_half: asyncio.Handle | None = None
+        self._first_half: _FirstHalf | None = None
         self._segments: tuple[Layout, list[Segment]] | None = None
 
     def segments(self) -> list[Segment]:
@@ -52,7 +60,7 @@ class Api:
         return self._segments[1]
 
     def device(self) -> Device:
-        control, is_half_on = self._control, bool(self._second_half)
+        control, is_half_on = self._control, bool(self._first_half)
         return Device(
             control.status(),
             control.renderer.setup,
@@ -64,25 +72,36 @@ class Api:
 
     def obey(self, data: bytes, host: str) -> asyncio.Event:
         """Carry out a command, or raise LeddError. The event is set once the result has left the wire."""
-        command, shown = translate(parse_body(data), self.device()), asyncio.Event()
-        self.close()
-        for request in command.requests:
-            self._control.execute(
-                request.header, request.payload, OneShotCaller(f"{SOURCE} {host}"[:64]), None
-            )
-        self._settings = command.settings
-        self._count(command.ignored, host)
-        if command.is_half_on:
-            self._second_half = asyncio.get_running_loop().call_later(SECOND_HALF_S, self._turn_on, host)
-        renderer = self._control.renderer
-        names = [segment.name for segment in self.segments()] if command.requests else []
-        renderer.after_shown(renderer.layout.strips_of(names), lambda _: shown.set())
-        renderer.announce_change()
+        body, shown, renderer = parse_body(data), asyncio.Event(), self._control.renderer
+        if self._first_half and (whole := joined(self._first_half.body, body)):
+            body = whole
+            self.close()
+        self._finish_first_half()
+        names = [segment.name for segment in self.segments()]
+        if len(names) == 1 and is_first_half(body):
+            timer = asyncio.get_running_loop().call_later(SECOND_HALF_S, self._finish_first_half)
+            self._first_half = _FirstHalf(body, host, timer)
+        elif self._carry_out(body, host) and names:
+            renderer.after_shown(renderer.layout.strips_of(names), lambda _: shown.set())
+            return shown
+        shown.set()
         return shown
 
-    def _turn_on(self, host: str) -> None:
-        with suppress(LeddError):  # the cap on layers
-            self.obey(b"{}", host)
+    def _carry_out(self, body: Body, host: str) -> bool:
+        """Return whether it asked anything of the lights."""
+        command, caller = translate(body, self.device()), OneShotCaller(f"{SOURCE} {host}"[:64])
+        for request in command.requests:
+            self._control.execute(request.header, request.payload, caller, None)
+        self._settings = command.settings
+        self._count(command.ignored, host)
+        self._control.renderer.announce_change()
+        return bool(command.requests)
+
+    def _finish_first_half(self) -> None:
+        if first := self._first_half:
+            self.close()
+            with suppress(LeddError):  # the cap on layers
+                self._carry_out(first.body, first.host)
 
     def _count(self, fields: list[str], host: str) -> None:
         for field in map(plain, fields[:MAX_IGNORED]):
@@ -95,6 +114,6 @@ class Api:
 
     def close(self) -> None:
         """Stop waiting for the second half of a command."""
-        if self._second_half:
-            self._second_half.cancel()
-        self._second_half = None
+        if self._first_half:
+            self._first_half.timer.cancel()
+        self._first_half = None

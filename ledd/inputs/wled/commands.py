@@ -36,8 +36,6 @@ class Command(NamedTuple):
     ignored: list[str]
     """The fields that cannot be honoured."""
     settings: Settings
-    is_half_on: bool
-    """Whether the only segment is to come on with the next command, or else by itself."""
 
 
 def translate(body: Body, device: Device) -> Command:
@@ -61,29 +59,26 @@ class _Translation:
         self._on = not device.is_on if body.on == TOGGLE else body.on
         if self._bri == 0:
             self._on, self._bri = False, None
-        elif self._on is None and (self._bri or device.is_half_on):
+        elif self._on is None and self._bri:
             self._on = True
 
     def command(self) -> Command:
         body, device = self._body, self._device
         self._count_unused(body, device.state)
-        segments, is_half_on = self._segments(), False
+        segments = self._segments()
         if preset := self._preset():
             self._start_preset(preset)
         if body.live is not None:
             self._hand_over_streams(body.live)
         if preset:  # it takes the place of the segments, which come with it when a client puts a state back
             self._after_preset(dim=not segments)
-        elif self._is_first_half(segments):
-            is_half_on = True
-            self._set_segment(0, segments[0].model_copy(update={"on": False, "bri": None}), force=False)
         else:
             self._set_lights(segments)
         if body.np and device.status["playlist"]:
             self._send("playlist", action="next")
         if body.nl:
             self._set_timers(body.nl)
-        return Command(self._requests, list(dict.fromkeys(self._ignored)), self._settings, is_half_on)
+        return Command(self._requests, list(dict.fromkeys(self._ignored)), self._settings)
 
     def _send(self, op: str, payload: bytes = b"", **fields: Any) -> None:
         given = {key: value for key, value in fields.items() if value is not None}
@@ -153,19 +148,6 @@ class _Translation:
                 layer = {"target": target, "priority": priority, "timeout": DEFAULT_TIMEOUT_S}
                 self._send("frame", bytes(size), size=size, **layer)
 
-    def _is_first_half(self, segments: dict[int, SegmentBody]) -> bool:
-        """Home Assistant turns the only segment on first, and then sends the brightness and the fade."""
-        device, body = self._device, self._body
-        if len(device.segments) != 1 or not segments or device.is_on:
-            return False
-        is_complete = body.on is not None or body.bri is not None or body.tt is not None
-        return (
-            not is_complete
-            and segments[0].on is True
-            and segments[0].bri in (None, 255)
-            and not segments[0].i
-        )
-
     def _set_lights(self, segments: dict[int, SegmentBody]) -> None:
         device = self._device
         if self._on is False:
@@ -178,6 +160,10 @@ class _Translation:
             }
             if names := [each.name for each in device.outermost if each.name not in said]:
                 self._send("light", targets=names, on=LIGHT_TOGGLE, fade=self._fade)
+        elif self._on and self._body.live is False and not segments:  # only the stream may have been lit
+            for each in device.segments:
+                if each.is_selected:
+                    self._send("light", target=each.name, on=True, fade=self._fade)
         for number in sorted(segments, key=lambda number: (not device.segments[number].is_outermost, number)):
             self._set_segment(number, segments[number])
 
@@ -206,7 +192,7 @@ class _Translation:
                 scaled = min(1, own * level / device.level) if device.level else level
                 self._send("light", target=each.name, brightness=scaled, fade=self._fade)
 
-    def _set_segment(self, number: int, body: SegmentBody, force: bool = True) -> None:
+    def _set_segment(self, number: int, body: SegmentBody) -> None:
         device = self._device
         segment, present = device.segments[number], device.state["seg"][number]
         self._count_unused(body, present, "seg.")
@@ -235,7 +221,7 @@ class _Translation:
                 self._send("release", target=segment.name)
                 fields["on"] = True
         if any(value is not None for value in fields.values()):
-            force = force and on is False
+            force = on is False
             self._send("light", target=segment.name, force=force or None, fade=self._fade, **fields)
         if body.i and on is not False:
             self._set_pixels(segment, body.i, whole=not present["frz"])

@@ -12,7 +12,7 @@ from ledd.config.inputs import PORTS
 from ledd.config.setup import Setup
 from ledd.control.scenes import MAX_NUMBER
 from ledd.effects.builtin import EFFECTS
-from ledd.inputs.wled.segments import RGB, STREAM_PROTOCOLS, WHITE, Segment
+from ledd.inputs.wled.segments import CCT, MANUAL_WHITE, RGB, STREAM_PROTOCOLS, WHITE, Segment
 from ledd.protocol.messages import DEFAULT_PRIORITY
 from ledd.protocol.status import InputStatus, LayerStatus, LightStatus, Status
 
@@ -228,6 +228,7 @@ class Device:
             "ws": identity.websockets,
             "udpport": next(ports, PORTS["wled"]),
             "live": bool(stream),
+            "liveseg": -1,  # or Hyperion would take it that a stream can go to the segment that it names
             "lm": stream.partition(" ")[0],
             "lip": stream.partition(" ")[2],
             "fxcount": len(EFFECT_NAMES),
@@ -239,7 +240,10 @@ class Device:
                 "count": max((each.start + each.length for each in selected), default=0),
                 "rgbw": any(each & WHITE for each in capabilities),
                 "lc": max(capabilities, default=0),
-                "seglc": capabilities,
+                # Home Assistant 2026.2 reports only temperatures for RGBW with CCT, unless white is "manual".
+                "seglc": [
+                    each | MANUAL_WHITE if each == RGB | WHITE | CCT else each for each in capabilities
+                ],
                 "maxseg": len(self.segments),
                 "fps": round(max(strip["fps"] for strip in strips)),
                 "pwr": round(sum(strip["estimate_ma"] for strip in strips)),

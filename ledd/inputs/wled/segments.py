@@ -8,7 +8,7 @@ from ledd.config.setup import Setup
 from ledd.picture.layout import Layout, Target
 
 STREAM_PROTOCOLS = ("ddp", "wled")
-RGB, WHITE, CCT = 1, 2, 4
+RGB, WHITE, CCT, MANUAL_WHITE = 1, 2, 4, 8
 
 
 class Segment(NamedTuple):

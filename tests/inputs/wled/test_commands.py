@@ -6,6 +6,7 @@ import pytest
 
 from ledd.base.errors import LeddError
 from ledd.inputs.wled.api import Api
+from ledd.inputs.wled.device import Identity
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, RED, WHITE
 from tests.rig.virtual import host_of
@@ -24,6 +25,10 @@ class Wled:
     @property
     def state(self):
         return self.api.device().state
+
+    @property
+    def info(self):
+        return self.api.device().info(Identity("pi", "020000000001", "10.0.0.1", 0, 0))
 
     def segment(self, number=0):
         return self.state["seg"][number]
@@ -75,6 +80,30 @@ def test_home_assistants_fade_in_starts_from_black_in_the_new_colour(one):
     assert max(frame[0][0] for frame in one.world.bus.history) == 0
 
 
+def test_home_assistants_new_colour_fades_from_the_old_one(one):
+    one.post(seg={"col": [RED]})
+    one.world.wait(1)
+    assert one.post(seg=[{"id": 0, "on": True, "col": [BLUE]}], v=True) == [RED] * 4
+    one.post(on=True, tt=20, v=True)
+    assert one.world.wait(1).shown[0] == pytest.approx((128, 0, 128), abs=5)
+
+
+def test_home_assistants_on_goes_on_from_a_fade_out(one):
+    one.post(seg={"col": [RED]})
+    one.post(on=False, tt=20)
+    seen = len(one.world.wait(1).bus.history)
+    one.post(seg=[{"id": 0, "on": True}])
+    one.post(on=True, tt=20)
+    assert min(frame[0][0] for frame in one.world.wait(3).bus.history[seen:]) > 120
+
+
+def test_another_command_does_not_overtake_a_first_half(one):
+    one.post(seg=[{"id": 0, "on": True, "col": [BLUE]}])
+    one.post(on=False)
+    assert one.world.wait(1).bus.dark
+    assert one.post(on=True) == [BLUE] * 4
+
+
 def test_a_segment_that_is_turned_on_alone_comes_on(one):
     one.post(seg=[{"id": 0, "on": True, "col": [[0, 0, 255]]}])
     assert one.segment()["on"]
@@ -121,6 +150,18 @@ def test_a_temperature_comes_back_as_home_assistant_needs_it(make, order, white,
     assert wled.world.target()["light"]["kelvin"] == pytest.approx(2700, abs=10)
     assert wled.segment()["col"][0] == white
     assert wled.segment()["cct"] == 39
+
+
+def test_an_older_home_assistant_takes_an_rgbw_strip_for_one_with_colours(make):
+    """With 7 in `seglc`, 2026.2 reports only temperatures, and its scenes bring colours back as white."""
+    wled = make(DESK + 'order = "grbw"', order="grbw")
+    assert wled.info["leds"]["seglc"] == [15]
+    assert wled.segment()["lc"] == 7
+
+
+@pytest.mark.parametrize("body", [b'{"v": true}', b'{"on": false}', b'{"seg": [{"id": 0, "on": true}]}'])
+def test_the_reply_does_not_wait_for_a_frame_if_none_is_to_come(one, body):
+    assert one.world.call(one.api.obey, body, "10.0.0.2").is_set()
 
 
 def test_tt_counts_once_and_transition_lasts(one):
@@ -208,8 +249,9 @@ LOOKS = [
 ]
 
 
+@pytest.mark.parametrize("blink", [{"fx": 25}, [{"id": 0, "on": True, "bri": 255, "fx": 25, "sx": 128}]])
 @pytest.mark.parametrize("looks", LOOKS, ids=range(len(LOOKS)))
-def test_hyperion_identifies_and_puts_the_state_back(three, looks):
+def test_hyperion_identifies_and_puts_the_state_back(three, looks, blink):
     def lights():
         keys = ("on", "effect", "color", "kelvin", "palette", "speed", "brightness")
         return [
@@ -219,11 +261,16 @@ def test_hyperion_identifies_and_puts_the_state_back(three, looks):
     for look in looks:
         three.world.wait(1).do("light", **look)
     saved, shown, before = three.state, three.world.wait(1).shown, lights()
-    three.post(on=True, lor=1, seg={"fx": 25})
+    three.post(on=True, lor=1, seg=blink)
     assert three.world.wait(2).target()["light"]["effect"] == "blink"
     assert three.post(saved | {"live": False, "tt": 0}) == shown
     assert lights() == before
     assert list(three.api.ignored) == ["lor"]
+
+
+def test_hyperion_is_told_that_it_cannot_stream_to_one_segment(three):
+    """Without this it would, and its pixels would land at the start of the strip."""
+    assert three.info["liveseg"] == -1
 
 
 def test_two_strips_are_one_device(make):

@@ -139,6 +139,15 @@ def test_hyperion_streams_and_puts_the_state_back(start, address, lamp):
     assert daemon.client.status()["wled"]["ignored"] == {}
 
 
+def test_hyperion_can_leave_the_light_on_after_its_stream(start, address):
+    daemon = start(DESK + table(address))
+    fetch(address, "/json/state", {"on": True, "live": True}, "PUT")
+    send(address, 4048, ddp(bytes(GREEN) * 4))
+    daemon.wait_shown([GREEN] * 4)
+    fetch(address, "/json/state", {"on": True, "live": False, "tt": 0}, "PUT")
+    assert daemon.shown() == [WHITE] * 4
+
+
 def test_hyperhdrs_endless_stream_ends_with_live_false(start, address):
     daemon = start(DESK + table(address))
     fetch(address, "/json/state", {"on": True, "live": True, "bri": 255}, "PUT")
