@@ -14,6 +14,11 @@ SCRIPT_SYSUSERS=/etc/sysusers.d/ledd.conf
 SCRIPT_RULES=/etc/udev/rules.d/60-ledd.rules
 SCRIPT_SHARE=/usr/local/share
 
+# What `ledd setup --wled` adds.
+WLED_LINK=/etc/systemd/system/ledd.service.wants/ledd-wled.socket
+# shellcheck disable=SC2034 # for scripts/install
+WLED_AVAHI=/etc/avahi/services/ledd-wled.service
+
 remove_scripts_manual() {
   rm -f $SCRIPT_SHARE/man/man1/ledd.1 $SCRIPT_SHARE/man/man1/ledd-*.1 $SCRIPT_SHARE/bash-completion/completions/ledd \
     $SCRIPT_SHARE/zsh/site-functions/_ledd $SCRIPT_SHARE/fish/vendor_completions.d/ledd.fish
@@ -82,9 +87,11 @@ take_over_from_script() {
   # Stopping has the old daemon save its state and darken the strips.
   [ ! -d /run/systemd/system ] || systemctl stop ledd.socket ledd.service || true
   mkdir -p /var/backups/ledd
-  for file in $SCRIPT_UNITS/ledd.service $SCRIPT_UNITS/ledd.socket $SCRIPT_SYSUSERS $SCRIPT_RULES; do
+  for file in $SCRIPT_UNITS/ledd.service $SCRIPT_UNITS/ledd.socket $SCRIPT_UNITS/ledd-wled.socket \
+    $SCRIPT_SYSUSERS $SCRIPT_RULES; do
     [ ! -f "$file" ] || mv --backup=numbered "$file" /var/backups/ledd/
   done
+  [ ! -L $WLED_LINK ] || ln -sfn /usr/lib/systemd/system/ledd-wled.socket $WLED_LINK
   if [ -L $SCRIPT_UNITS/multi-user.target.wants/ledd.service ]; then
     systemctl -q reenable ledd.service || true
   else # the user has disabled it, and this record keeps the package from enabling it

@@ -13,7 +13,8 @@ import click
 import pytest
 
 from ledd import __version__
-from tests.rig.daemon import DESK, REPO, ledd, refusal
+from tests.doctor.installed import Installed
+from tests.rig.daemon import DESK, LEDD, REPO, ledd, refusal
 from tests.rig.tools import need
 
 
@@ -141,6 +142,29 @@ def test_the_packages_command_runs_and_python_knows_its_version(checkout):
     (found,) = importlib.metadata.distributions(path=[str(libraries)])
     assert (found.name, found.version) == ("ledd", __version__)
     assert "/opt/" not in (tree / "usr/lib/systemd/system/ledd.service").read_text()
+
+
+@pytest.mark.process
+def test_the_socket_for_port_80_can_wait_for_a_web_server_without_a_cycle(checkout, tmp_path):
+    units = shutil.copytree(checkout.parent / "unpacked/usr/lib/systemd/system", tmp_path / "units")
+    (units / "ledd.service").write_text(
+        (units / "ledd.service").read_text().replace("/usr/bin/ledd", str(LEDD))
+    )
+    (units / "nginx.service").write_text("[Service]\nExecStart=/bin/true\n")
+    (units / "boot.target").write_text("[Unit]\nWants=nginx.service ledd.service ledd-wled.socket\n")
+    verify = [need("systemd-analyze"), "verify", units / "boot.target"]
+    assert subprocess.run(verify, capture_output=True, text=True, check=False).stderr == ""
+
+
+@pytest.mark.process
+def test_removing_the_package_ends_the_announcement_and_the_claim_to_port_80(tmp_path):
+    pi = Installed(tmp_path)
+    for path in (pi.link, pi.avahi_file):
+        pi.write(path, "")
+    script = (REPO / "scripts/debian/postrm").read_text().replace("/run/systemd/system", f"{tmp_path}/none")
+    run("env", f"DPKG_ROOT={tmp_path}", "sh", "-c", script, "postrm", "remove", cwd=tmp_path)
+    assert not pi.link.parent.exists()
+    assert not pi.avahi_file.exists()
 
 
 @pytest.mark.process

@@ -1,5 +1,6 @@
 """The commands that set a Pi and its strip up."""
 
+import os
 import sys
 from contextlib import closing
 from pathlib import Path
@@ -10,6 +11,7 @@ import click
 from ledd.base.errors import LeddError
 from ledd.cli.completion import chip_names
 from ledd.cli.options import (
+    DEFAULT_CONFIG,
     config_option,
     json_option,
     print_json,
@@ -21,6 +23,12 @@ from ledd.cli.options import (
 if TYPE_CHECKING:
     from ledd.doctor.findings import Finding
     from ledd.doctor.repair import Repair
+    from ledd.doctor.wled_system import WledRepair
+
+
+def config_under(root: Path, config: Path) -> Path:
+    """With `--root`, the default config is that tree's."""
+    return root / config.relative_to("/") if config == DEFAULT_CONFIG else config
 
 
 @click.command()
@@ -56,7 +64,7 @@ def init(config: Path, chip: str, count: int, device: str) -> None:
 
 @click.command()
 @config_option
-@click.option("--fix", is_flag=True, help="Offer to change the boot files.")
+@click.option("--fix", is_flag=True, help="Offer to change the boot files, and what [wled] needs.")
 @click.option("--yes", "-y", is_flag=True, help="With --fix, do not ask.")
 @click.option("--root", type=click.Path(path_type=Path), default=Path("/"), hidden=True)
 @json_option
@@ -66,7 +74,7 @@ def doctor(config: Path, fix: bool, yes: bool, root: Path, as_json: bool, socket
     from ledd.doctor.examine import examine
     from ledd.host.machine import Machine
 
-    config = running_config(config, socket)
+    config = running_config(config_under(root, config), socket)
     findings, repair = examine(Machine(root), config, socket)
     if as_json:
         print_json([finding.report() for finding in findings])
@@ -74,6 +82,8 @@ def doctor(config: Path, fix: bool, yes: bool, root: Path, as_json: bool, socket
         _print_findings(findings)
     if fix:
         _repair(repair, yes, to_stderr=as_json)
+        if repair.wled:
+            _repair_wled(repair.wled, config, yes, to_stderr=as_json)
     elif repair.edits and not as_json:
         click.echo("`sudo ledd doctor --fix` makes the changes to the boot files, after showing them.")
     sys.exit(not all(finding.ok for finding in findings))
@@ -104,6 +114,13 @@ def _repair(repair: "Repair", yes: bool, to_stderr: bool) -> None:
         for edit in repair.edits:
             click.echo(f"Changed {edit.path}; the old one is {edit.apply()}.", err=to_stderr)
         click.echo("Reboot for them to take effect.", err=to_stderr)
+
+
+def _repair_wled(repair: "WledRepair", config: Path, yes: bool, to_stderr: bool) -> None:
+    click.echo(f"\n{repair.describe()}", err=to_stderr)
+    if yes or click.confirm("\nMake these changes?", err=to_stderr):
+        os.umask(0o022)  # Avahi's user must be able to read the file
+        click.echo("\n".join(repair.apply(config)), err=to_stderr)
 
 
 @click.command()

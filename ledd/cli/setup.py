@@ -13,6 +13,7 @@ import click
 
 from ledd.base.errors import LeddError
 from ledd.cli.completion import chip_names
+from ledd.cli.first_steps import config_under
 from ledd.cli.link import print_link
 from ledd.cli.options import config_option, running_config, socket_option, target_option
 
@@ -92,6 +93,9 @@ def _run(
 )
 @click.option("--web/--no-web", default=None, help="Turn the page on for phones, or do not ask about it.")
 @click.option("--listen", metavar="ADDRESS", help="Turn the page on at this address, such as 0.0.0.0:8080.")
+@click.option(
+    "--wled/--no-wled", default=None, help="Turn WLED's API on or off. It has no password, and takes port 80."
+)
 @click.option("--mqtt-host", metavar="NAME", help="Home Assistant's MQTT broker.")
 @click.option("--mqtt-username", metavar="NAME", help="ledd's user name there.")
 @click.option("--mqtt-password-file", metavar="FILE", help="A file that holds its password.")
@@ -99,7 +103,7 @@ def _run(
 @socket_option
 def setup(config: Path, yes: bool, root: Path, socket: str | None, **flags: Any) -> None:
     """Set a strip up by answering questions. Run it again to change the strip or to add one."""
-    with _run("setup", config, root, socket, flags) as run:
+    with _run("setup", config_under(root, config), root, socket, flags) as run:
         web = run.run(run.without_questions if yes else run.with_questions)
     if web:
         click.echo("\nOpen this link on your phone. `ledd link` prints it again.")
@@ -113,7 +117,7 @@ def setup(config: Path, yes: bool, root: Path, socket: str | None, **flags: Any)
 @socket_option
 def calibrate(config: Path, target: str | None, root: Path, socket: str | None) -> None:
     """Match a strip's white to a screen's by eye, and save that as its screen_white."""
-    if not (config := running_config(config, socket)).exists():
+    if not (config := running_config(config_under(root, config), socket)).exists():
         raise LeddError("bad_path", f"{config} does not exist. Run `ledd setup` first, or give --config.")
     with _run("calibrate", config, root, socket, {"strip": target}) as run:
         run.run(run.calibration)

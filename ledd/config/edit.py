@@ -1,9 +1,9 @@
-"""Change one key of a config file, and leave every other byte as its owner saved it. No I/O."""
+"""Change one key or table of a config file, and leave every other byte as its owner saved it. No I/O."""
 
 import codecs
 import difflib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from typing import Any
@@ -26,16 +26,59 @@ def with_value(file: object, raw: bytes, keys: Sequence[str], value: Any) -> byt
         if table.get(keys[-1]) == value:
             return raw
         table[keys[-1]] = value
-        encoding = encoding_of(raw)
-        mark = codecs.BOM_UTF8 if encoding == "cp1252" and raw.startswith(codecs.BOM_UTF8) else b""
-        text = raw.removeprefix(mark).decode(encoding)
-        for edited in _edits(tidy(text), keys, value):
-            with suppress(ConfigError):
-                new = mark + _in_the_style_of(text, edited).encode(encoding)
-                if repr(_sorted(parse_tables(file, new)[0])) == repr(_sorted(wanted)):
-                    return new
-    line = f"{'.'.join(keys)} = {_item(value).as_string()}"
-    raise ConfigError(file, [f"ledd cannot be sure that its edit changes nothing else. Set {line} by hand."])
+        if new := _rewritten(file, raw, wanted, lambda text: _edits(text, keys, value)):
+            return new
+    raise _unsure(file, f"Set {'.'.join(keys)} = {_item(value).as_string()}")
+
+
+def with_table(file: object, raw: bytes, name: str, comment: str) -> bytes:
+    """Return the file with an empty table at its end, unless it has that table."""
+    if name in (old := parse_tables(file, raw)[0]):
+        return raw
+
+    def edits(text: str) -> Iterator[str]:
+        yield text.removesuffix("\n") + f"\n\n[{name}]    # {comment}\n"
+
+    if new := _rewritten(file, raw, old | {name: {}}, edits):
+        return new
+    raise _unsure(file, f"Add [{name}]")
+
+
+def without_table(file: object, raw: bytes, name: str) -> bytes:
+    """Return the file without a table. Comments after its last key may be the next one's, and stay."""
+    wanted = dict(parse_tables(file, raw)[0])
+    if wanted.pop(name, None) is None:
+        return raw
+
+    def edits(text: str) -> Iterator[str]:
+        lines = text.split("\n")
+        for start, line in enumerate(lines):
+            if re.match(rf"""[\s\["']*{name}\b""", line):
+                before = lines[: start - 1] if start and not lines[start - 1] else lines[:start]
+                yield from ("\n".join(before + lines[stop + 1 :]) for stop in range(start, len(lines)))
+
+    if (new := _rewritten(file, raw, wanted, edits)) is not None:
+        return new
+    raise _unsure(file, f"Remove [{name}]")
+
+
+def _rewritten(
+    file: object, raw: bytes, wanted: dict[str, Any], edits: Callable[[str], Iterator[str]]
+) -> bytes | None:
+    """Return the first edit of the file's text that gives just the wanted tables."""
+    encoding = encoding_of(raw)
+    mark = codecs.BOM_UTF8 if encoding == "cp1252" and raw.startswith(codecs.BOM_UTF8) else b""
+    text = raw.removeprefix(mark).decode(encoding)
+    for edited in edits(tidy(text)):
+        with suppress(ConfigError):
+            new = mark + _in_the_style_of(text, edited).encode(encoding)
+            if repr(_sorted(parse_tables(file, new)[0])) == repr(_sorted(wanted)):
+                return new
+    return None
+
+
+def _unsure(file: object, step: str) -> ConfigError:
+    return ConfigError(file, [f"ledd cannot be sure that its edit changes nothing else. {step} by hand."])
 
 
 def _sorted(value: Any) -> Any:

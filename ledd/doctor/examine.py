@@ -17,6 +17,8 @@ from ledd.doctor.relay_check import relay_findings
 from ledd.doctor.repair import Repair, plan_repair
 from ledd.doctor.service_check import service, unit_state
 from ledd.doctor.spi_check import SpiCheck
+from ledd.doctor.wled_check import plan_wled, wled_findings
+from ledd.doctor.wled_system import is_for_another_config, read_system
 from ledd.host.advice import UNDER_VOLTAGE, UNDER_VOLTAGE_FIX
 from ledd.host.boot_files import BootFiles
 from ledd.host.cmdline import booted_bufsiz
@@ -40,7 +42,11 @@ def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Fi
             findings.append(replace(finding, detail=f"{strip.name}: {finding.detail}"))
     findings += relay_findings(setup, files)
     findings.append(service(unit, socket))
-    return findings, plan_repair(files, findings)
+    repair = plan_repair(files, findings)
+    if config_finding.ok and not is_for_another_config(machine, config):
+        repair.wled = plan_wled(setup.wled, read_system(machine, socket))
+        findings += wled_findings(setup.wled, repair.wled)
+    return findings, repair
 
 
 def boot_repair(machine: Machine, setup: Setup, strips: Iterable[StripSetup], any_length: bool) -> Repair:

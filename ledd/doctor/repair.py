@@ -8,6 +8,7 @@ from pathlib import Path
 from ledd.base.errors import LeddError
 from ledd.base.files import unused_path, write_atomically
 from ledd.doctor.findings import Finding
+from ledd.doctor.wled_system import WledRepair
 from ledd.host import cmdline, unpinned
 from ledd.host.boot_files import BootFiles
 from ledd.host.config_txt import Setting, append_settings, read_settings
@@ -57,6 +58,7 @@ class Repair:
     edits: list[Edit] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
     """Why a file that needs a change is left alone."""
+    wled: WledRepair | None = None
 
     def mark_unpinned(self) -> None:
         """Tell the daemon to keep holding the strips, though the files will look right before the reboot."""

@@ -8,11 +8,12 @@ from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.doctor.findings import Finding
 from ledd.host.machine import Machine
+from ledd.host.ports import has_processes
 
 UNIT = "ledd.service"
 
 
-def _systemctl(*words: str) -> str:
+def systemctl(*words: str) -> str:
     try:
         return subprocess.run(
             ["systemctl", *words], capture_output=True, text=True, timeout=20, check=False
@@ -23,7 +24,7 @@ def _systemctl(*words: str) -> str:
 
 def unit_state(machine: Machine | None = None) -> dict[str, str]:
     """Return the service's properties, which are none if it is not installed."""
-    output = _systemctl("show", UNIT, "-p", "LoadState,ActiveState,UnitFileState,ExecMainStatus")
+    output = systemctl("show", UNIT, "-p", "LoadState,ActiveState,UnitFileState,ExecMainStatus")
     if not output:
         return _state_from_files(machine or Machine())
     state = {key: value for key, _, value in (line.partition("=") for line in output.splitlines())}
@@ -35,14 +36,12 @@ def _state_from_files(machine: Machine) -> dict[str, str]:
     if not machine.path("/run/systemd/system").is_dir():
         return {}
     # With --root, systemctl reads the unit's links itself.
-    file_state = _systemctl(f"--root={machine.root}", "is-enabled", UNIT).strip()
+    file_state = systemctl(f"--root={machine.root}", "is-enabled", UNIT).strip()
     if file_state in ("", "not-found"):
         return {}
-    hierarchies = ("/sys/fs/cgroup", "/sys/fs/cgroup/systemd")  # of cgroup versions 2 and 1
-    runs = any(machine.read(f"{each}/system.slice/{UNIT}/cgroup.procs") for each in hierarchies)
     return {
         "LoadState": "loaded",
-        "ActiveState": "active" if runs else "inactive",
+        "ActiveState": "active" if has_processes(machine, UNIT) else "inactive",
         "UnitFileState": file_state,
     }
 

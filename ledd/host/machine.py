@@ -43,6 +43,13 @@ class Machine:
         """Return what tells this machine from others. Many Pis share one hostname, and that can change."""
         return self.read("/etc/machine-id") or os.uname().nodename
 
+    def unit_file(self, unit: str) -> str | None:
+        """Return where a systemd unit is installed, unless it is masked."""
+        for folder in ("/etc", "/usr/lib", "/lib"):
+            if os.path.lexists(self.path(name := f"{folder}/systemd/system/{unit}")):
+                return None if self.path(name).is_char_device() else name
+        return None
+
     def model(self) -> str:
         return self._device_tree("model")
 

@@ -36,6 +36,7 @@ class Flags:
     dimming: str | None = None
     web: bool | None = None
     listen: str | None = None
+    wled: bool | None = None
     mqtt_host: str | None = None
     mqtt_username: str | None = None
     mqtt_password_file: str | None = None

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ledd.base.errors import ConfigError
-from ledd.config.edit import with_value
+from ledd.config.edit import with_table, with_value, without_table
 from ledd.config.host_facts import HostFacts
 from ledd.config.setup import Setup, build_chips, build_setup
 from ledd.config.strips import StripSetup
@@ -48,6 +48,12 @@ class Draft:
             if value is not None:
                 raw = with_value(self.path, raw, (*keys, key), value)
         return replace(self, raw=raw)
+
+    def with_table(self, name: str, comment: str) -> "Draft":
+        return replace(self, raw=with_table(self.path, self.raw, name, comment))
+
+    def without_table(self, name: str) -> "Draft":
+        return replace(self, raw=without_table(self.path, self.raw, name))
 
     def setup(self) -> Setup:
         """Raise ConfigError if the daemon would refuse this config."""

@@ -49,23 +49,30 @@ def with_remote_flags(draft: Draft, files: ConfigFiles, flags: Flags) -> Draft:
     return draft.set("mqtt", host=flags.mqtt_host, username=flags.mqtt_username, password_file=password_file)
 
 
-def ask_remote(person: Person, draft: Draft, files: ConfigFiles, flags: Flags) -> Draft:
-    def wants(question: str, default: bool, extra: str, library: str) -> bool:
-        wanted = person.agrees(question, default)
-        if wanted and not find_spec(library):
-            person.say(f"{missing_extra(extra, 'That')} Then run `ledd setup` again.")
-            return False
-        return bool(wanted)
+def _wants(person: Person, question: str, default: bool, extra: str, library: str) -> bool:
+    wanted = person.agrees(question, default)
+    if wanted and not find_spec(library):
+        person.say(f"{missing_extra(extra, 'That')} Then run `ledd setup` again.")
+        return False
+    return bool(wanted)
 
+
+def ask_page(person: Person, draft: Draft, files: ConfigFiles, flags: Flags) -> Draft:
     draft = with_remote_flags(draft, files, flags)
     question = "Do you want a page for phones on your network? Only those who have its link can use it."
     open_question = flags.web is None and not flags.listen and not _reaches_phones(draft)
-    if open_question and wants(question, "web" not in draft.tables, "web", "aiohttp"):
+    if open_question and _wants(person, question, "web" not in draft.tables, "web", "aiohttp"):
         draft = with_page(draft, files, None)
+    return draft
+
+
+def ask_mqtt(person: Person, draft: Draft, files: ConfigFiles, flags: Flags) -> Draft:
+    if "wled" in draft.tables and "mqtt" not in draft.tables:
+        return draft  # Home Assistant would get each light twice
     question = "Do you want to connect Home Assistant? It needs an MQTT broker, such as its Mosquitto add-on."
     if "mqtt" in draft.tables:
         question = "Do you want to change the broker for Home Assistant?"
-    if not flags.mqtt_host and wants(question, False, "mqtt", "paho"):
+    if not flags.mqtt_host and _wants(person, question, False, "mqtt", "paho"):
         draft = _ask_broker(person, draft, files)
     return draft
 

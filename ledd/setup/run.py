@@ -14,6 +14,8 @@ from ledd.doctor.examine import boot_repair
 from ledd.doctor.identify import applies_to, likely_chip
 from ledd.doctor.repair import Repair
 from ledd.doctor.service_check import is_stopped, unit_state
+from ledd.doctor.wled_check import plan_wled, wled_findings
+from ledd.doctor.wled_system import WledRepair, is_for_another_config, read_system
 from ledd.host.machine import Machine
 from ledd.protocol.messages import pick_target
 from ledd.protocol.status import WebStatus
@@ -25,7 +27,8 @@ from ledd.setup.draft import Draft
 from ledd.setup.files import Bookmark, ConfigFiles
 from ledd.setup.patterns import Patterns
 from ledd.setup.person import Person
-from ledd.setup.remote_questions import ask_remote, with_remote_flags
+from ledd.setup.remote_questions import ask_mqtt, ask_page, with_remote_flags
+from ledd.setup.wled_question import ask_wled, with_wled
 
 RETRY, CHANGE, SKIP, QUIT = "retry", "change my answers", "skip them", "quit"
 
@@ -44,7 +47,9 @@ class SetupRun:
         self._is_new = changes.is_starter(self._draft)
         own_socket = self._draft.tables.get("socket")
         own_socket = str(Path(own_socket).expanduser()) if isinstance(own_socket, str) else None
-        self._daemon = RunningDaemon(config, socket or own_socket)
+        self._socket = socket or own_socket
+        self._daemon = RunningDaemon(config, self._socket)
+        self._wled: WledRepair | None = None
         if flags.strip and self._files.original is None:
             self._draft = replace(self._draft, raw=starter_config(name=flags.strip).encode())
 
@@ -78,6 +83,7 @@ class SetupRun:
                 draft = changes.with_matrix(draft, name, flags.wiring, is_new or self._is_new)
             self._mention_likely_chip(draft, name)
         draft = with_remote_flags(draft, self._files, flags)
+        draft = self._with_wled(draft, flags.wled)
         if flags.mqtt_password_file:
             read_secret(flags.mqtt_password_file)
         repair = boot_repair(self._machine, draft.setup(), draft.setup().strips.values(), self._is_new)
@@ -87,6 +93,7 @@ class SetupRun:
             self._say("Reboot for the changes to take effect.")
         elif draft.raw != self._files.original and not is_stopped(unit_state()):
             self._reload()
+        self._apply_wled(draft)
         return None
 
     def with_questions(self) -> WebStatus | None:
@@ -109,13 +116,16 @@ class SetupRun:
             draft = draft.set("strips", name, restore=True)
         self._say("")
         draft = self._ask_colors(draft, name, can_show=outcome is None)
-        draft = ask_remote(self._person, draft, self._files, self._flags)
-        if draft.raw != self._files.saved and not self._agrees_to(draft, None):
+        draft = ask_page(self._person, draft, self._files, self._flags)
+        wled = ask_wled(self._person, draft) if self._flags.wled is None else self._flags.wled
+        draft = ask_mqtt(self._person, self._with_wled(draft, wled), self._files, self._flags)
+        if not self._agrees_to(draft, None):
             self._files.bookmark(None)
             return None
         self._save(draft, None)
         is_running = self._reload()
         self._files.bookmark(None)
+        self._apply_wled(draft)
         return self._finish(name) if is_running else None
 
     def calibration(self) -> None:
@@ -137,6 +147,30 @@ class SetupRun:
         elif self._agrees_to(draft, None):
             self._save(draft, None)
             self._reload()
+
+    def _with_wled(self, draft: Draft, wanted: bool | None) -> Draft:
+        """Turn WLED's API on or off in the draft, and plan the rest for `_apply_wled`."""
+        if wanted is None:
+            return draft
+        system = read_system(self._machine, self._socket)
+        draft = with_wled(self._person, draft, wanted, system)
+        if is_for_another_config(self._machine, draft.path):
+            self._say("The service runs another config, so port 80 and the announcement stay as they are.")
+        else:
+            self._wled = plan_wled(draft.setup().wled, system)
+        return draft
+
+    def _apply_wled(self, draft: Draft) -> None:
+        """This comes last, when the daemon can no longer refuse the config."""
+        if self._wled is None:
+            return
+        self._files.keep()
+        for line in self._wled.apply(draft.path):
+            self._say(line)
+        config = draft.setup().wled
+        for finding in wled_findings(config, plan_wled(config, read_system(self._machine, self._socket))):
+            if not finding.ok:
+                self._say(f"Note: {finding.detail} {finding.fix}")
 
     def _ask_colors(self, draft: Draft, name: str, can_show: bool) -> Draft:
         missing = {key: value for key, value in TRUE_LIGHT.items() if key not in draft.table("strips", name)}
@@ -238,13 +272,14 @@ class SetupRun:
         diffs = [
             draft.diff(self._files.saved or b""),
             *(edit.diff() for edit in (repair.edits if repair else ())),
+            self._wled.describe() if self._wled else "",
         ]
         for text in filter(None, (*diffs, *(repair.refusals if repair else ()))):
             self._say(f"\n{text}")
 
     def _agrees_to(self, draft: Draft, repair: Repair | None) -> bool:
         self._show_change(draft, repair)
-        if draft.raw == self._files.saved and not (repair and repair.edits):
+        if draft.raw == self._files.saved and not (repair and repair.edits) and not self._wled:
             return True
         self._say("")
         if not (agreed := self._person.agrees("Make these changes?", True)):

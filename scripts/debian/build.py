@@ -88,6 +88,7 @@ def service() -> Files:
     return {
         "usr/lib/systemd/system/ledd.service": unit.replace(b"/opt/ledd/bin/", b"/usr/bin/"),
         "usr/lib/systemd/system/ledd.socket": (ROOT / "systemd/ledd.socket").read_bytes(),
+        "usr/lib/systemd/system/ledd-wled.socket": (ROOT / "systemd/ledd-wled.socket").read_bytes(),
         "usr/lib/sysusers.d/ledd.conf": (ROOT / "systemd/ledd.sysusers").read_bytes(),
         "usr/lib/udev/rules.d/60-ledd.rules": (ROOT / "systemd/60-ledd.rules").read_bytes(),
         "usr/share/ledd/service.sh": (ROOT / "scripts/service.sh").read_bytes(),

@@ -33,6 +33,8 @@ from tests.rig.packets import sacn
 from tests.rig.pi import MHZ
 
 once_a_system = pytest.mark.skipif(isinstance(WAY, Package), reason="takeover checks this on Debian 13")
+in_one_guest = pytest.mark.skipif(not isinstance(WAY, Package), reason="package checks this")
+AVAHI_FILE = Path("/etc/avahi/services/ledd-wled.service")
 
 
 def test_one_command_installs_a_running_service():
@@ -42,6 +44,7 @@ def test_one_command_installs_a_running_service():
     WAY.install()
     assert (unit("ActiveState"), unit("UnitFileState")) == ("active", "enabled")
     assert "main: 60 LEDs" in unit("StatusText")
+    assert sh("systemctl is-enabled ledd-wled.socket", status=1) == "disabled\n"
 
 
 def test_an_unpinned_pi_4_gets_no_pulse_that_could_read_as_a_one_until_it_reboots():
@@ -64,7 +67,7 @@ def test_a_pi_5_needs_no_pinning():
 
 
 def test_the_units_are_valid_and_confined():
-    assert sh(f"systemd-analyze verify --recursive-errors=no {WAY.units}/ledd.s*") == ""
+    assert sh(f"systemd-analyze verify --recursive-errors=no {WAY.units}/ledd.s* {WAY.units}/ledd-*") == ""
     sh("systemd-analyze security --threshold=15 ledd.service")
 
 
@@ -190,6 +193,47 @@ def test_the_page_mqtt_and_the_state_file_work_under_the_unit():
     sh("systemctl reload ledd")
 
 
+def wled_mac():
+    return json.load(urlopen("http://127.0.0.1/json/info", timeout=120))["mac"]
+
+
+@in_one_guest
+def test_setup_gives_wleds_api_port_80_and_the_control_protocol_is_not_there():
+    sh("ledd setup --yes --wled")
+    assert f"mac={wled_mac()}" in AVAHI_FILE.read_text()
+    urlopen("http://127.0.0.1/json", b'{"on": true, "bri": 255, "seg": {"col": [[0, 0, 255]]}}')
+    until(lambda: shown() == [BLUE] * 300)
+    with socket.create_connection(("127.0.0.1", 80), timeout=60) as client:
+        client.sendall(b'{"op": "fill", "color": "red", "id": 1}\n\n')
+        assert b" 400 " in client.recv(4096)
+    assert shown() == [BLUE] * 300
+
+
+@in_one_guest
+def test_port_80_comes_back_after_a_crash_and_closes_with_the_service():
+    pid = unit("MainPID")
+    sh(f"kill -KILL {pid}")
+    until(lambda: unit("MainPID") not in (pid, "0") and unit("ActiveState") == "active")
+    assert wled_mac()
+    sh("systemctl stop ledd.service")
+    until(lambda: sh("ss -Hltn sport = 80") == "")
+    assert unit("ActiveState") == "inactive"
+
+
+@in_one_guest
+def test_with_another_program_on_port_80_the_lights_work_and_the_doctors_advice_does():
+    with socket.create_server(("", 80)):
+        sh("systemctl start ledd && ledd fill red")
+        assert shown() == [RED] * 300
+        said = sh("ledd doctor", status=1)
+        assert "another program has port 80" in said
+        sh(re.search("`sudo (ledd setup .*?)`", said)[1])
+    assert urlopen("http://127.0.0.1:8180/json/info").status == 200
+    assert sh("systemctl is-enabled ledd-wled.socket", status=1) == "disabled\n"
+    configure(300)
+    sh("systemctl reload ledd")
+
+
 def test_it_recovers_from_eio():
     light(300)
     knob("fail_next", 3)
@@ -240,8 +284,10 @@ def test_a_kill_blanks_the_strip_and_a_bad_config_is_not_restarted():
 def test_installing_again_upgrades_and_keeps_the_config():
     configure(5000)
     kept = CONFIG.read_text(), TOKEN.read_text()
+    sh("systemctl enable ledd-wled.socket")  # it stays for the next boot, and for the removal
     WAY.upgrade()
     assert (CONFIG.read_text(), TOKEN.read_text()) == kept
+    assert sh("systemctl is-enabled ledd-wled.socket") == "enabled\n"
 
 
 def test_the_boot_files_are_ready_for_one_reboot():

@@ -43,6 +43,11 @@ def test_it_starts_at_boot():
     assert shown_bytes() == bytes(4 * 120 if IS_FRESH else 3 * 5000)
 
 
+@pytest.mark.skipif(not IS_FRESH, reason="there the doctor has disabled it")
+def test_the_socket_for_port_80_starts_with_it():
+    assert sh("systemctl is-active ledd-wled.socket") == "active\n"
+
+
 @pytest.mark.skipif(not IS_FRESH, reason="this way keeps an older config")
 def test_setup_ends_with_the_right_light_and_a_link_that_works():
     said = at_a_terminal("ledd setup")

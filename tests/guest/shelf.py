@@ -19,6 +19,7 @@ FACTS = {
     "form a matrix": "",
     "Match its white": "",
     "page for phones": "",
+    "want that API": "",
     "Home Assistant": "",
 }
 

@@ -56,7 +56,7 @@ def installed(prepare, pi):
 
 @pytest.mark.parametrize(
     ("typed", "questions"),
-    [({"label": "SK6812 RGBW", "Roughly": "144"}, 6), ({"label": "?", "Roughly": "2m"}, 16)],
+    [({"label": "SK6812 RGBW", "Roughly": "144"}, 7), ({"label": "?", "Roughly": "2m"}, 17)],
 )
 def test_a_fresh_pi_gets_the_right_light_and_a_working_link_with_one_reboot(
     prepare, make_pi, shelf, typed, questions

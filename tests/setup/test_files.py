@@ -111,7 +111,12 @@ def test_a_pi_that_works_is_not_made_to_reboot(bench):
     assert "bufsiz" not in pi.boot("cmdline.txt")
 
 
-EVERYTHING = SHELF | {"What now": "skip", "connect Home": "yes", "user name": "ledd", "password": "p w\u00e4"}
+EVERYTHING = SHELF | {
+    "What now": "skip",
+    "connect Home": "yes",
+    "user name": "ledd",
+    "its password": "p w\u00e4",
+}
 
 
 @pytest.mark.parametrize("config", [None, MINE])
