@@ -2,12 +2,20 @@
 
 import struct
 from dataclasses import dataclass, field
+from functools import lru_cache
 from operator import index
 
 from ledd.compat._output import Output
 
 _SHIFTS = {24: "w", 16: "r", 8: "g", 0: "b"}
 _ALL_BITS = 0xFFFFFFFF
+
+
+@lru_cache
+def _table(brightness: int, gamma: tuple[int, ...]) -> bytes:
+    """Return what each level becomes on the wire."""
+    curve = gamma or range(256)
+    return bytes(curve[level * (brightness + 1) >> 8] for level in range(256))
 
 
 class Channel:
@@ -45,11 +53,12 @@ class Channel:
 
     def set(self, led: int, color: int) -> int:
         """Set a colour. Scripts rely on an index past the end being ignored."""
-        if not 0 <= index(color) <= _ALL_BITS:
+        led, color = index(led), index(color)
+        if not 0 <= color <= _ALL_BITS:
             raise OverflowError(f"{color} is no colour. Each of its levels must be from 0 to 255")
-        if not 0 <= index(led) < self.count:
+        if not 0 <= led < len(self.leds):
             return -1
-        self.leds[led] = index(color)
+        self.leds[led] = color
         return 0
 
     def open(self) -> None:
@@ -74,8 +83,7 @@ class Channel:
         return order if sorted(order) == sorted("rgbw"[: len(order)]) else "rgbw"[: len(order)]
 
     def _levels(self) -> bytes:
-        curve, channels = self.gamma or range(256), len(self._order)
-        table = bytes(curve[level * (self._brightness + 1) >> 8] for level in range(256))
+        table, channels = _table(self._brightness, tuple(self.gamma or ())), len(self._order)
         packed = struct.pack(f">{self.count}I", *self.leds).translate(table)
         data = bytearray(self.count * channels)
         for place, byte in enumerate((1, 2, 3, 0)[:channels]):

@@ -19,15 +19,13 @@ class RGBW(int):
     """A colour as the number 0xWWRRGGBB."""
 
     def __new__(cls, r: int, g: int | None = None, b: int | None = None, w: int | None = None) -> Self:
-        if g is None or b is None:
-            return super().__new__(cls, r)
-        return super().__new__(cls, index(w or 0) << 24 | index(r) << 16 | index(g) << 8 | index(b))
+        return int.__new__(cls, r if g is None or b is None else Color(r, g, b, w or 0))
 
     w, r, g, b = _byte(24), _byte(16), _byte(8), _byte(0)
 
 
 def Color(red: int, green: int, blue: int, white: int = 0) -> RGBW:
-    return RGBW(red, green, blue, white)
+    return int.__new__(RGBW, index(white or 0) << 24 | index(red) << 16 | index(green) << 8 | index(blue))
 
 
 class PixelStrip:
@@ -76,8 +74,11 @@ class PixelStrip:
 
     def __setitem__(self, pos: int | slice, value: int) -> None:
         """Set a pixel, or a slice to one colour."""
-        for led in range(self.size)[pos] if isinstance(pos, slice) else [pos]:
-            self._channel.set(led, value)
+        if isinstance(pos, slice):
+            for led in range(self.size)[pos]:
+                self._channel.set(led, value)
+        else:
+            self._channel.set(pos, value)
 
     def setPixelColor(self, n: int, color: int) -> None:
         self[n] = color
