@@ -72,7 +72,7 @@ class Control:
         self.lights = Lights(renderer)
         self.scenes = Scenes(renderer, self.lights)
         self.playlists = Playlists(renderer, self.lights, self.scenes)
-        self._toggle = Toggle(renderer, self.lights)
+        self.toggle = Toggle(renderer, self.lights)
         self._host = host
         self._parser = requests.RequestParser()
 
@@ -106,7 +106,7 @@ class Control:
                 self._check_palette(request.palette)
                 wanted: list[str | None] = [*request.targets] if request.targets else [request.target]
                 names = list(dict.fromkeys(renderer.target(each).name for each in wanted))
-                self._toggle.carry_out(names, request, caller.source)
+                self.toggle.carry_out(names, request, caller.source)
                 renderer.after_shown(renderer.layout.strips_of(names), done)
             case requests.Light():
                 self._check_palette(request.palette)

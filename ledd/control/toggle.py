@@ -8,7 +8,7 @@ import numpy as np
 from ledd.base.pixels import Pixels
 from ledd.config.setup import Setup
 from ledd.control.force_off import LayerKey
-from ledd.control.light_rules import ToggleBack, ToggleOff
+from ledd.control.light_rules import ToggleBack, ToggleOff, apply
 from ledd.control.lights import Lights
 from ledd.control.renderer import Renderer
 from ledd.control.requests import Light
@@ -53,6 +53,12 @@ class Toggle:
         rest = request.model_copy(update={"on": None if is_back else True, "targets": None})
         for name in back if is_back else names:
             self._lights.change(name, rest, source, alone=True)
+
+    def returning(self) -> list[str]:
+        """Return the lights that would be on if all that a toggle has turned off came back."""
+        house = self._lights.house()
+        back = [name for name in house.layout.targets if house[name].toggled]
+        return list(filter(apply(house, ToggleBack(back)).is_on, house.layout.targets)) if back else []
 
     def _lit(self, names: Sequence[str]) -> list[str]:
         return list(filter(self._lights.report().is_lit, names))

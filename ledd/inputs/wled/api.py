@@ -67,6 +67,7 @@ class Api:
             self.segments(),
             control.scenes.numbers(),
             self._settings,
+            control.toggle.returning(),
             is_half_on,
         )
 
@@ -81,10 +82,10 @@ class Api:
         if len(names) == 1 and is_first_half(body):
             timer = asyncio.get_running_loop().call_later(SECOND_HALF_S, self._finish_first_half)
             self._first_half = _FirstHalf(body, host, timer)
-        elif self._carry_out(body, host) and names:
-            renderer.after_shown(renderer.layout.strips_of(names), lambda _: shown.set())
-            return shown
-        shown.set()
+            names = []
+        elif not self._carry_out(body, host):
+            names = []
+        renderer.after_shown(renderer.layout.strips_of(names), lambda _: shown.set())
         return shown
 
     def _carry_out(self, body: Body, host: str) -> bool:

@@ -181,14 +181,14 @@ class _Translation:
             )
 
     def _dim_all(self, level: float) -> None:
-        """Scale all segments alike. Zones follow their strip by themselves, unless they are brighter."""
+        """Scale all segments alike. Zones follow their strip, unless they are brighter or it cannot rise."""
         device, targets = self._device, self._device.status["targets"]
         if self._bri == device.state["bri"] and device.level:
             return
         for each in sorted(device.segments, key=lambda each: not each.is_outermost):
             own = device.light(each)["brightness"]
             outer = max(targets[strip]["light"]["brightness"] for strip in targets[each.name]["strips"])
-            if each.is_outermost or own > outer:
+            if each.is_outermost or own > outer or outer * level > device.level:
                 scaled = min(1, own * level / device.level) if device.level else level
                 self._send("light", target=each.name, brightness=scaled, fade=self._fade)
 

@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -82,6 +82,8 @@ class Device:
     segments: Sequence[Segment]
     scene_numbers: Mapping[str, int]
     settings: Settings
+    returning: Collection[str]
+    """The lights that a toggle has turned off, and that the next would bring back."""
     is_half_on: bool = False
     """Whether the only segment has been turned on, and waits for the device's own switch."""
 
@@ -98,10 +100,10 @@ class Device:
 
     @cached_property
     def level(self) -> float:
-        """The device's brightness is that of its brightest segment, among those that are on if any is."""
-        lights = [self.light(each) for each in self.segments]
-        on = [light for light in lights if light["on"]]
-        return max((light["brightness"] for light in on or lights), default=1)
+        """The device's brightness is its brightest segment's, among those that are on or would come on."""
+        on = [each for each in self.segments if self.light(each)["on"]]
+        returning = [each for each in self.segments if each.name in self.returning]
+        return max((self.light(each)["brightness"] for each in on or returning or self.segments), default=1)
 
     @cached_property
     def palettes(self) -> list[str]:

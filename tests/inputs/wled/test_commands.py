@@ -127,6 +127,21 @@ def test_the_brightness_scales_all_segments_alike(three, strip, zone, halved):
     assert [pixel[0] for pixel in three.post(bri=100)[1:3]] == list(halved)
 
 
+def test_the_brightness_raises_a_lit_zone_whose_dark_strip_is_at_full(three):
+    three.post(seg=[{"id": 1, "on": True, "col": [RED], "bri": 50}])
+    three.world.wait(1)
+    assert three.post(on=True, bri=200) == [(200, 0, 0)] * 2 + [BLACK] * 2
+    assert three.state["bri"] == 200
+
+
+def test_while_off_the_brightness_is_that_of_what_comes_back(three):
+    three.post(seg=[{"id": 1, "on": True, "col": [RED], "bri": 50}])
+    three.world.wait(1)
+    three.post(on=False)
+    assert three.state["bri"] == 50
+    assert three.post(on=True, bri=200) == [(200, 0, 0)] * 2 + [BLACK] * 2
+
+
 def test_a_brightness_of_0_is_off_and_a_step_moves_it(one):
     one.post(bri=100, seg={"col": [RED]})
     assert one.post(bri=0) == [BLACK] * 4
