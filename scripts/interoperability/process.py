@@ -1,5 +1,6 @@
 """Other people's programs as processes."""
 
+import shlex
 import subprocess
 from contextlib import contextmanager, suppress
 
@@ -19,6 +20,12 @@ def running(command, log, **options):
             with suppress(subprocess.TimeoutExpired):
                 process.wait(15)
             process.kill()
+
+
+def with_mounts(mounts):
+    """The words that run a command which alone finds, at each of these paths, the one given for it."""
+    binds = (shlex.join(["mount", "--bind", str(source), path]) for path, source in mounts.items())
+    return ["unshare", "--mount", "sh", "-c", " && ".join([*binds, 'exec "$@"']), "sh"]
 
 
 def output(*command, **options):

@@ -29,13 +29,14 @@ def universes(pixels):
 class Receiver(Daemon):
     """Its input, if it is given one, has the defaults for all other keys."""
 
-    def __init__(self, parent, standin, on_pi, count, protocol=None, **keys):
+    def __init__(self, parent, standin, on_pi, count, protocol=None, more="", **keys):
         folder = Path(tempfile.mkdtemp(dir=parent))
         config = f'[strips.desk]\nchip = "sk6812"\ncount = {count}\n'
         if protocol:
             config += f'[[inputs]]\nprotocol = "{protocol}"\n'
             config += "".join(f"{key} = {value!r}\n" for key, value in keys.items())
-        super().__init__(folder, Pi(folder / "pi", standin), config, prefix=on_pi)
+        self.on_pi = on_pi
+        super().__init__(folder, Pi(folder / "pi", standin), config + more, prefix=on_pi)
 
     def _difference(self, expected):
         pairs = enumerate(zip(self.shown(), expected, strict=True))

@@ -1,6 +1,7 @@
 """Waiting for a value, and counting the checks."""
 
 import os
+import re
 import textwrap
 import time
 import traceback
@@ -24,10 +25,11 @@ def stays(read, expected, for_s=0.5):
 
 
 def checks_in(*modules):
-    """The modules' functions named `check_*`, each with its docstring. ONLY=WORD picks some by name."""
+    """The modules' functions named `check_*`, each with its docstring. ONLY=PATTERN picks some."""
     for module in modules:
         for name, function in vars(module).items():
-            if name.startswith("check_") and os.environ.get("ONLY", "") in name:
+            path = f"{module.__name__.removeprefix(__package__)}.{name}"
+            if name.startswith("check_") and re.search(os.environ.get("ONLY", ""), path):
                 yield function.__doc__.splitlines()[0].rstrip("."), function
 
 

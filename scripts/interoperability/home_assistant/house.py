@@ -18,7 +18,7 @@ COUNT = 8
 STRIPS = {"desk": (0, "grb"), "shelf": (3, "grbw"), "panel": (4, "grb")}
 LIGHTS = "desk, left, right, shelf, sign"
 AFTER_TOGETHER_S = 0.4  # commands that are closer than 0.25 s count as one
-CONFIG = """
+LIGHTS_CONFIG = """
 [strips.desk]
 chip = "sk6812"
 count = 8
@@ -36,16 +36,18 @@ chip = "sk6812"
 count = 8
 device = "/dev/spidev4.0"
 [zones.left]
-spans = [{{ strip = "desk", count = 4 }}]
+spans = [{ strip = "desk", count = 4 }]
 [zones.right]
-spans = [{{ strip = "desk", start = 3, count = 4 }}]
+spans = [{ strip = "desk", start = 3, count = 4 }]
 [zones.sign]
-spans = [{{ strip = "panel" }}]
-matrix = {{ width = 4, height = 2 }}
+spans = [{ strip = "panel" }]
+matrix = { width = 4, height = 2 }
 [playlists.party]
 effects = ["red", "blue"]
 target = "desk"
 each = "1h"
+"""
+MQTT_CONFIG = """
 [[inputs]]
 protocol = "ddp"
 listen = "127.0.0.1:{ddp}"
@@ -62,18 +64,12 @@ node = "interop"
 
 
 class House(Daemon):
-    """A new Pi 4 with nothing saved. To Home Assistant, every one is the same device."""
+    """A new Pi 4 with nothing saved."""
 
-    def __init__(self, parent, standin, broker_port):
-        self._arguments = (parent, standin, broker_port)
-        folder = Path(tempfile.mkdtemp(dir=parent))
-        (folder / "token").write_text("a token for the checks\n")
-        self.ports = {"ddp": free_port(), "web": free_port(), "broker": broker_port}
+    def __init__(self, folder, standin, config, ddp_address, prefix=()):
+        self._ddp_address = ddp_address
         pi = Pi(folder / "pi", standin, "pi4", buses=[bus for bus, _ in STRIPS.values()])
-        super().__init__(folder, pi, CONFIG.format(token=folder / "token", **self.ports))
-
-    def twin(self):
-        return House(*self._arguments)
+        super().__init__(folder, pi, config, prefix=prefix)
 
     def knobs(self, strip="desk"):
         return self.pi.buses[STRIPS[strip][0]].knobs
@@ -106,7 +102,7 @@ class House(Daemon):
         def send():
             with socket.socket(type=socket.SOCK_DGRAM) as sender:
                 while not ended.wait(0.05):
-                    sender.sendto(ddp(bytes(color) * COUNT, sequence=0), ("127.0.0.1", self.ports["ddp"]))
+                    sender.sendto(ddp(bytes(color) * COUNT, sequence=0), self._ddp_address)
 
         thread = threading.Thread(target=send)
         thread.start()
@@ -116,3 +112,18 @@ class House(Daemon):
         finally:
             ended.set()
             thread.join()
+
+
+class MqttHouse(House):
+    """To Home Assistant, every one is the same device."""
+
+    def __init__(self, parent, standin, broker_port):
+        self._arguments = (parent, standin, broker_port)
+        folder = Path(tempfile.mkdtemp(dir=parent))
+        (folder / "token").write_text("a token for the checks\n")
+        self.ports = {"ddp": free_port(), "web": free_port(), "broker": broker_port}
+        config = LIGHTS_CONFIG + MQTT_CONFIG.format(token=folder / "token", **self.ports)
+        super().__init__(folder, standin, config, ("127.0.0.1", self.ports["ddp"]))
+
+    def twin(self):
+        return MqttHouse(*self._arguments)

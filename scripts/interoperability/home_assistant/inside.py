@@ -6,11 +6,14 @@ import logging
 import sys
 from pathlib import Path
 
+import wled
 from homeassistant import auth, bootstrap, config_entries, const, core, loader
 from homeassistant.components.network import util as network_util
 from homeassistant.helpers import area_registry, device_registry, entity_registry
 from homeassistant.helpers.json import json_dumps
 from homeassistant.setup import async_setup_component
+
+HTTP = {"http": {"server_host": ["127.0.0.1"]}}
 
 
 class Complaints(logging.Handler):
@@ -52,6 +55,24 @@ class Requests:
                 }
         return None
 
+    async def wled_entity(self, domain, unique_id):
+        entity_id = self._entities.async_get_entity_id(domain, "wled", unique_id)
+        return entity_id and {"id": entity_id}
+
+    async def discovered(self):
+        """The flow of each WLED device that mDNS has found and that waits for the user, by its MAC."""
+        flows = self._hass.config_entries.flow.async_progress_by_handler("wled")
+        waiting = (each for each in flows if each.get("step_id") == "zeroconf_confirm")
+        return {each["context"]["unique_id"]: each["flow_id"] for each in waiting}
+
+    async def accept(self, mac):
+        done = await self._hass.config_entries.flow.async_configure((await self.discovered())[mac], {})
+        assert done["result"].state is config_entries.ConfigEntryState.LOADED, done
+        return done["result"].entry_id
+
+    async def remove(self, entry_id):
+        await self._hass.config_entries.async_remove(entry_id)
+
     async def area(self, name, entity_ids):
         area = area_registry.async_get(self._hass).async_get_or_create(name)
         for entity_id in entity_ids:
@@ -59,8 +80,14 @@ class Requests:
         return area.id
 
 
-async def start(folder, port):
-    network_util.async_get_source_ip = lambda _: "127.0.0.1"  # the real one aims at a public address
+async def releases(*_):
+    """Stands in for GitHub's list of WLED's releases."""
+    return wled.Releases.from_dict(dict.fromkeys(wled.Releases.__dataclass_fields__, "16.0.0"))
+
+
+async def start(folder, source_ip, *components):
+    network_util.async_get_source_ip = lambda _: source_ip  # the real one aims at a public address
+    wled.WLEDReleases.releases = releases
     Path(folder, "configuration.yaml").touch()
     hass = core.HomeAssistant(folder)
     hass.config.skip_pip = True
@@ -68,10 +95,13 @@ async def start(folder, port):
     hass.config_entries = config_entries.ConfigEntries(hass, {})
     await bootstrap.async_load_base_functionality(hass)
     hass.auth = await auth.auth_manager_from_config(hass, [], [])
-    config = {"http": {"server_host": ["127.0.0.1"]}}
-    for component in ("homeassistant", "light", "scene", "switch", "button", "mqtt"):
-        assert await async_setup_component(hass, component, config), f"{component} did not start"
+    for component in ("homeassistant", "light", "scene", "switch", "button", *components):
+        assert await async_setup_component(hass, component, HTTP), f"{component} did not start"
     await hass.async_start()
+    return hass
+
+
+async def add_broker(hass, port):
     entry = config_entries.ConfigEntry(
         domain="mqtt",
         title="Mosquitto",
@@ -86,13 +116,16 @@ async def start(folder, port):
     )
     await hass.config_entries.async_add(entry)
     assert entry.state is config_entries.ConfigEntryState.LOADED, entry.state
-    return hass
 
 
-async def main(folder, port):
+async def main(folder, port, sender):
     complaints = Complaints()
     logging.basicConfig(level=logging.WARNING, handlers=[logging.StreamHandler(), complaints])
-    hass = await start(folder, int(port))
+    if int(port):
+        hass = await start(folder, "127.0.0.1", "mqtt")
+        await add_broker(hass, int(port))
+    else:
+        hass = await start(folder, sender, "zeroconf")
     requests = Requests(hass, complaints)
     while line := await asyncio.to_thread(sys.stdin.readline):
         name, *arguments = json.loads(line)

@@ -7,6 +7,7 @@ install_home_assistant() {
   local home=$CACHE/home-assistant-$suite
   export HA_PYTHON=$home/venv/bin/python
   debian_packages mosquitto
+  idle_service avahi-daemon avahi-daemon
   if [ ! -d "$home/debian" ]; then
     debian_packages mmdebstrap debian-archive-keyring
     say "Unpacking the Python of Debian $suite into $home"
@@ -25,11 +26,18 @@ install_home_assistant() {
     "$libraries" "$HA_PYTHON" "$home/debian/usr/bin/python3" >"$HA_PYTHON"
   chmod +x "$HA_PYTHON"
 
-  [ ! -e "$home/installed" ] || return 0
+  [ ! -e "$home/installed-with-wled" ] || return 0
   say "Installing Home Assistant into $home"
+  home_assistant_pip "$home" homeassistant paho-mqtt aiohasupervisor
+  # shellcheck disable=SC2046 # the versions that its integrations name
+  home_assistant_pip "$home" $(grep -ohE '"(wled|zeroconf)==[^"]+' \
+    "$home"/venv/lib/*/site-packages/homeassistant/components/{wled,zeroconf}/manifest.json | tr -d '"')
+  touch "$home/installed-with-wled"
+}
+
+home_assistant_pip() {
   # Some of its packages are compiled. The Python headers include one from beside their folder.
-  CPPFLAGS="-idirafter $(printf %q "$home/debian/usr/include")" \
-    "$HA_PYTHON" "$(echo "$home"/debian/usr/share/python-wheels/pip-*.whl)/pip" \
-    install -q --disable-pip-version-check --no-compile homeassistant paho-mqtt aiohasupervisor >&2
-  touch "$home/installed"
+  CPPFLAGS="-idirafter $(printf %q "$1/debian/usr/include")" \
+    "$HA_PYTHON" "$(echo "$1"/debian/usr/share/python-wheels/pip-*.whl)/pip" \
+    install -q --disable-pip-version-check --no-compile "${@:2}" >&2
 }

@@ -2,12 +2,22 @@
 
 import json
 import os
+import re
 import select
 import subprocess
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from scripts.interoperability.network import SENDER
 from scripts.interoperability.report import becomes
+
+# These are printed as notes. Any other warning fails, whichever part of Home Assistant logs it.
+NOT_OURS = re.compile(
+    "aiohttp_fast_zlib: zlib_ng and isal are not available"
+    "|homeassistant.components.network: Because the system does not have any enabled IPv4"
+    # A race for its own lock, when the first device that it discovers has several kinds of entity.
+    "|homeassistant.helpers.frame: Detected code that calls async_forward_entry_setups"
+)
 
 
 class HomeAssistant:
@@ -29,9 +39,12 @@ class HomeAssistant:
     def call(self, service, **data):
         self.ask("call", service, data)
 
-    def entity(self, name, domain="light"):
-        becomes(lambda: bool(self.ask("entity", domain, name)), True, 15)
+    def find(self, name, domain):
         return self.ask("entity", domain, name)
+
+    def entity(self, name, domain="light"):
+        becomes(lambda: bool(self.find(name, domain)), True, 15)
+        return self.find(name, domain)
 
     def ids(self, names, domain="light"):
         return [self.entity(name, domain)["id"] for name in names.split(", ")]
@@ -57,15 +70,25 @@ class HomeAssistant:
             becomes(read, {name: expected}, within_s)
 
 
+def check_log(ha, report):
+    with report.check("Home Assistant has logged no warning and no error, apart from any notes above"):
+        complaints = ha.ask("complaints")
+        for known in filter(NOT_OURS.match, complaints):
+            print(f"note  Home Assistant on itself: {known[:120]}")
+        assert not (others := [each for each in complaints if not NOT_OURS.match(each)]), others
+
+
 @contextmanager
-def home_assistant(folder, broker_port):
+def home_assistant(folder, broker_port=0, kind=HomeAssistant):
+    """Without a broker, it looks for devices by mDNS."""
     folder.mkdir()
     log = folder / "stderr.log"
-    command = [os.environ["HA_PYTHON"], "-I", Path(__file__).with_name("inside.py"), folder, str(broker_port)]
+    inside = Path(__file__).with_name("inside.py")
+    command = [os.environ["HA_PYTHON"], "-I", inside, folder, str(broker_port), SENDER]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with log.open("w") as errors, subprocess.Popen(command, stderr=errors, **pipes) as process:
         try:
-            yield HomeAssistant(process, log)
+            yield kind(process, log)
         finally:
             with suppress(OSError, subprocess.TimeoutExpired):
                 process.stdin.close()

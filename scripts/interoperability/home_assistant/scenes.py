@@ -128,6 +128,8 @@ def check_next_scene(ha, house):
     for color in ("red", "blue"):
         house.client.fill(color, "desk")
         house.client.scene("save", color)
+    # A new entity is unavailable until the broker has sent it "online", and a press is dropped meanwhile.
+    ha.reports("Next scene", "unknown", "button")
     for color in (RED, BLUE, RED):
         ha.call("button.press", entity_id=ha.ids("Next scene", "button"))
         house.shows(color)

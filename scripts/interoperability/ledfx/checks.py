@@ -1,6 +1,7 @@
 """Checks of LedFx's device types, each at its defaults."""
 
-from scripts.interoperability.ledfx.remote import Device
+from scripts.interoperability.avahi import announced
+from scripts.interoperability.ledfx.remote import Device, ScannedDevice
 from scripts.interoperability.receiver import picture
 from tests.rig.daemon import BLACK, BLUE
 
@@ -8,14 +9,29 @@ BANDS = 8
 COUNT = 400  # three universes
 
 
-def follows(receiver, protocol, kind, count=COUNT, **settings):
+def plays(pi, device):
     """Two pictures show in turn, the second stays, and the colour from before comes back at the end."""
+    pi.client.fill("blue")
+    pi.shows(device.play(picture(BANDS, 0)))
+    pi.keeps(device.play(picture(BANDS, 1)), 3)
+    device.stop()
+    pi.shows([BLUE] * device.count)
+
+
+def follows(receiver, protocol, kind, count=COUNT, **settings):
     with receiver(count, protocol) as pi, Device(kind, count, **settings) as device:
-        pi.client.fill("blue")
-        pi.shows(device.play(picture(BANDS, 0)))
-        pi.keeps(device.play(picture(BANDS, 1)), 3)
-        device.stop()
-        pi.shows([BLUE] * count)
+        plays(pi, device)
+
+
+def check_scan(receiver):
+    """LedFx finds ledd by scanning, learns its name and length, streams to it, and gives the strip back."""
+    pi = receiver(600, more='[wled]\nname = "Hall"')
+    with pi, announced(pi, pi.on_pi), ScannedDevice() as device:
+        assert device.config["name"] == "Hall"
+        assert device.config["sync_mode"] == "DDP"
+        assert device.count == 600
+        plays(pi, device)
+    assert "is ignored" not in pi.log, pi.log
 
 
 def check_ddp(receiver):

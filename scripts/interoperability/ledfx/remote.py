@@ -5,8 +5,9 @@ import os
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 
+from scripts.interoperability.avahi import HOST_NAME
 from scripts.interoperability.network import PI
-from scripts.interoperability.process import running
+from scripts.interoperability.process import running, with_mounts
 from scripts.interoperability.report import becomes
 
 PORT = 8888
@@ -51,11 +52,26 @@ class Device:
         ask("DELETE", f"devices/{self.id}")
 
 
+class ScannedDevice(Device):
+    """The one that "Find WLED devices" adds."""
+
+    def __init__(self):
+        assert not ask("GET", "devices")["devices"]
+        ask("POST", "find_devices", name_to_icon={})
+        becomes(lambda: len(ask("GET", "virtuals")["virtuals"]), 1, 30)
+        ((self.id, device),) = ask("GET", "devices")["devices"].items()
+        self.config = device["config"]
+        self.count = self.config["pixel_count"]
+
+
 @contextmanager
 def ledfx(folder):
     folder.mkdir()
     command = [f"{os.environ['LEDFX_VENV']}/bin/python", "-I", "-m", "ledfx", "--offline", "--no-tray"]
     command += ["--config", folder, "--host", "127.0.0.1", "--port", str(PORT)]
+    # It looks up the name that it has scanned with the system's resolver, which has no mDNS in here.
+    (folder / "hosts").write_text(f"127.0.0.1 localhost\n{PI} {HOST_NAME}.local\n")
+    command = [*with_mounts({"/etc/hosts": folder / "hosts"}), *command]
     with running(command, folder / "output.log", env={"PATH": os.environ["PATH"], "HOME": str(folder)}):
         becomes(_answers, True, 120)
         yield

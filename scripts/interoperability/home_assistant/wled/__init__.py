@@ -1,0 +1,1 @@
+"""Home Assistant's WLED integration, which finds ledd by itself and needs no broker."""
