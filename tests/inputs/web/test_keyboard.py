@@ -2,7 +2,19 @@
 
 import pytest
 
-from tests.inputs.web.browsing import HOUSES, TWELVE, focused, press, tab_to, visit, wait_light
+from tests.inputs.web.browsing import (
+    HALVES,
+    HOUSES,
+    TWELVE,
+    card,
+    focused,
+    open_light,
+    press,
+    tab_to,
+    visit,
+    wait_light,
+)
+from tests.rig.canvas import strip
 from tests.rig.daemon import BLACK, BLUE, DESK, RED, wait_for
 
 houses = pytest.mark.parametrize("house", HOUSES.values(), ids=HOUSES)
@@ -92,3 +104,29 @@ def test_keys_release_a_layer(serve, desktop):
     tab_to(desktop, "All off")
     press(desktop, "Space")
     daemon.wait_shown([BLACK] * 4)
+
+
+def test_a_reload_that_adds_a_light_keeps_the_focus_in_the_list(serve, desktop):
+    daemon = serve(HALVES)
+    visit(desktop, daemon)
+    tab_to(desktop, "left brightness")
+    daemon.reload(TWELVE + daemon.web)
+    card(desktop, "room9").wait_for()
+    assert focused(desktop) == "left brightness"
+
+
+def test_keys_do_not_pass_to_another_light_when_a_reload_removes_the_open_one(serve, desktop):
+    daemon = serve(TWELVE)
+    visit(desktop, daemon)
+    open_light(desktop, "room9")
+    tab_to(desktop, "Hue")
+    daemon.reload(HALVES + daemon.web)
+    desktop.get_by_role("heading", name="desk").wait_for()
+    assert focused(desktop) == "desk"
+
+
+def test_the_arrows_pass_over_the_tabs_that_a_white_strip_lacks(serve, desktop):
+    visit(desktop, serve(strip(4, 'order = "w"')))
+    tab_to(desktop, "Effects")
+    press(desktop, "ArrowRight")
+    assert focused(desktop) == "Timer"

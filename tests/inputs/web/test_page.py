@@ -4,7 +4,19 @@ import subprocess
 
 import pytest
 
-from tests.inputs.web.browsing import HALVES, TWELVE, button, card, open_light, visit
+from tests.inputs.web.browsing import (
+    HALVES,
+    TWELVE,
+    button,
+    card,
+    next_frames,
+    open_light,
+    place,
+    record_changes,
+    slider,
+    visit,
+    wait_light,
+)
 from tests.rig.canvas import strip, zone
 from tests.rig.daemon import BLUE, DESK, LEDD, RED, free_port, wait_for
 
@@ -32,6 +44,46 @@ def test_a_light_shows_its_leds_and_takes_their_colour(serve, phone):
     daemon.client.light("left", color="red")
     wait_for(lambda: card(phone, "left").locator("canvas").evaluate(COLORS_DRAWN) == [OPAQUE_RED])
     wait_for(lambda: "rgb(255, 0, 0)" in style(card(phone, "left").locator(".fill"), "backgroundImage"))
+
+
+def test_a_white_light_stands_out_from_a_white_card(serve, phone):
+    daemon = serve(HALVES)
+    daemon.client.light("left", color="white")
+    visit(phone, daemon)
+    wait_for(lambda: "rgb(255, 227, 163)" in style(card(phone, "left").locator(".fill"), "backgroundImage"))
+
+
+def test_a_light_says_which_notification_covers_it(serve, phone):
+    daemon = serve(HALVES)
+    daemon.client.light("left", effect="fire")
+    daemon.client.fill("red", priority=200, source="doorbell")
+    visit(phone, daemon)
+    card(phone, "left").get_by_text("Covered by doorbell").wait_for()
+    daemon.client.light("desk", on=False, force=True)
+    card(phone, "left").get_by_text("Off", exact=True).wait_for()
+
+
+@pytest.mark.parametrize(
+    ("order", "tabs", "sliders"),
+    [
+        ("grbw", ["Colour", "Effects", "Palettes", "Timer"], ["Hue", "Saturation", "White"]),
+        ("wcx", ["Colour", "Effects", "Timer"], ["White"]),
+        ("w", ["Effects", "Timer"], ["Speed", "Intensity"]),
+    ],
+)
+def test_a_light_offers_only_what_its_leds_can_show(serve, phone, order, tabs, sliders):
+    visit(phone, serve(strip(4, f'order = "{order}"')))
+    assert phone.get_by_role("tab").all_inner_texts() == tabs
+    offered = phone.get_by_role("tabpanel").get_by_role("slider").all()
+    assert [each.get_attribute("aria-label") for each in offered] == sliders
+
+
+def test_it_says_so_when_every_light_is_hidden(serve, phone):
+    daemon = serve(DESK + "hidden = true")
+    phone.goto(daemon.url)
+    phone.get_by_text("Every light is hidden").wait_for()
+    daemon.reload(HALVES + daemon.web)
+    phone.get_by_text("Every light is hidden").wait_for(state="hidden")
 
 
 def test_brightness_takes_most_of_a_phones_width(serve, phone):
@@ -136,6 +188,22 @@ def test_a_reload_that_removes_the_open_light_returns_to_the_list(serve, phone):
     open_light(phone, "room9")
     daemon.reload(HALVES + daemon.web)
     card(phone, "left").wait_for()
+
+
+def test_a_drag_ends_when_a_reload_removes_its_light(serve, desktop):
+    daemon, sent = serve(TWELVE), record_changes(desktop)
+    visit(desktop, daemon)
+    open_light(desktop, "room9")
+    x, y = place(slider(desktop, "brightness"))
+    desktop.mouse.move(x, y)
+    desktop.mouse.down()
+    wait_light(daemon, "room9", on=True)
+    daemon.reload(HALVES + daemon.web)
+    desktop.get_by_role("heading", name="desk").wait_for()
+    desktop.mouse.move(x + 50, y)
+    desktop.mouse.up()
+    next_frames(desktop)
+    assert [request["target"] for request in sent] == ["room9"]
 
 
 def test_names_stay_text(serve, desktop):

@@ -1,6 +1,7 @@
 """How the page gets its token, and takes it to the home screen."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -55,3 +56,26 @@ def test_the_cookie_goes_to_no_address_but_the_manifests(daemon, phone):
     connected(phone, link_of(daemon))
     manifest = phone.evaluate("new URL(document.querySelector('link[rel=manifest]').href).pathname")
     assert [cookie["path"] for cookie in phone.context.cookies()] == [manifest]
+
+
+@pytest.mark.parametrize("before", ["about:blank", None], ids=["opened anew", "already open"])
+def test_an_old_token_in_the_address_does_not_replace_one_that_works(daemon, phone, before):
+    """An icon on the home screen keeps the address that it was made with."""
+    connected(phone, link_of(daemon))
+    if before:
+        phone.goto(before)
+    with phone.expect_response(lambda response: response.status == 401):
+        phone.goto(f"{daemon.url}#token=an-old-token")
+    phone.get_by_text("Connected", exact=True).wait_for()
+    connected(phone, daemon.url)
+
+
+def test_a_new_token_is_asked_for_in_front_of_an_open_dialog(daemon, phone):
+    connected(phone, link_of(daemon))
+    phone.get_by_role("button", name="Save as a scene").tap()
+    Path(daemon.client.status()["web"]["token_file"]).write_text("another long token")
+    daemon.stop()
+    daemon.start()
+    phone.get_by_text("Wrong token").wait_for()
+    phone.keyboard.type("another long token\n")
+    phone.get_by_text("Connected", exact=True).wait_for()

@@ -23,10 +23,14 @@ let layout = "";
 let watching = false;
 let colors = { palettes: new Map(), scenes: new Map() };
 let colorsAreOf = "";
+// An icon on the home screen keeps the token that it was made with, so this one may be newer than the address's.
+let spareToken = recall("token");
 
 const link = new Link({
   open() {
     [watching, colorsAreOf] = [false, ""];
+    spareToken = null;
+    keep("token", link.token);
     setOnline(true, "Connected");
     showRefusal("");
     link.request({ op: "watch_status" });
@@ -37,6 +41,10 @@ const link = new Link({
   lost: () => setOnline(false, "Reconnecting…"),
   frame: (header, bytes) => lights.get(header.target)?.showFrame(bytes),
   locked() {
+    const spare = spareToken;
+    spareToken = null;
+    if (spare && spare !== link.token) return useToken(spare);
+    document.querySelectorAll("dialog").forEach((dialog) => dialog.close());
     setOnline(false, link.token ? "Wrong token" : "Locked");
     if (panel.light) panel.close();
     $("#home").hidden = $("#all-off").hidden = true;
@@ -109,6 +117,7 @@ function showLights() {
     if (lights.size) panel.attach(same ?? lights.values().next().value);
     document.body.classList.toggle("single", lights.size === 1);
     $("#panel").hidden = !lights.size;
+    $("#no-lights").hidden = lights.size > 0;
   }
   if (!watching) lights.forEach((_, target) => link.request({ op: "watch", target, fps: VIEW_FPS, colors: "screen" }));
   watching = true;
@@ -132,7 +141,6 @@ const refresh = () => document.hidden || daemon.refresh();
 
 function useToken(token) {
   link.token = token;
-  keep("token", token);
   $("#login").hidden = true;
   link.connect();
 }
@@ -153,12 +161,7 @@ document.onvisibilitychange = () => {
   colorsAreOf = "";
   refresh();
 };
-window.onhashchange = () => {
-  const token = takeTokenFromAddress();
-  if (!token) return;
-  keep("token", token);
-  location.reload();
-};
+window.onhashchange = () => tokenIn(location.hash) && location.reload();
 setInterval(() => $("#details").open && refresh(), DETAILS_MS);
 setInterval(refresh, ALIVE_MS);
-useToken(takeTokenFromAddress() ?? recall("token") ?? "");
+useToken(takeTokenFromAddress() ?? spareToken ?? "");

@@ -4,7 +4,7 @@ import { clamp } from "./parts.js";
 
 export function useArrows(group, moved = () => {}) {
   group.onkeydown = (event) => {
-    const buttons = [...group.children];
+    const buttons = [...group.children].filter((button) => !button.hidden);
     const at = buttons.indexOf(event.target);
     const columns = buttons.filter((button) => button.offsetTop === buttons[0].offsetTop).length;
     const row = columns < buttons.length ? columns : 1;

@@ -22,6 +22,14 @@ export function toHue(color) {
   return { hue: (60 * sector) % 360, saturation: range / most };
 }
 
+const CREAM = [255, 227, 163];
+
+// White on a white card would look like no light at all, so it leans to cream.
+function standingOut(levels) {
+  const whiteness = (Math.min(...levels) / 255) ** 6;
+  return levels.map((level, at) => level + whiteness * (CREAM[at] - level));
+}
+
 // Returns the colours of a frame's thirds at full brightness, or null if it is dark.
 export function tintsOf(frame) {
   const sums = [[0, 0, 0], [0, 0, 0], [0, 0, 0]];
@@ -30,6 +38,6 @@ export function tintsOf(frame) {
   if (!whole.some(Boolean)) return null;
   return sums.map((sum) => {
     const light = sum.some(Boolean) ? sum : whole;
-    return hex(light.map((level) => 255 * Math.sqrt(level / Math.max(...light))));
+    return hex(standingOut(light.map((level) => 255 * Math.sqrt(level / Math.max(...light)))));
   });
 }

@@ -3,10 +3,18 @@
 const SLOP_PX = 16;
 const FLATNESS = 1.5;
 
+let cancelledAt = 0;
+
+// For when the controls come to stand for another light, so that a finger that is still down does not change that one.
+export function cancelGestures() {
+  cancelledAt = performance.now();
+}
+
 // Calls move(x, y) with places from 0 to 1 across the element, and done() after the last.
 export function onGesture(element, move, done = () => {}) {
   let start = null;
   let state = "idle";
+  const continues = (event) => event.pointerId === start?.pointerId && start.timeStamp >= cancelledAt;
 
   function report(event) {
     const box = element.getBoundingClientRect();
@@ -26,7 +34,7 @@ export function onGesture(element, move, done = () => {}) {
     if (state === "undecided" && event.pointerType === "mouse") drag(event);
   });
   element.addEventListener("pointermove", (event) => {
-    if (event.pointerId !== start?.pointerId) return;
+    if (!continues(event)) return;
     if (state === "dragging") return report(event);
     const [across, down] = [Math.abs(event.clientX - start.clientX), Math.abs(event.clientY - start.clientY)];
     if (state !== "undecided" || Math.hypot(across, down) < SLOP_PX) return;
@@ -35,7 +43,7 @@ export function onGesture(element, move, done = () => {}) {
   });
   for (const type of ["pointerup", "pointercancel"]) {
     element.addEventListener(type, (event) => {
-      if (event.pointerId !== start?.pointerId) return;
+      if (!continues(event)) return;
       if (state === "dragging") done();
       state = state === "undecided" && type === "pointerup" ? "lifted" : "idle";
     });

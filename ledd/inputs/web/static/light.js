@@ -5,6 +5,7 @@ import { capital, duration } from "./parts.js";
 
 const FADE_S = 0.25;
 const TINT_MS = 400;
+const LIGHT_PRIORITY = 100;
 
 export class Light {
   frame = [];
@@ -27,6 +28,9 @@ export class Light {
     const strips = target.strips.map((name) => status.strips[name]);
     this.target = target;
     this.state = target.light;
+    const letters = strips.flatMap((strip) => strip.sections.map((section) => section.order)).join("");
+    this.hasColors = /[rgb]/.test(letters);
+    this.hasTwoWhites = letters.includes("c");
     this.fault = strips.map((strip) => ({ held: "Held dark", failed: "Failed" })[strip.health]).find(Boolean);
     // With even dimming the limit only sets the top of the slider's range.
     this.limited = strips.some((strip) => strip.limited && strip.dimming === "linear");
@@ -53,13 +57,21 @@ export class Light {
     return seconds ? duration(60 * Math.ceil(seconds / 60)) : null;
   }
 
+  get #look() {
+    const { frames, effect, kelvin } = this.state;
+    const { holder } = this.target;
+    if (frames) return `Live: ${holder?.source}`;
+    if (holder?.priority > LIGHT_PRIORITY) return `Covered by ${holder.source}`;
+    if (effect) return capital(effect);
+    return kelvin && `${kelvin} K`;
+  }
+
   get summary() {
-    const { on, lit, frames, effect, kelvin, brightness } = this.state;
+    const { on, lit, brightness } = this.state;
     if (this.fault || !lit) return this.fault ?? "Off";
-    const look = frames ? `Live: ${this.target.holder?.source}` : effect ? capital(effect) : kelvin && `${kelvin} K`;
     const level = `${Math.max(1, Math.round(100 * brightness))}%`;
     const timer = this.timeLeft && `off in ${this.timeLeft}`.replaceAll(" ", "\u00a0");
-    return [on ? level : "Partly on", this.limited && "at the current limit", on && look, timer].filter(Boolean).join(" · ");
+    return [on ? level : "Partly on", this.limited && "at the current limit", on && this.#look, timer].filter(Boolean).join(" · ");
   }
 
   // Turning on what is lit already would light its dark zones too.

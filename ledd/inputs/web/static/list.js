@@ -12,6 +12,7 @@ function headOf(name, targets, lights) {
 
 export function listLights(element, lights, targets, open) {
   const groups = new Map();
+  const focused = element.contains(document.activeElement) && document.activeElement;
   for (const [name, light] of lights) {
     const head = headOf(name, targets, lights);
     if (!groups.has(head)) groups.set(head, Object.assign(document.createElement("div"), { className: "group" }));
@@ -26,6 +27,16 @@ export function listLights(element, lights, targets, open) {
   // The lights beside a strip with zones fill the room that it makes.
   groups.forEach((group) => (group.style.gridRow = `span ${group.children.length}`));
   element.replaceChildren(...groups.values());
+  if (focused) successorOf(focused, element)?.focus({ preventScroll: true });
 }
 
-export const openerOf = (light) => document.querySelector(`#lights [data-name="${CSS.escape(light.name)}"] .name`);
+const cardOf = (name) => document.querySelector(`#lights [data-name="${CSS.escape(name)}"]`);
+
+// Returns the same control on the light's new card, or the first light's name if it has none.
+function successorOf(control, list) {
+  const card = cardOf(control.closest(".light").dataset.name);
+  if (!card) return list.querySelector(".name");
+  return card.querySelector([".name", ".power", "input"].find((kind) => control.matches(kind)));
+}
+
+export const openerOf = (light) => cardOf(light.name)?.querySelector(".name");

@@ -4,6 +4,7 @@ import { markChosen, useArrows } from "./arrows.js";
 import { Card } from "./card.js";
 import { ColourTab } from "./colour-tab.js";
 import { EffectsTab } from "./effects-tab.js";
+import { cancelGestures } from "./gesture.js";
 import { openerOf } from "./list.js";
 import { PalettesTab } from "./palettes-tab.js";
 import { $ } from "./parts.js";
@@ -53,7 +54,11 @@ export class Panel {
     this.card.attach(light);
     $("#lights [aria-current]")?.removeAttribute("aria-current");
     openerOf(light).setAttribute("aria-current", true);
-    if (isAnother) this.#turnTo(light.state.effect ? "effects" : "colour");
+    if (isAnother) {
+      cancelGestures();
+      if (this.element.contains(document.activeElement)) $("#panel-title").focus({ preventScroll: true });
+      this.#turnTo(light.state.effect ? "effects" : "colour");
+    }
     this.update();
   }
 
@@ -77,7 +82,13 @@ export class Panel {
   }
 
   update() {
-    if (this.light) Object.values(this.tabs).forEach((tab) => tab.update(this.light));
+    if (!this.light) return;
+    const { hasColors, hasTwoWhites } = this.light;
+    this.element.classList.toggle("colorless", !hasColors);
+    $("#tab-colour").hidden = !hasColors && !hasTwoWhites;
+    $("#tab-palettes").hidden = !hasColors;
+    if (this.tabList.querySelector("[aria-selected=true]").hidden) this.#turnTo("effects");
+    else Object.values(this.tabs).forEach((tab) => tab.update(this.light));
   }
 
   #uncover() {
