@@ -14,7 +14,7 @@ from ledd.media.playback import Timed
 MAX_FRAME_BYTES = 4 << 20
 MAX_UNPACKED_BYTES = 32 << 30
 _CHUNK_BYTES = 1 << 16
-_HEADER = struct.Struct("<4xHxB2xIIBxBBB9x")
+_HEADER = struct.Struct("<4xHxB2xIIBx")
 PLAIN, ZSTD, ZLIB = range(3)
 
 
@@ -59,14 +59,19 @@ class Show:
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._file_size = file, file.seek(0, io.SEEK_END)
         file.seek(0)
-        header = self._take(28)
-        start, version, self.channels, self.count, step_ms, packing, blocks, ranges = _HEADER.unpack(
-            header.ljust(_HEADER.size)
-        )
+        start, version, stated_channels, self.count, step_ms = _HEADER.unpack(self._take(_HEADER.size))
         if version not in (1, 2):
             raise LeddError("bad_file", f"this is FSEQ version {version}. Save it as version 1 or 2.")
+        self.frame_s = step_ms / 1000
+        self._packing, table, sparse = self._tables() if version == 2 else (PLAIN, [], [])
+        self.ranges = sparse or [range(stated_channels)]
+        """The channels that a frame holds, end to end, counted from 0."""
+        # Some versions of xLights state the whole show's channels, though they store only the ranges.
+        self.channels = sum(held.stop - held.start for held in self.ranges)
         if not (self.channels and self.count and step_ms):
             raise _damaged("it has no channels, no frames or no frame time")
+        if start < file.tell() or self.channels > stated_channels:
+            raise _damaged("its header contradicts itself")
         if self.channels > MAX_FRAME_BYTES or self.channels * self.count > MAX_UNPACKED_BYTES:
             raise LeddError(
                 "too_large",
@@ -74,18 +79,16 @@ class Show:
                 f"{MAX_FRAME_BYTES:,} channels and {MAX_UNPACKED_BYTES >> 30} GiB unpacked. "
                 "Export only this Pi's part.",
             )
-        self.frame_s = step_ms / 1000
-        self._packing, table = PLAIN, []
-        self.ranges = [range(self.channels)]
-        """The channels that a frame holds, end to end, counted from 0."""
-        if version == 2:
-            self._take(4)
-            self._packing = packing & 15
-            table = list(struct.iter_unpack("<II", self._take(8 * (packing >> 4 << 8 | blocks))))
-            self.ranges = [self._range() for _ in range(ranges)] or self.ranges
-        if start < file.tell() or sum(map(len, self.ranges)) != self.channels:
-            raise _damaged("its header contradicts itself")
         self._blocks = self._find_blocks(start, [entry for entry in table if entry[1]])
+
+    def _tables(self) -> tuple[int, list[tuple[int, int]], list[range]]:
+        """Read version 2's compression, its table of blocks and its sparse ranges."""
+        packing, blocks, ranges, _ = self._take(4)
+        blocks |= packing >> 4 << 8
+        if blocks or ranges:  # without tables, the frames may start in place of the show's identifier
+            self._take(8)
+        table = list(struct.iter_unpack("<II", self._take(8 * blocks)))
+        return packing & 15, table, [self._range() for _ in range(ranges)]
 
     def _take(self, size: int) -> bytes:
         if len(data := self._file.read(size)) < size:
@@ -103,6 +106,8 @@ class Show:
             raise LeddError(
                 "bad_file", "this show's compression is unknown. Save it with zstd, zlib or none."
             )
+        elif not table:  # FPP plays the rest of the file as one block
+            table = [(0, max(1, self._file_size - start))]
         firsts, sizes = [first for first, _ in table], [size for _, size in table]
         if firsts[:1] != [0] or firsts != sorted(firsts) or firsts[-1] > self.count:
             raise _damaged("its table of blocks is out of order")

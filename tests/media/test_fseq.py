@@ -74,3 +74,36 @@ def patched(data, at, value):
 )
 def test_a_wrong_field_is_named(packing, at, value, words):
     assert words in refusal(patched(fseq(FRAMES, packing=packing), at, value)).message
+
+
+@pytest.mark.parametrize("start", [24, 28, 32])
+def test_the_frames_of_a_plain_show_may_start_inside_the_usual_header(start):
+    header = patched(fseq(FRAMES)[:start], 4, struct.pack("<H", start))
+    assert read(header + b"".join(FRAMES)) == FRAMES
+
+
+def test_a_show_shorter_than_the_usual_header_is_played():
+    assert read(patched(fseq([b"abc"])[:24], 4, b"\x18\0") + b"abc", 0, 3) == [b"abc"]
+
+
+@pytest.mark.parametrize("form", [{}, {"packing": "zstd"}, {"ranges": [(0, 12)]}])
+def test_frames_that_would_start_inside_a_field_in_use_are_refused(form):
+    start = b"\x18\0" if form else b"\x17\0"
+    assert "contradicts itself" in refusal(patched(fseq(FRAMES, **form), 4, start)).message
+
+
+@pytest.mark.parametrize("packing", [None, "zlib", "zstd"])
+@pytest.mark.parametrize("stated", [112, 5_000_000])
+def test_a_sparse_show_may_state_the_channels_of_the_whole_show(packing, stated):
+    data = fseq(FRAMES, packing=packing, ranges=[(100, 5), (105, 7)])
+    assert read(patched(data, 10, struct.pack("<I", stated)), 100) == FRAMES
+
+
+def test_a_sparse_show_that_states_fewer_channels_than_its_ranges_is_refused():
+    data = patched(fseq(FRAMES, ranges=[(0, 12)]), 10, struct.pack("<I", 11))
+    assert "contradicts itself" in refusal(data).message
+
+
+@pytest.mark.parametrize("packing", ["zlib", "zstd"])
+def test_a_packed_show_without_a_table_is_one_block_as_in_fpp(packing):
+    assert read(patched(fseq(FRAMES, packing=packing, per_block=5), 32, bytes(8))) == FRAMES
