@@ -1,5 +1,7 @@
 """The files that `ledd play` is given, as frames for one target. A file is open only while it is read."""
 
+import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,11 +12,13 @@ import click
 
 from ledd.base.errors import LeddError
 from ledd.base.optional import import_extra
-from ledd.media.kinds import SIGNATURE_BYTES, file_kind
+from ledd.media.kinds import SIGNATURE_BYTES, decoder_for
 from ledd.media.playback import Timed
 
 if TYPE_CHECKING:
     from ledd.protocol.status import TargetStatus
+
+MEMINFO = Path("/proc/meminfo")
 
 
 @contextmanager
@@ -33,9 +37,18 @@ def _opened(path: Path) -> Iterator[IO[bytes]]:
         raise LeddError(error.code, f"{path}: {error.message}") from None
 
 
+def _free_bytes() -> float:
+    """Return the memory that can be had without swapping, or infinity if the system does not say."""
+    try:
+        found = re.search(r"MemAvailable: *(\d+) kB", MEMINFO.read_text())
+    except OSError:
+        return math.inf
+    return 1024 * int(found[1]) if found else math.inf
+
+
 def kind_of(path: Path) -> str:
     with _opened(path) as file:
-        kind = file_kind(file.read(SIGNATURE_BYTES))
+        kind = decoder_for(file.read(SIGNATURE_BYTES))
     if kind is None:
         fix = (
             "Render it in xLights, and play the .fseq file"
@@ -91,6 +104,7 @@ class PictureFile:
         images = import_extra("ledd.media.images", "media", "Showing a picture")
         matrix = self.target["matrix"]
         size = (matrix["width"], matrix["height"]) if matrix else (self.target["count"], 1)
+        stretch = self.stretch or not matrix
         with _opened(self.path) as file:
-            frames: list[Timed] = images.read_frames(file, self.kind, size, self.stretch or not matrix)
+            frames: list[Timed] = images.read_frames(file, self.kind, size, stretch, _free_bytes())
         return frames if len(frames) > 1 else [Timed(frames[0].data, self.still_s)]

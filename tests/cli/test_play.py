@@ -8,9 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
+from ledd import LeddError
+from ledd.cli import clips
 from tests.cli.test_commands import in_terminal
-from tests.media.files import fseq, picture
+from tests.media.files import fseq, picture, saved
 from tests.rig.canvas import zone
 from tests.rig.daemon import BLACK, BLUE, DESK, GREEN, LEDD, RED, refusal, wait_for
 from tests.rig.datasheets import colors
@@ -79,6 +82,20 @@ def test_a_loop_under_nohup_outlives_its_terminal(sign):
         player.send_signal(signal.SIGHUP)
         wait_for_two_loops(sign)
         assert player.poll() is None
+
+
+def test_a_jpeg_without_a_jfif_segment_is_shown(sign):
+    photo = saved(Image.new("L", (2, 2), 255), "JPEG")
+    refusal(play(sign, photo[:2] + b"\xff\xfe\0\4hi" + photo[20:]), 0)
+    assert sign.shown() == [(255, 255, 255)] * 4
+
+
+def test_a_picture_is_judged_by_the_memory_that_linux_calls_available(tmp_path, monkeypatch):
+    (tmp_path / "meminfo").write_text("MemFree:    900 kB\nMemAvailable:   20000 kB\n")
+    monkeypatch.setattr(clips, "MEMINFO", tmp_path / "meminfo")
+    (tmp_path / "a.png").write_bytes(saved(Image.new("1", (2000, 2000)), "PNG"))
+    with pytest.raises(LeddError, match=r"a\.png: .* 20 MB are free"):
+        clips.PictureFile(tmp_path / "a.png", "PNG", {"matrix": None, "count": 4}, False, 1).check()
 
 
 def test_a_bad_file_is_refused_before_anything_is_drawn(sign):

@@ -51,3 +51,8 @@ def picture(kind, *frames, **options):
     more = {"save_all": True, "append_images": others} if others else {}
     first.save(file := io.BytesIO(), kind, lossless=True, **more, **options)
     return file.getvalue()
+
+
+def saved(image, kind, **options):
+    image.save(file := io.BytesIO(), kind, **options)
+    return file.getvalue()
