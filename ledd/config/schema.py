@@ -281,6 +281,7 @@ class StripConfig(Model):
     white_kelvin: Annotated[tuple[int, ...], PlainValidator(_kelvins)] | None = None
     hidden: bool = False
     dither: bool = False
+    max_fps: Annotated[float, number(1, 1000)] = 60
     smooth_ms: Annotated[float, number(0, 10_000)] = 0
     on_start: OnStart | None = None
     short_frames: bool = False

@@ -13,6 +13,7 @@ from ledd.base.errors import LeddError
 from ledd.base.pixels import Pixels, rows
 from ledd.config.setup import Setup
 from ledd.control.blackout import record_blackout
+from ledd.control.dither_cycle import DitherCycle
 from ledd.control.force_off import ForceOff, Hidden, LayerKey
 from ledd.control.light_state import BLACK
 from ledd.control.power import Power
@@ -58,6 +59,7 @@ class Renderer:
         self._trial_whites: dict[str, Sequence[float]] = {}
         self._dirty: set[str] = set()
         self._again_at: dict[str, float] = {}
+        self._cycles: dict[str, DitherCycle] = {}
         self._timer: asyncio.Handle | None = None
         self._timer_at = math.inf
         self._closed = False
@@ -88,6 +90,7 @@ class Renderer:
         limits = {name: strip.limit for name, strip in self.picture.strips.items()}
         self.supplies = Supplies(setup.supplies, self.outputs, limits)
         self._again_at.clear()
+        self._cycles.clear()
         self._changed(list(self.outputs))
         self.power.configure(setup, devices.lines, self.outputs)
         self._record_blackout()
@@ -268,7 +271,11 @@ class Renderer:
         )
         for name, picture in composed.items():
             output = self.outputs[name]
-            pixels, output.limited, again_s = self._quantize(name, picture)
+            pixels, output.limited, again_s, dithering = self._quantize(name, picture)
+            self._cycles.pop(name, None)
+            if dithering and not self.picture.strips[name].limit.supplies:
+                ends_at = _next_frame_at(now, picture.again_s, output.wire_s)
+                self._cycles[name] = DitherCycle(self.picture.strips[name], picture, ends_at)
             if self.power.is_on(name):
                 output.send(pixels)
             elif not self.power.is_coming(name):
@@ -314,6 +321,14 @@ class Renderer:
                 output = self.outputs[name]
                 if output.behind:  # this frame would be wasted
                     self._again_at[name] = now + output.wire_s / 4
+                elif (
+                    (cycle := self._cycles.get(name))
+                    and name not in self._dirty
+                    and now + EARLY_S < cycle.ends_at
+                ):
+                    frame = cycle.frame(output.frames_taken)
+                    output.send(frame.pixels)
+                    self._again_at[name] = _next_frame_at(now, frame.again_s, output.wire_s)
                 else:
                     self._again_at[name] = math.inf
                     self._mark([name])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ledd.base.errors import quote, suggest
 from ledd.effects.grid import Shades
+from ledd.effects.noise import within_0_and_1
 from ledd.values.colors import Color, parse_color
 
 Palette = tuple[Color, ...]
@@ -49,13 +50,18 @@ def thin_out(palette: Palette, most: int) -> Palette:
 
 
 @lru_cache(maxsize=256)
-def _stops(palette: Palette, wraps: bool) -> Shades:
-    return np.array([*palette, palette[0]] if wraps else palette, float).T
+def _stops(palette: Palette, wraps: bool) -> tuple[Shades, Shades]:
+    """Return the colours, and the way from each to the next."""
+    stops = np.array([*palette, palette[0]] if wraps else palette, float)
+    return stops, np.diff(stops, axis=0, append=stops[-1:])
 
 
 def blend(palette: Palette, places: Shades, wraps: bool) -> Shades:
     """Return a colour for each place from 0 to 1. If it wraps, the first colour follows the last."""
-    stops = _stops(palette, wraps)
-    steps = np.arange(stops.shape[1])
-    at = (places % 1 if wraps else places) * steps[-1]
-    return np.stack([np.interp(at, steps, channel) for channel in stops], axis=1)
+    stops, slopes = _stops(palette, wraps)
+    at = (places - np.floor(places) if wraps else within_0_and_1(places)) * (len(stops) - 1)
+    before = at.astype(np.intp)
+    colors = slopes.take(before, axis=0)
+    colors *= (at - before)[:, None]
+    colors += stops.take(before, axis=0)
+    return colors

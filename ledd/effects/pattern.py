@@ -10,6 +10,7 @@ from pydantic import AfterValidator
 
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.grid import Shades, grid_of
+from ledd.effects.noise import within_0_and_1
 from ledd.effects.palettes import PALETTES, Palette, Palettes, blend, thin_out
 from ledd.protocol.status import LookStatus
 from ledd.values.fields import AnyColor, Share, Speed
@@ -79,8 +80,8 @@ class Pattern:
             palette = palettes[name]
             if effect.ends_dark:  # each LED passes through the whole palette, so one colour a second will do
                 palette = thin_out(palette, max(_SAFE_COLORS, int(self.ends_after_s)))
-            return np.asarray(blend(palette, places, effect.wraps) * levels.clip(0, 1)[:, None])
-        return np.asarray(effect.shade(places, levels).clip(0, 1) * (self.color or effect.color))
+            return np.asarray(blend(palette, places, effect.wraps) * within_0_and_1(levels)[:, None])
+        return np.asarray(within_0_and_1(effect.shade(places, levels)) * (self.color or effect.color))
 
     def brightest_after_s(
         self, count: int, width: int, palettes: Palettes, weights: tuple[float, ...]

@@ -102,6 +102,10 @@ class Dimmers:
     def fading(self, strip: str, now: float) -> bool:
         return strip in self._fades and now < self._fades[strip].ramps.end
 
+    def still_for_s(self, strip: str, now: float) -> float:
+        """Return how long the strip can go without a new frame, before anyone would see a step."""
+        return self._fades[strip].ramps.step_s(now) if self.fading(strip, now) else math.inf
+
     def gains(self, strip: str, now: float) -> Floats:
         """Return each LED's gain from 0 to 1. The array must not be changed."""
         if strip not in self._final:

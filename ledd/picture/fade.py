@@ -19,6 +19,14 @@ PEAK = len(COLUMNS)
 # Keeps the ratio of two gains defined where both are 0.
 _LEAST_GAIN = 1e-9
 _SAME_TIME_S = 0.1
+# With this many, a step is a ninth of a level of 8 bits. Even beside black it is less than 0.4 in CIE L*.
+FADE_STEPS = 2400
+LONGEST_STEP_S = 1
+
+
+def step_of(fade_s: float) -> float:
+    """Return how long a fade of this length can rest between two frames."""
+    return min(LONGEST_STEP_S, fade_s / FADE_STEPS)
 
 
 class Ramps:
@@ -57,6 +65,11 @@ class Ramps:
 
     def delay(self, seconds: float) -> None:
         self._ends_at += seconds
+
+    def step_s(self, now: float) -> float:
+        """Return how long the quickest of the fades that are under way can rest between two frames."""
+        seconds = self._seconds.min(where=self._ends_at > now, initial=np.inf)
+        return step_of(float(seconds)) if seconds < np.inf else 0
 
     def seconds_left(self, now: float) -> Floats:
         return np.asarray(np.maximum(self._ends_at - now, 0))

@@ -100,10 +100,11 @@ class Layer:
         self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
 
-    def moving(self, now: float) -> bool:
-        if self.fades is not None:
-            return True
-        return self.pattern is not None and self.pattern.moves and now < self.pattern_ends_at
+    def still_for_s(self, now: float) -> float:
+        """Return how long it can go without a new frame, before anyone would see a step."""
+        if self.pattern is not None and self.pattern.moves and now < self.pattern_ends_at:
+            return 0
+        return self.fades.ramps.step_s(self.clock(now)) if self.fades else math.inf
 
     @property
     def pattern_ends_at(self) -> float:
@@ -205,7 +206,8 @@ class Layer:
         elif convert and pattern.color and not name:
             pattern = replace(pattern, color=cast(Color, convert(pattern.color)))
         levels = pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count, palettes)
-        levels = np.broadcast_to(levels, (count, 4))
+        if levels.shape != (count, 4):
+            levels = np.broadcast_to(levels, (count, 4))
         pixel_of_led = None if canvas is self.target else canvas.segments[self.target.name].pixel
         return levels if pixel_of_led is None else levels.take(pixel_of_led, axis=0)
 

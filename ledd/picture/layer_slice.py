@@ -12,7 +12,7 @@ from ledd.base.pixels import Pixels
 from ledd.config.strips import StripSetup
 from ledd.effects.pattern import Pattern
 from ledd.picture.brightness import range_peaks
-from ledd.picture.fade import PEAK, Blend, Floats
+from ledd.picture.fade import PEAK, Blend, Floats, step_of
 from ledd.picture.layer import Layer
 from ledd.picture.layout import Segment, as_bits
 from ledd.picture.levels import FULL, Levels, apply_gamma
@@ -193,6 +193,10 @@ class LayerSlice:
 
     def rescaling(self, now: float) -> bool:
         return max(now, self._scale_since) < self._scale_until
+
+    def still_for_s(self, now: float) -> float:
+        step_s = step_of(self._scale_until - self._scale_since) if self.rescaling(now) else math.inf
+        return min(step_s, self.layer.still_for_s(now))
 
     def end_rescaling(self) -> None:
         self._scale_until = -math.inf

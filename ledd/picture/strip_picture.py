@@ -21,7 +21,6 @@ from ledd.picture.limit import UNSCALED, CurrentLimit
 from ledd.picture.stack import Stack
 from ledd.picture.strip_colors import StripColors
 
-ANIMATION_S = 1 / 60
 DITHER_S = 1 / 400
 TRIAL_LEDS = 30
 
@@ -42,6 +41,7 @@ class Rendered(NamedTuple):
     pixels: Drive
     limited: bool
     again_s: float | None
+    dithering: bool = False
 
 
 class _Gain(NamedTuple):
@@ -101,12 +101,12 @@ class StripPicture:
 
     def compose(self, now: float) -> Composed:
         stack = self.stack
-        moving = white = rescaling = False
+        still_for_s, white, rescaling = self._dimmers.still_for_s(self.strip.name, now), False, False
         for each in stack.visible:
-            moving, rescaling = moving or each.layer.moving(now), rescaling or each.rescaling(now)
+            still_for_s, rescaling = min(still_for_s, each.still_for_s(now)), rescaling or each.rescaling(now)
             white |= each.layer.has_white or bool(each.layer.fades)  # it may fade from a colour with white
         gains, fading = self.gains(now), self._dimmers.fading(self.strip.name, now)
-        again_s = ANIMATION_S if fading or moving or rescaling else None
+        again_s = max(still_for_s, 1 / self.strip.config.max_fps) if still_for_s < math.inf else None
         flat = None if rescaling else stack.flatten(now)
         if self.is_even and not flat:
             self.scale_frames(now)
@@ -202,7 +202,9 @@ class StripPicture:
         if composed.levels.itemsize == 1:
             return Rendered(cast(Drive, composed.levels), False, composed.again_s)
         pixels, limited, dithering = self.limit.quantize(composed.levels, granted_ma, frame)
-        return Rendered(pixels, limited or composed.scaled, DITHER_S if dithering else composed.again_s)
+        return Rendered(
+            pixels, limited or composed.scaled, DITHER_S if dithering else composed.again_s, dithering
+        )
 
     def dimmer_gains(self, now: float) -> Floats:
         return self._dimmers.gains(self.strip.name, now)

@@ -3,7 +3,7 @@ import platform
 import sys
 import tempfile
 
-from scripts.benchmarks import cost, daemon, encode, peers, picture, shows, sync
+from scripts.benchmarks import cost, daemon, encode, peers, picture, shows, small_pi, sync
 from scripts.benchmarks.bench import Bench, cpu_ticks
 
 SECTIONS = {
@@ -22,6 +22,12 @@ SECTIONS = {
     "mqtt": cost.effect_cost,
     "short": daemon.short_frames,
     "sync": sync.run,
+    "effect-cpu": small_pi.effects,
+    "dither": small_pi.dithering,
+    "fade": small_pi.long_fade,
+    "clients": small_pi.clients,
+    "start": small_pi.first_frame,
+    "timed-fill": small_pi.timed_fill,
 }
 
 parser = argparse.ArgumentParser(

@@ -17,7 +17,7 @@ from tests.rig.virtual import World
 ROUNDS = 3
 
 
-def _zones(count, each, strip_names=("s0",)):
+def zones(count, each, strip_names=("s0",)):
     return "".join(
         f'[zones.z{number}]\nspans = [{{ strip = "{strip_names[number % len(strip_names)]}", '
         f"start = {number // len(strip_names) * each}, count = {each} }}]\n"
@@ -25,7 +25,7 @@ def _zones(count, each, strip_names=("s0",)):
     )
 
 
-def _cpu_per_call(bench, daemon, call):
+def cpu_per_call(bench, daemon, call):
     for seconds in (0.5, bench.seconds):
         before, calls, end = daemon.cpu_s(), 0, time.monotonic() + seconds
         while time.monotonic() < end:
@@ -39,32 +39,32 @@ def frame_cost(bench):
     with bench.daemon(strips(300)) as daemon:
         for _ in range(ROUNDS):  # in turns, because both figures drift with the machine's other work
             ours_s += (
-                _cpu_per_call(bench, daemon, lambda number: daemon.client.frame(frames[number % 16])) / ROUNDS
+                cpu_per_call(bench, daemon, lambda number: daemon.client.frame(frames[number % 16])) / ROUNDS
             )
             theirs_s += peer_result(bench, "rpi5-ws2812", 300, bench.seconds)[0].cpu_s / ROUNDS
     bench.report("the daemon's CPU per frame at 300 LEDs, each reply awaited", 1e6 * ours_s, "us")
     bench.report("against rpi5-ws2812 given an array", ours_s / theirs_s, "times", most=2)
 
 
-def _change_and_status_s(bench, zones):
-    with bench.daemon(strips(512) + _zones(zones, 4)) as daemon:
-        for number in range(zones):
+def _change_and_status_s(bench, count):
+    with bench.daemon(strips(512) + zones(count, 4)) as daemon:
+        for number in range(count):
             daemon.client.fill("red", f"z{number}")
 
         def change(number):
-            daemon.client.fill([number % 255 + 1, 0, 0], f"z{number % zones}")
+            daemon.client.fill([number % 255 + 1, 0, 0], f"z{number % count}")
             daemon.client.status()
 
-        return _cpu_per_call(bench, daemon, change)
+        return cpu_per_call(bench, daemon, change)
 
 
 def status_cost(bench):
-    few_s, many_s = (_change_and_status_s(bench, zones) for zones in (13, 128))
+    few_s, many_s = (_change_and_status_s(bench, count) for count in (13, 128))
     bench.report("a change and a status with 128 lit zones, against 13", many_s / few_s, "times", most=12)
 
     names = [f"s{number}" for number in range(32)]
     config = "".join(f'[strips.{name}]\nchip = "sk6812"\ncount = 5454\ndevice = "sim"\n' for name in names)
-    with World(config + _zones(128, 1000, names)) as world:
+    with World(config + zones(128, 1000, names)) as world:
         daemon = world.start().daemon
         for number in range(256):
             header = {"op": "fill", "color": "red", "target": f"z{number // 2}", "priority": 100 + number % 2}
@@ -96,7 +96,7 @@ def effect_cost(bench):
             stack.enter_context(
                 mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", bench.pi().root, port)
             )
-            daemon = stack.enter_context(bench.daemon(strips(256) + _zones(128, 2) + table))
+            daemon = stack.enter_context(bench.daemon(strips(256) + zones(128, 2) + table))
             wait_for(lambda d=daemon: (d.client.status()["mqtt"] or {"connected": True})["connected"])
             daemon.client.effect("rainbow")
             time.sleep(1)
