@@ -92,6 +92,7 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
             "the demo", _tables(folder, chip, port), HostFacts(board if board.parents_hz else BOARDS["pi5"])
         )
         with running(lambda: setup) as daemon:
+            await daemon.ready
             output = daemon.renderer.outputs["demo"]
             bus, panel = output.link.bus, daemon.renderer.outputs["panel"].link.bus
             assert isinstance(bus, SimBus) and isinstance(panel, SimBus)

@@ -51,6 +51,7 @@ async def serve(load: Callable[[], Setup]) -> None:
                 daemon.reload(lambda _: None)  # a refusal is logged
 
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hang_up)
+        await daemon.ready
         # What start-up made lives for good; sparing the collector from it keeps its pauses short.
         gc.collect()
         gc.freeze()

@@ -1,6 +1,8 @@
 """Wire the daemon's parts together, and reload them."""
 
+import asyncio
 import logging
+import socket
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from functools import partial
@@ -56,6 +58,7 @@ class Daemon:
         elif setup.socket not in (None, listener.getsockname()):
             log.warning("socket in the config is ignored: ledd.socket says where the service listens")
         self.address = listener.getsockname()
+        _raise_first(preflight.port_faults(setup))  # or each restart by systemd would light the strips
         self.renderer = Renderer(setup)
         stack.callback(self.renderer.close)
         self.control = Control(self.renderer, self)
@@ -63,18 +66,47 @@ class Daemon:
         self._store = StateStore(self.control, self._disk)
         self._inputs = NetworkInputs(self.renderer)
         self._web: OptionalService[WebService] = OptionalService("web", "web", self.control)
-        inherited = stack.enter_context(closing(InheritedSocket(for_wled))) if for_wled else None
-        self._wled: OptionalService[WledService] = OptionalService("wled", "web", self.control, inherited)
+        self._inherited = stack.enter_context(closing(InheritedSocket(for_wled))) if for_wled else None
+        self._wled: OptionalService[WledService] = OptionalService(
+            "wled", "web", self.control, self._inherited
+        )
         self._mqtt: OptionalService[MqttService] = OptionalService("mqtt", "mqtt", self.control)
         for part in (self._inputs, self._web, self._wled, self._mqtt):
             stack.callback(part.close)
         self._inputs.configure(all_inputs(setup))
-        self._web.switch_to(self._web.prepare(setup.web))
-        self._wled.switch_to(self._wled.prepare(setup.wled))
-        self._mqtt.switch_to(self._mqtt.prepare(setup.mqtt))
-        stack.callback(serve_socket(listener, self.control).close)
+        self._clients = stack.enter_context(ExitStack())
         stack.callback(self._store.close)  # the first to close, so that a save under way gets its reply
-        self._announce(setup.notes)
+        self.ready: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        """Done once the extras run and clients are served. It raises what kept them from starting."""
+        self._disk.add(self._finish_start(setup, listener))
+
+    def _finish_start(self, setup: Setup, listener: socket.socket) -> Job[None]:
+        """On a Pi Zero the extras take seconds to load, so the lights run meanwhile."""
+        try:
+            has_extras = setup.web or setup.wled or setup.mqtt
+            loaded = (yield from off_loop(self._prepare, setup)) if has_extras else self._prepare(setup)
+            if self._disk.closed:
+                return
+            for extra, settings in self._extras(loaded):
+                extra.switch_to(settings)
+            if self._inherited and not self._inherited.is_taken:
+                self._inherited.give_back()
+            self._clients.callback(serve_socket(listener, self.control).close)
+            self._announce(setup.notes)
+            self.ready.set_result(None)
+        except Exception as error:
+            self.ready.set_exception(error)
+
+    def _prepare(self, setup: Setup) -> _Loaded:
+        web, wled, mqtt = (
+            self._web.prepare(setup.web),
+            self._wled.prepare(setup.wled),
+            self._mqtt.prepare(setup.mqtt),
+        )
+        return _Loaded(setup, web, wled, mqtt)
+
+    def _extras(self, loaded: _Loaded) -> list[tuple[OptionalService[Service], Settings | None]]:
+        return [(self._wled, loaded.wled), (self._web, loaded.web), (self._mqtt, loaded.mqtt)]
 
     def reload(self, reply: Reply) -> None:
         """Take up the config file again, and reply with its warnings. After a refusal the old one goes on."""
@@ -116,12 +148,7 @@ class Daemon:
         setup = self._load()
         _raise_first(preflight.file_faults(setup))
         import_for(setup)
-        return _Loaded(
-            setup,
-            self._web.prepare(setup.web),
-            self._wled.prepare(setup.wled),
-            self._mqtt.prepare(setup.mqtt),
-        )
+        return self._prepare(setup)
 
     def _switch_to(self, loaded: _Loaded, notes: list[str]) -> None:
         """Apply a set-up, or roll back and raise LeddError.
@@ -131,16 +158,11 @@ class Daemon:
         self._disk.check_open()
         setup, old = loaded.setup, self.renderer.setup
         _raise_first(preflight.port_faults(setup, old))
-        extras: list[tuple[OptionalService[Service], Settings | None]] = [
-            (self._wled, loaded.wled),
-            (self._web, loaded.web),
-            (self._mqtt, loaded.mqtt),
-        ]
         with ExitStack() as undo:
             devices = self.renderer.open_devices(setup, undo)
             undo.callback(self._inputs.configure, all_inputs(old))
             self._inputs.configure(all_inputs(setup))
-            for extra, settings in extras:
+            for extra, settings in self._extras(loaded):
                 undo.callback(extra.switch_to, extra.settings)
                 extra.switch_to(settings)
             undo.pop_all()

@@ -6,21 +6,23 @@ from ledd.inputs.accept import Acceptor
 
 
 class InheritedSocket:
-    """While nothing uses it, its clients are turned away. Otherwise they would wait for good."""
+    """Once it is given back, its clients are turned away. Only at the start do they wait."""
 
     def __init__(self, listener: socket.socket) -> None:
         self.port: int = listener.getsockname()[1]
         self._listener = listener
         self._unused: Acceptor | None = None
-        self.give_back()
+        self.is_taken = False
 
     def take(self) -> socket.socket:
         """Return a copy, which the taker closes before it calls `give_back`."""
         listener = self._listener.dup()
         self._stop_turning_away()
+        self.is_taken = True
         return listener
 
     def give_back(self) -> None:
+        self.is_taken = False
         self._unused = self._unused or Acceptor(self._listener.dup(), lambda *_: None, 1)
 
     def _stop_turning_away(self) -> None:
