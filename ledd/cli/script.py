@@ -88,8 +88,12 @@ def exec_script(
         wanted[f"LEDD_TARGET_{int(gpio)}"] = name
     env = {**os.environ, **wanted, "LEDD_PRIORITY": str(priority)}
     with Client(socket) as client:
-        for named in wanted.values() or read_status(client)["strips"]:
+        strips = read_status(client)["strips"]
+        for named in wanted.values() or strips:
             say_why_unseen(client, named, priority)
+    env["LEDD_DEVICES"] = "\n".join(
+        f"{name}\t{strip['device']}" for name, strip in strips.items() if "sim" not in strip
+    )
     if script_order:
         env["LEDD_SCRIPT_ORDER"] = "1"
     if socket:

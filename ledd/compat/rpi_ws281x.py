@@ -1,10 +1,12 @@
-"""The interface of `rpi_ws281x` 5."""
+"""The interface of `rpi_ws281x` 5, with the `_led_data` of its older releases."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from operator import index
 from typing import Any, Self
 
 from ledd.compat import ws
+from ledd.compat._channel import Channel
 from ledd.compat.ws import *  # noqa: F403 (the original has them at the top too)
 
 __all__ = ["RGBW", "Adafruit_NeoPixel", "Color", "PixelStrip", "ws"]
@@ -26,6 +28,31 @@ class RGBW(int):
 
 def Color(red: int, green: int, blue: int, white: int = 0) -> RGBW:
     return int.__new__(RGBW, index(white or 0) << 24 | index(red) << 16 | index(green) << 8 | index(blue))
+
+
+class _LedData:
+    """A live view of a channel's colours. Unlike a slice of the strip, its slice takes one for each LED."""
+
+    def __init__(self, channel: Channel) -> None:
+        self.channel, self.size = channel, channel.count
+
+    def __len__(self) -> int:
+        return self.channel.count
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self.channel.leds)
+
+    def __getitem__(self, pos: int | slice) -> Any:
+        if isinstance(pos, slice) or pos < 0:
+            return self.channel.leds[pos]
+        return self.channel.get(pos)
+
+    def __setitem__(self, pos: int | slice, value: Any) -> None:
+        if isinstance(pos, slice):
+            for place, led in enumerate(range(self.size)[pos]):
+                self.channel.set(led, value[place])
+        else:
+            self.channel.set(pos, value)
 
 
 class PixelStrip:
@@ -54,6 +81,10 @@ class PixelStrip:
         own.count, own.gpionum, own.invert, own.brightness = num, pin, int(invert), brightness
         own.strip_type, own.target = ws.WS2811_STRIP_GRB if strip_type is None else strip_type, target
         PixelStrip.setGamma(self, gamma)
+
+    @cached_property
+    def _led_data(self) -> _LedData:
+        return _LedData(self._channel)
 
     def begin(self) -> None:
         ws.ws2811_init(self._leds)
@@ -84,14 +115,15 @@ class PixelStrip:
         self[n] = color
 
     def setPixelColorRGB(self, n: int, red: int, green: int, blue: int, white: int = 0) -> None:
-        self[n] = Color(red, green, blue, white)
+        self.setPixelColor(n, Color(red, green, blue, white))
 
     def getPixelColor(self, n: int) -> RGBW:
         return RGBW(self._channel.get(n))
 
     getPixelColorRGB = getPixelColorRGBW = getPixelColor
 
-    def getPixels(self) -> list[int]:
+    def getPixels(self) -> Any:
+        """Return a copy, as release 5 does. Scripts keep one to bring a picture back."""
         return list(self._channel.leds)
 
     def numPixels(self) -> int:

@@ -2,6 +2,7 @@
 
 import importlib
 import sys
+from array import array
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
@@ -17,6 +18,14 @@ def _from_spi(data, one):
     """These libraries send a byte for each bit, and zeros for the reset."""
     bits = "".join("1" if byte == one else "0" for byte in bytes(data) if byte)
     return int(bits, 2).to_bytes(len(bits) // 8)
+
+
+def _from_apa102(data, count):
+    """The light of each channel: its level, times its LED's 5-bit brightness."""
+    assert data[:4] == bytes(4)
+    leds = [data[at : at + 4] for at in range(4, 4 + 4 * count, 4)]
+    assert all(led[0] >> 5 == 0b111 for led in leds)
+    return bytes(round(level * (led[0] & 31) / 31) for led in leds for level in led[1:])
 
 
 class _CLayer:
@@ -96,3 +105,42 @@ def rpi5_ws2812(wire):
     spidev = MagicMock()
     spidev.SpiDev().writebytes2 = lambda data: wire.append(_from_spi(data, 0xFC))
     return _load("rpi5_ws2812.ws2812", spidev=spidev)
+
+
+def blinkt(wire):
+    """It clocks its bits out by hand: 32 before its 8 LEDs, and 36 after."""
+    pins, bits = {}, []
+
+    def output(pin, level):
+        pins[pin] = level
+        if (pin, level) == (24, 1):
+            bits.append("1" if pins[23] else "0")
+        if len(bits) == 32 + 8 * 32 + 36:
+            wire.append(_from_apa102(int("".join(bits[:-36]), 2).to_bytes(36), 8))
+            bits.clear()
+
+    rpi = MagicMock()
+    rpi.GPIO.output = output
+    return _load("blinkt", RPi=rpi, atexit=MagicMock(), **{"RPi.GPIO": rpi.GPIO})
+
+
+def _blinka(wire, count):
+    """Blinka's modules, with a bus that takes what Blinka's own takes."""
+
+    def write(data):
+        if len(data) >= 4 * count:  # apa102_pi sends the zeros around its LEDs in writes of their own
+            data = array("B", data).tobytes()
+            wire.append(_from_apa102(data.rjust(4 + 4 * count, b"\0"), count))
+
+    names = "adafruit_bitbangio adafruit_bus_device.spi_device board busio digitalio microcontroller"
+    mocks = {name: MagicMock() for name in names.split()}
+    mocks["busio"].SPI().write = mocks["adafruit_bitbangio"].SPI().write = write
+    return mocks | {"microcontroller.pin": SimpleNamespace(spiPorts=[(0, 11, 10, 9)])}
+
+
+def apa102_pi(wire, count):
+    return _load("apa102_pi.driver.apa102", logging=MagicMock(), **_blinka(wire, count))
+
+
+def adafruit_dotstar(wire, count):
+    return _load("adafruit_dotstar", **_blinka(wire, count))

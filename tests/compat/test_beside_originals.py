@@ -1,5 +1,6 @@
 """Random scripts give the same results, errors and wire bytes with a stand-in as with the real library."""
 
+import importlib
 import runpy
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -8,7 +9,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ledd.compat import neopixel, neopixel_spi, pi5neo, rpi5_ws2812, rpi_ws281x, ws
+from ledd.compat import (
+    adafruit_dotstar,
+    apa102_pi,
+    blinkt,
+    neopixel,
+    neopixel_spi,
+    old_neopixel,
+    pi5neo,
+    rpi5_ws2812,
+    rpi_ws281x,
+    ws,
+)
 from tests.compat import originals
 from tests.rig.daemon import REPO
 from tests.rig.tools import need_module
@@ -57,6 +69,7 @@ def daemon(order, script_order):
 
 def story(library, wire, lines):
     """What each line gives and what it sends, up to the first error."""
+    library = library() if callable(library) else library
     names, told = {"lib": library, "ws": ws}, []
     for each in lines:
         try:
@@ -69,7 +82,10 @@ def story(library, wire, lines):
 
 
 def compare(original, real_wire, standin, lines, order, other_order):
-    """A strip of the script's order needs no option, and any other gets the same bytes with it."""
+    """A strip of the script's order needs no option, and any other gets the same bytes with it.
+
+    A library that keeps its pixels in the module comes as a function that loads it anew.
+    """
     with patch("time.sleep"):
         real_wire.clear()
         expected = story(original, real_wire, lines)
@@ -107,6 +123,79 @@ def test_rpi_ws281x(order, white, other, brightness, lines):
     mocked, original = originals.rpi_ws281x(wire := [])
     with mocked:
         compare(original, wire, rpi_ws281x, [*start, *lines, "s.show()"], order + white, other)
+
+
+@given(
+    script(
+        line("s._led_data[{}] = {}", led, color),
+        line("s._led_data[{}] = {}", st.slices(COUNT), st.lists(st.integers(0, 2**24), max_size=COUNT + 1)),
+        line("s._led_data[{}], s._led_data.size", st.slices(COUNT) | led),
+        "s.show()",
+    )
+)
+def test_led_data_is_the_c_layers_array_with_a_colour_for_each_led_of_a_slice(lines):
+    """Release 4 cannot be installed beside 5, so 5 gets the view, and its slices are spelled out."""
+
+    class View:
+        def __init__(self, strip):
+            self.strip, self.size = strip, strip.size
+
+        def __getitem__(self, where):
+            return self.strip[where]
+
+        def __setitem__(self, where, value):
+            if not isinstance(where, slice):
+                where, value = slice(where, where + 1), [value]
+                original.ws.ws2811_led_set(self.strip._channel, COUNT, value[0])  # for its range check
+            for place, each in enumerate(range(COUNT)[where]):
+                self.strip[each] = value[place]
+
+    mocked, original = originals.rpi_ws281x(wire := [])
+    with mocked, patch.object(original.PixelStrip, "_led_data", property(View), create=True):
+        start = [f"s = lib.PixelStrip({COUNT}, 18)", "s.begin()"]
+        compare(original, wire, rpi_ws281x, [*start, *lines, "s.show()"], "GRB", "RGB")
+
+
+def test_a_subclasss_setpixelcolor_also_serves_setpixelcolorrgb():
+    def drawn(library):
+        class Mirrored(library.PixelStrip):
+            def setPixelColor(self, n, color):
+                super().setPixelColor(COUNT - 1 - n, color)
+
+        strip = Mirrored(COUNT, 18)
+        strip.begin()
+        strip.setPixelColorRGB(0, 1, 2, 3)
+        return strip.getPixels()
+
+    mocked, original = originals.rpi_ws281x([])
+    with mocked, daemon("grb", False):
+        assert drawn(rpi_ws281x) == drawn(original)
+
+
+def test_rpi_ws281x_gives_a_copy_of_its_pixels_and_the_old_neopixel_a_live_view():
+    new, old = rpi_ws281x.PixelStrip(2, 18), old_neopixel.Adafruit_NeoPixel(2, 18)
+    copy, view = new.getPixels(), old.getPixels()
+    for strip, pixels in ((new, copy), (old, view)):
+        strip.setPixelColor(0, 1)
+        pixels[1] = 2
+    assert copy == [0, 2]
+    assert new[:] == [1, 0]
+    assert list(view) == [1, 2]
+    assert old[:] == [1, 2]
+
+
+def test_a_subclass_of_the_old_neopixel_builds_indexes_and_a_length_on_its_methods():
+    class Lamp(old_neopixel.Adafruit_NeoPixel):
+        def __setitem__(self, where, color):
+            self.setPixelColor(where, color)
+
+        def __len__(self):
+            return self.numPixels()
+
+    lamp = Lamp(3, 18)
+    lamp[len(lamp) - 1] = 7
+    lamp[:2] = [5, 6]
+    assert lamp.getPixels()[:] == [5, 6, 7]
 
 
 def test_the_c_layer_has_the_real_ones_constants():
@@ -195,6 +284,91 @@ def test_rpi5_ws2812(wire):
     def check(other, lines):
         start = [f"d = lib.WS2812SpiDriver(0, 0, {COUNT})", "s = d.get_strip()"]
         compare(original, wire, rpi5_ws2812, [*start, *lines, "s.show()"], "GRB", other)
+
+    check()
+
+
+@given(
+    three,
+    script(
+        line(
+            "lib.set_pixel({}, {}, {}, {})",
+            st.integers(-9, 8),
+            level,
+            st.floats(0, 255),
+            st.integers(-1, 300),
+        ),
+        line("lib.set_pixel({}, *{}, brightness={})", led, rgb, share),
+        line("lib.set_all(*{}, {})", rgb, st.none() | share),
+        line("lib.set_brightness({})", share),
+        line("lib.pixels[{}] = [*{}, {}]", led, rgb, st.integers(0, 31)),
+        line("lib.get_pixel({})", st.integers(-9, 8)),
+        line("lib.set_clear_on_exit({})", st.booleans()),
+        "repr(lib.pixels), lib.NUM_PIXELS, lib.BRIGHTNESS, lib.DAT, lib.CLK, lib.__version__",
+        "lib.clear()",
+        "lib.show()",
+    ),
+)
+def test_blinkt(other, lines):
+    original, lines = originals.blinkt(wire := []), [*lines, "lib.show()", "lib._exit()"]
+    with patch("atexit.register"):
+        compare(original, wire, lambda: importlib.reload(blinkt), lines, "BGR", other)
+
+
+def test_apa102_pi(wire):
+    original = originals.apa102_pi(wire, COUNT)
+    percent = st.integers(0, 120) | st.floats(0, 100)
+    buses = ["", "mosi=10, sclk=11", "bus_method='BitBang', mosi=23, sclk=24", "bus_method='bitbang'"]
+
+    @given(
+        three,
+        three,
+        line("global_brightness={}, {}", st.integers(-1, 32), st.sampled_from(buses)),
+        script(
+            line("s.set_pixel({}, {}, {}, {})", any_led, level, level, st.integers(-1, 256)),
+            line("s.set_pixel({}, *{}, {})", led, rgb, percent),
+            line("s.set_pixel_rgb({}, {}, {})", any_led, st.integers(-1, 2**25), percent),
+            line("s.set_global_brightness({})", st.integers(0, 40)),
+            line("s.get_pixel({})", any_led),
+            line("s.get_pixel_rgb({})", led),
+            line("s.rotate({})", any_led),
+            line("s.wheel({}), s.combine_color(*{})", st.integers(-1, 300), rgb),
+            "list(s.leds), s.num_led, s.rgb, s.global_brightness, s.LED_START, lib.RGB_MAP",
+            "s.clear_strip()",
+            "s.show()",
+        ),
+    )
+    def check(order, other, options, lines):
+        start = f"s = lib.APA102({COUNT}, {order!r}, {options})"
+        places = original.RGB_MAP[order.lower()]
+        on_wire = "".join("RGB"[places.index(place)] for place in (1, 2, 3))
+        compare(original, wire, apa102_pi, [start, *lines, "s.show()", "s.cleanup()"], on_wire, other)
+
+    check()
+
+
+def test_adafruit_dotstar(wire):
+    """Two faults of the original are left out: a new brightness spoils the bytes that start each LED, until
+    the LED is set again, and an open slice reads past the last LED."""
+    original = originals.adafruit_dotstar(wire, COUNT)
+    color = rgb | st.tuples(level, level, level, share) | st.integers(-1, 2**24) | st.just((1, 2))
+
+    @given(
+        three,
+        three,
+        line("p.brightness = {}; p.fill({}); p.auto_write = {}", share, rgb, st.booleans()),
+        script(
+            line("p[{}] = {}", any_led | st.slices(COUNT), color),
+            line("p[{}] = {}", st.slices(COUNT), st.lists(rgb.map(list), min_size=3, max_size=COUNT)),
+            line("p.fill({})", color),
+            line("p[{}], p[1:3]", any_led),
+            "p.n, len(p), p.bpp, p.byteorder, p.brightness, repr(p)",
+            "p.show()",
+        ),
+    )
+    def check(order, other, options, lines):
+        start = [f"p = lib.DotStar(11, 10, {COUNT}, auto_write=False, pixel_order=lib.{order})", options]
+        compare(original, wire, adafruit_dotstar, [*start, *lines, "p.show()", "p.deinit()"], order, other)
 
     check()
 

@@ -196,6 +196,41 @@ RED_THEN_BLUE = {
         ws.ws2811_led_set(lamp._channel, 1, 255)
         lamp.show()
     """,
+    "_led_data": """
+        from rpi_ws281x import Adafruit_NeoPixel
+        strip = Adafruit_NeoPixel(2, 18)
+        strip.begin()
+        strip._led_data[0] = 0xFF0000
+        strip._led_data[1:] = [0xFF]
+        strip.show()
+    """,
+    "the old neopixel": """
+        from neopixel import *
+        strip = Adafruit_NeoPixel(2, 18, strip_type=ws.WS2811_STRIP_GRB)
+        strip.begin()
+        strip.getPixels()[:] = [Color(255, 0, 0), Color(0, 0, 255)]
+        strip.show()
+    """,
+    "blinkt": """
+        from blinkt import *
+        import blinkt
+        del blinkt.pixels[2:]
+        set_clear_on_exit(False)
+        set_pixel(0, 255, 0, 0, 1)
+        blinkt.pixels = [pixels[0], [0, 0, 255, 31]]
+        show()
+    """,
+    "apa102_pi": """
+        from apa102_pi.driver import apa102
+        strip = apa102.APA102(num_led=2, global_brightness=31)
+        strip.set_pixel_rgb(0, 0xFF0000)
+        strip.set_pixel(1, 0, 0, 255)
+        strip.show()
+    """,
+    "adafruit_dotstar": """
+        import adafruit_dotstar, board
+        adafruit_dotstar.DotStar(board.SCK, board.MOSI, 2)[:] = [0xFF0000, (0, 0, 255, 1.0)]
+    """,
     "board": """
         from board import *
         from neopixel import *
@@ -265,6 +300,38 @@ def test_a_library_on_spi_finds_the_strip_on_its_bus(start, make_pi):
     assert (daemon.shown(0)[0], daemon.shown(1)[0]) == (BLACK, RED)
     refusal(run(daemon, RED_THEN_BLUE["neopixel_spi"]), 0)
     assert daemon.shown(0)[0] == RED
+    refusal(run(daemon, RED_THEN_BLUE["apa102_pi"].replace("=2", "=2, spi_bus=1").replace("FF00", "00FF")), 0)
+    assert daemon.shown(1)[0] == GREEN
+
+
+def test_blinkt_starts_dim_and_goes_dark_at_its_exit(start):
+    daemon = start(STILL.replace("4", "8"))
+    refusal(run(daemon, "import blinkt; blinkt.set_all(31, 0, 62); blinkt.show()"), 0)
+    assert frames(daemon) == [[(7, 0, 14)] * 8, [BLACK] * 8]
+
+
+def test_the_installed_colour_schemes_of_apa102_pi_draw_on_an_apa102(start):
+    need_module("apa102_pi")
+    daemon = start(STILL.replace("sk6812", "apa102"))
+    source = """
+        from apa102_pi.colorschemes import colorschemes
+        colorschemes.RoundAndRound(4, num_steps_per_cycle=1, num_cycles=1, global_brightness=31).start()
+    """
+    assert refusal(run(daemon, source), 0) == ""
+    leds = bytes.fromhex("ff000010 ff0000ff ff000000 ff0000ff")  # 5% is 2 of 31
+    assert any(leds in transfer.data for transfer in daemon.pi.bus.transfers())
+
+
+def test_a_new_brightness_dims_the_dotstars_that_are_lit(daemon):
+    source = "import adafruit_dotstar as d; p = d.DotStar(11, 10, 4); p.fill(200); p.brightness = 0.5"
+    refusal(run(daemon, source), 0)
+    assert daemon.shown() == [(0, 0, 100)] * 4
+
+
+def test_the_old_neopixels_own_order_is_rgb(daemon):
+    source = "import neopixel; s = neopixel.Adafruit_NeoPixel(4, 18); s.begin(); s[:] = 0xFF00; s.show()"
+    refusal(run(daemon, source, "--script-order"), 0)
+    assert daemon.shown() == [RED] * 4
 
 
 def test_two_pins_do_not_overwrite_each_other(start):
@@ -301,6 +368,15 @@ def test_exec_takes_a_module_a_python_and_a_priority(daemon, words):
     result = daemon.ledd("exec", "--priority", 7, *words, "-m", "--pin", cwd=daemon.folder)
     assert (result.stdout, daemon.shown()) == ("['-m', '--pin']\n", [BLUE] * 4)
     assert daemon.client.status()["targets"]["desk"]["holder"]["priority"] == 7
+
+
+@pytest.mark.parametrize(
+    "words", [["s.py"], ["-m", "s"], ["python3", "s.py"], [sys.executable, "-u", "s.py"]]
+)
+def test_the_python_option_wins_however_the_script_is_named(daemon, bare_python, words):
+    (daemon.folder / "s.py").write_text("import sys; print(sys.executable)")
+    result = daemon.ledd("exec", *bare_python, *words, cwd=daemon.folder)
+    assert result.stdout == f"{bare_python[1]}\n"
 
 
 def test_a_missing_package_or_script_names_the_fix(daemon):

@@ -1,15 +1,19 @@
-"""Python loads this at its start. It adds the fix to the errors that running through ledd can cause."""
+"""Python loads this at its start. It guards the strips' buses, and explains the errors that ledd causes."""
 
 import sys
 from typing import Any
 
+from _ledd_buses import BusTaken, guard_open
 from _ledd_installed import installed
 
 installed("sitecustomize")
+guard_open()
 _usual_hook = sys.excepthook
 
 
 def _explain(kind: type[BaseException], error: BaseException, traceback: Any) -> None:
+    if kind is BusTaken:
+        return
     if kind.__name__ == "LeddError":
         print(f"ledd: {error}", file=sys.stderr)
         return

@@ -1,0 +1,1 @@
+from ledd.compat.apa102_pi import *  # noqa: F403
