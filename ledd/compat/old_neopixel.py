@@ -27,11 +27,7 @@ class Adafruit_NeoPixel(PixelStrip):
         super().__init__(num, pin, freq_hz, dma, invert, brightness, channel, strip_type, *newer, **keywords)
 
     def setPixelColor(self, n: int, color: Any) -> None:
-        """Set a pixel, or a slice to a colour for each LED or to one for all."""
-        if isinstance(color, int):
-            PixelStrip.__setitem__(self, n, color)
-        else:
-            self._led_data[n] = color
+        PixelStrip.__setitem__(self, n, color)
 
     def getPixels(self) -> Any:
         return self._led_data

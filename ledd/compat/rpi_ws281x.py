@@ -31,7 +31,7 @@ def Color(red: int, green: int, blue: int, white: int = 0) -> RGBW:
 
 
 class _LedData:
-    """A live view of a channel's colours. Unlike a slice of the strip, its slice takes one for each LED."""
+    """A live view of a channel's colours. A slice takes one for each LED."""
 
     def __init__(self, channel: Channel) -> None:
         self.channel, self.size = channel, channel.count
@@ -103,11 +103,11 @@ class PixelStrip:
             return self._channel.leds[pos]
         return self._channel.get(pos)
 
-    def __setitem__(self, pos: int | slice, value: int) -> None:
-        """Set a pixel, or a slice to one colour."""
+    def __setitem__(self, pos: int | slice, value: Any) -> None:
+        """Set a pixel. A slice takes one colour, as in release 5, or one for each LED, as in 4."""
         if isinstance(pos, slice):
-            for led in range(self.size)[pos]:
-                self._channel.set(led, value)
+            colors = value if hasattr(value, "__len__") else [value] * self._channel.count
+            _LedData(self._channel)[pos] = colors
         else:
             self._channel.set(pos, value)
 
@@ -117,8 +117,8 @@ class PixelStrip:
     def setPixelColorRGB(self, n: int, red: int, green: int, blue: int, white: int = 0) -> None:
         self.setPixelColor(n, Color(red, green, blue, white))
 
-    def getPixelColor(self, n: int) -> RGBW:
-        return RGBW(self._channel.get(n))
+    def getPixelColor(self, n: int | slice) -> Any:
+        return self._channel.leds[n] if isinstance(n, slice) else RGBW(self._channel.get(n))
 
     getPixelColorRGB = getPixelColorRGBW = getPixelColor
 

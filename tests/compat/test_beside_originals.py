@@ -112,6 +112,7 @@ color = line("lib.Color({}, {}, {}, {})", level, level, st.integers(-1, 300), le
         line("s.setBrightness({})", st.integers(-1, 256)),
         line("s.setGamma({})", st.sampled_from(["None", "[1, 2]", "[n * n // 255 for n in range(256)]"])),
         line("s[{0}], s.getPixelColor({1}), s.getPixelColorRGBW({1}).g", st.slices(COUNT) | led, led),
+        line("s.getPixelColor({})", st.slices(COUNT)),
         "s.getPixels(), s.numPixels(), len(s), s.size, s.getBrightness()",
         "s.begin()",
         "s.show()",
@@ -156,7 +157,13 @@ def test_led_data_is_the_c_layers_array_with_a_colour_for_each_led_of_a_slice(li
         compare(original, wire, rpi_ws281x, [*start, *lines, "s.show()"], "GRB", "RGB")
 
 
-def test_a_subclasss_setpixelcolor_also_serves_setpixelcolorrgb():
+def test_setpixelcolor_takes_a_colour_for_each_led_of_a_slice_as_in_release_4():
+    strip = rpi_ws281x.PixelStrip(3, 18)
+    strip.setPixelColor(slice(1, None), [5, 6])
+    assert strip.getPixels() == [0, 5, 6]
+
+
+def test_setpixelcolorrgb_goes_through_the_setpixelcolor_of_a_subclass():
     def drawn(library):
         class Mirrored(library.PixelStrip):
             def setPixelColor(self, n, color):
