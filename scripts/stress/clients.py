@@ -23,6 +23,7 @@ HOST = "127.0.0.1"
 COUNT = 300
 TARGETS = ("limited", "zone", "sign", "matrix", "shelf", "across", "odd", "ring", "porch", "gate")
 POST = b'POST /api HTTP/1.1\r\nHost: localhost\r\nContent-Length: 15\r\n\r\n{"op":"status"}'
+WLED_POST = b'POST /json HTTP/1.1\r\nHost: localhost\r\nContent-Length: 11\r\n\r\n{"on":true}'
 STREAMER = f"""
 import sys
 from ledd import Client
@@ -49,6 +50,24 @@ def mangled(sample):
     for _ in range(random.randrange(3)):
         data[random.randrange(len(data))] = random.randrange(256)
     return bytes(data)
+
+
+def wled_command():
+    """A preset has no fade, because its scene also sets the strip that is checked for tearing."""
+    level, segment = random.randrange(256), {"id": random.randrange(len(TARGETS))}
+    command = random.choice([
+        {"on": "t", "tt": 5},
+        {"on": True, "bri": level, "tt": 5},
+        {"seg": [{"on": True, "bri": 255, "col": [[255] * 4], "cct": level, **segment}]},
+        {"seg": [{"fx": level % 30, "pal": level % 9, "sx": level, "ix": level, **segment}]},
+        {"on": True, "seg": {"i": [0, level, "FFFFFFFF"]}},
+        {"on": level > 127, "live": level % 2 == 0},
+        {"nl": {"on": level > 127, "dur": 1}, "np": True},
+        {"ps": random.choice([1, 2, 3, 101, 102])},
+        {f"unknown {random.random()}": True},
+    ])  # fmt: skip
+    data = json.dumps(command).encode()
+    return mangled(data) if random.random() < 0.2 else data
 
 
 async def killed_after(seconds, *command):
@@ -100,6 +119,7 @@ class Clients:
                     {"op": "light", "on": True, "effect": effect, "off_after": 2, **look, **target},
                     {"op": "light", "on": True, "color": color, "fade": 1, **target},
                     {"op": "light", "on": False, "force": random.random() < 0.5, **target},
+                    {"op": "light", "on": "toggle", "fade": random.choice([0, 1]), **target},
                 ])  # fmt: skip
                 writer.write(line(id=1, **fields))
                 await reader.readline()
@@ -107,10 +127,20 @@ class Clients:
 
     async def scenes(self):
         async with self.connection() as (reader, writer):
-            action = random.choice(["save", "apply", "apply", "delete", "list"])
+            action = random.choice(["save", "apply", "apply", "delete", "list", "next"])
             writer.write(line(op="scene", id=1, action=action, name=random.choice("abc")))
             await reader.readline()
         await asyncio.sleep(1)
+
+    async def playlists(self):
+        async with self.connection() as (reader, writer):
+            action, name = (
+                random.choice(["start", "start", "next", "stop"]),
+                random.choice(["scenes", "effects"]),
+            )
+            writer.write(line(op="playlist", id=1, action=action, name=name))
+            await reader.readline()
+        await asyncio.sleep(2)
 
     async def player(self):
         """`ledd text` and `ledd play`, killed in mid-show."""
@@ -146,6 +176,7 @@ class Clients:
             (None, line(op="fill", target="limited", color="#ffffff", timeout=1)),
             (self.ports["opc"], random.choice(SAMPLES["opc"])),
             (self.ports["web"], POST),
+            (self.ports["wled-json"], WLED_POST),
         ])  # fmt: skip
         async with self.connection(port) as (_, writer):
             writer.write(b"".join(mangled(sample) for _ in range(5)))
@@ -177,11 +208,30 @@ class Clients:
             for _ in range(random.randrange(100)):
                 await link.receive()
 
+    async def wled_http(self):
+        url = f"http://{HOST}:{self.ports['wled-json']}"
+        async with aiohttp.ClientSession(url) as session:
+            for path in ("/json", "/presets.json", "/json/si"):
+                await (await session.get(path)).read()
+                await (await session.post("/json/state", data=wled_command())).read()
+                await asyncio.sleep(2 * random.random())
+
+    async def wled_link(self):
+        """Half of them never read."""
+        url, reads = f"http://{HOST}:{self.ports['wled-json']}/ws", random.random() < 0.5
+        async with aiohttp.ClientSession() as session, session.ws_connect(url) as link:
+            for _ in range(random.randrange(10)):
+                await link.send_str(wled_command().decode(errors="replace"))
+                if reads:
+                    await link.receive()
+                await asyncio.sleep(2 * random.random())
+
 
 CROWD = {
     "paced": 150,
     "busy": 10,
     "scenes": 1,
+    "playlists": 1,
     "player": 1,
     "deaf": 15,
     "stalled": 25,
@@ -190,6 +240,8 @@ CROWD = {
     "datagrams": 1,
     "mqtt": 1,
     "page": 3,
+    "wled_http": 2,
+    "wled_link": 3,
 }
 
 

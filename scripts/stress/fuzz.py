@@ -31,6 +31,9 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.inputs.mqtt import commands
     from ledd.inputs.network.opc import Splitter
     from ledd.inputs.web import access
+    from ledd.inputs.wled.body import parse_body
+    from ledd.inputs.wled.commands import translate
+    from ledd.inputs.wled.segments import segments_of, stream_inputs
     from ledd.media.fseq import Show
     from ledd.media.text import draw
     from ledd.picture.picture import Picture
@@ -39,6 +42,7 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.state import format as state_format
     from ledd.wire.boards import BOARDS
     from ledd.wire.chips import builtin_chips
+    from scripts.stress import wled
     from tests.capture.analyser import seeds as capture_seeds
     from tests.media.files import fseq
     from tests.rig.docs import configs
@@ -81,6 +85,8 @@ def config(data):
         picture = Picture()
         picture.configure(setup, 0)
         picture.prepare(0)
+        segments_of(setup, picture.layout)
+        json.dumps([each.report() for each in stream_inputs(setup)], allow_nan=False)
         for name in setup.strips:
             strip = picture.strips[name]
             strip.quantize(strip.compose(0), dict.fromkeys(strip.limit.supplies, 9), 0)
@@ -105,6 +111,19 @@ def text(data):
 def mqtt(data):
     with suppress(LeddError):
         RequestParser().parse(commands.request("desk", data))
+
+
+def wled_command(data):
+    """A command is refused whole, or else each of its requests must pass."""
+    for device in wled.devices():
+        try:
+            command = translate(parse_body(data), device)
+        except LeddError as error:
+            json.dumps(error.message).encode()
+            return
+        for header, payload in command.requests:
+            RequestParser().parse(header)
+            assert header.get("size", 0) == len(payload)
 
 
 def state(data):
@@ -144,6 +163,8 @@ REQUESTS = [
     b'{"op":"scene","action":"save","name":"a","fade":1}\n{"op":"watch_status"}\n{"op":"fill","color":"2700K"}\n',
     b'{"op":"light","force":true,"off_after":9,"palette":"ocean","intensity":0.5,"speed":2}\n',
     b'{"op":"calibrate","screen_white":[1,0.7,0.4]}\n{"op":"fill","color":"red","colors":"screen"}\n',
+    b'{"op":"light","on":"toggle","targets":["a","b"],"fade":1}\n{"op":"scene","action":"next"}\n',
+    b'{"op":"playlist","action":"start","name":"a"}\n{"op":"playlist","action":"next"}\n',
 ]
 COMMAND = (
     b'{"state":"ON","brightness":9,"color":{"r":1,"g":2,"b":3},"effect":"fire","transition":1,"flash":2}'
@@ -151,6 +172,12 @@ COMMAND = (
 CONFIGS = [
     path.read_bytes() for path in (*Path("config").glob("*.toml"), Path("tests/formats/config-1.toml"))
 ]
+TABLES = b"""default_target = "a"
+[strips.a]\nchip = "sk6812"\ncount = 4
+[playlists.b]\nscenes = ["c"]\neach = "10m"\nfade = 5\nshuffle = true
+[playlists.d]\neffects = ["red", "fire"]\ntarget = "a"
+[wled]\nlisten = "0.0.0.0:80"\nallow = ["10.0.0.0/8"]\nhosts = ["pi.lan"]\nname = "e"\nmac = "02aabbccddee"
+"""
 TARGETS = {
     "socket": (socket_stream, REQUESTS),
     **{
@@ -158,7 +185,7 @@ TARGETS = {
         for name, samples in SAMPLES.items()
     },
     "opc-stream": (partial(opc_stream, WireIn("opc", judged=False)), [b"".join(SAMPLES["opc"])]),
-    "config": (config, CONFIGS + [each.encode() for each in configs()]),
+    "config": (config, [*CONFIGS, TABLES, *(each.encode() for each in configs())]),
     "ledmap": (ledmap, [Path("config/ledmap.json").read_bytes(), b"[0, /* a */ 1, // b\n]"]),
     "fseq": (
         show,
@@ -172,6 +199,7 @@ TARGETS = {
     ),
     "text": (text, ["Çà, ï 21°C e\u0301".encode()]),
     "mqtt": (mqtt, [COMMAND]),
+    "wled-json": (wled_command, wled.COMMANDS),
     "state": (state, [path.read_bytes() for path in Path("tests/formats").glob("state-*.json")]),
     "capture": (partial(capture, builtin_chips()["sk6812"]), capture_seeds()),
     "headers": (headers, [b"pi:80\nhttp://pi:80\nBearer secret\nledd, token.73"]),

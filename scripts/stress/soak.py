@@ -42,9 +42,9 @@ FLAWS = (
 
 
 def config(ports, variant, wiring=0):
-    """The two variants differ in a strip, a zone, a palette and an input."""
+    """The two variants differ in a strip, a zone, a palette, a playlist, an input and WLED's name."""
     strips = {
-        "main": "",
+        "main": "hidden = true",  # from WLED's clients, whose fades would count as tearing
         "limited": f"max_ma = {MAX_MA}\ndither = true\nshort_frames = true\nrestore = true",
         "sign": "skip = 1",
         "shelf": "restore = true",
@@ -52,6 +52,7 @@ def config(ports, variant, wiring=0):
     }
     text = f"[web]\nlisten = {ports['web']}\n"
     text += f'[mqtt]\nhost = "127.0.0.1"\nport = {ports["mqtt"]}\nnode = "soak"\n'
+    text += f'[wled]\nlisten = "127.0.0.1:{ports["wled-json"]}"\nname = "soak {variant}"\n'
     for bus, (name, more) in enumerate(list(strips.items())[: 4 + variant]):
         text += f'[strips.{name}]\nchip = "sk6812"\ncount = {COUNTS[bus] - ("skip" in more)}\n'
         text += f'device = "/dev/spidev{bus}.0"\n{more}\n'
@@ -83,6 +84,15 @@ gpio = 17
 off_after_s = 0.5
 [palettes.mine]
 colors = ["red", "{2700 + 1000 * variant}K"]
+[playlists.scenes]
+scenes = ["a", "b", "c"]
+each = 1
+[playlists.effects]
+effects = ["fire", "white", "rainbow"]
+target = "limited"
+each = {1 + variant}
+fade = 0.5
+shuffle = true
 """
 
 
@@ -225,6 +235,7 @@ def soak(daemon, ports, seconds):
         ),
         f"memory after warm-up from {min(memory):.1f} to {max(memory):.1f} MiB": max(memory) - min(memory)
         <= 2,
+        "WLED's clients got through": "wled: 127.0.0.1 sends" in daemon.log,
         "the last frame is shown": (judge.chains[0].colors() == [9, 5, 12]).all(),
     }
 
@@ -235,7 +246,7 @@ def main():
         "--minutes", type=float, default=10, help="how long (default 10; the first fifth is warm-up)"
     )
     seconds = 60 * parser.parse_args().minutes
-    ports = {name: free_port() for name in (*SAMPLES, "web", "mqtt")}
+    ports = {name: free_port() for name in (*SAMPLES, "web", "wled-json", "mqtt")}
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ledd-")))
         stack.enter_context(
