@@ -32,6 +32,8 @@ from ledd.protocol.messages import DEFAULT_PRIORITY, pick_target
 
 EARLY_S = 0.001
 """How much sooner than asked the loop's timers may fire."""
+SOON_S = 0.05
+"""Previews and the status may lag by this much while ledd draws by itself."""
 
 
 class Devices(NamedTuple):
@@ -277,7 +279,8 @@ class Renderer:
                 ends_at = _next_frame_at(now, picture.again_s, output.wire_s)
                 self._cycles[name] = DitherCycle(self.picture.strips[name], picture, ends_at)
             if self.power.is_on(name):
-                output.send(pixels)
+                is_moving = again_s is not None and again_s <= SOON_S
+                output.send(pixels, collected_soon=is_moving and not self.picture.strips[name].limit.supplies)
             elif not self.power.is_coming(name):
                 output.skip()
             elif output.powered_from < math.inf:  # or else its relay waits for the end of a write
@@ -319,6 +322,7 @@ class Renderer:
         for name, due in self._again_at.items():
             if due <= now + EARLY_S:
                 output = self.outputs[name]
+                output.collect()
                 if output.behind:  # this frame would be wasted
                     self._again_at[name] = now + output.wire_s / 4
                 elif (
@@ -327,7 +331,7 @@ class Renderer:
                     and now + EARLY_S < cycle.ends_at
                 ):
                     frame = cycle.frame(output.frames_taken)
-                    output.send(frame.pixels)
+                    output.send(frame.pixels, collected_soon=True)
                     self._again_at[name] = _next_frame_at(now, frame.again_s, output.wire_s)
                 else:
                     self._again_at[name] = math.inf

@@ -23,11 +23,14 @@ class OutcomeQueue:
         self._loop = asyncio.get_running_loop()
         self._outcomes: deque[Outcome] = deque()
         self._timer_set = False
+        self.can_wait = -1
+        """The serial of a frame whose outcome the loop will collect by itself, unless that is a fault."""
 
     def put(self, outcome: Outcome, more_to_write: bool) -> None:
         """Add an outcome, on the writer's thread."""
         self._outcomes.append(outcome)
-        if not (self._timer_set and more_to_write):
+        can_wait = outcome.serial == self.can_wait and not (outcome.fault or outcome.held)
+        if not (can_wait or (self._timer_set and more_to_write)):
             self._loop.call_soon_threadsafe(self.collect)
 
     def collect_after(self, write_ends_at: float, wire_s: float) -> None:

@@ -168,10 +168,18 @@ class StripOutput:
         """Call `done` once the next frame has left the wire, or has failed to."""
         self._waiting.append((self._serial + 1, done))
 
-    def send(self, pixels: Drive) -> None:
-        """Make this the next frame. A single column is raw levels, which are sent as they are."""
+    def collect(self) -> None:
+        self._outcomes.collect()
+
+    def send(self, pixels: Drive, collected_soon: bool = False) -> None:
+        """Make this the next frame. A single column is raw levels, which are sent as they are.
+
+        With `collected_soon` the caller promises to call `collect`, which spares the loop a wake-up.
+        """
         encoder = raw_encoder(self.setup.plan, len(pixels)) if pixels.shape[1] == 1 else self.encoder
         self._serial += 1
+        if collected_soon and not self._waiting:
+            self._outcomes.can_wait = self._serial
         superseded = self.writer.show(self._serial, self.setup, encoder, pixels)
         if superseded:
             self._under_way.pop()

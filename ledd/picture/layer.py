@@ -77,7 +77,8 @@ class Layer:
         self._palettes = palettes
         self.options = options
         """Those of the latest drawing."""
-        self.pixels = black(target.count)
+        self._pixels = black(target.count)
+        self._is_rounded = True
         self.pattern: Pattern | None = None
         self._exact: Floats = np.zeros(4)
         """The pattern as it was last drawn, before rounding."""
@@ -99,6 +100,13 @@ class Layer:
         self._peaks: tuple[int, ...] | None = None
         self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
+
+    @property
+    def pixels(self) -> Pixels:
+        """Its levels in 8 bits. An effect goes out in 16, so it is rounded only when someone asks."""
+        if not self._is_rounded:
+            self._pixels[:], self._is_rounded = self._exact.round(), True
+        return self._pixels
 
     def still_for_s(self, now: float) -> float:
         """Return how long it can go without a new frame, before anyone would see a step."""
@@ -215,7 +223,7 @@ class Layer:
         """Bring the pattern up to this time, and return its levels before rounding."""
         if self.pattern and now != self._drawn_at and (self.pattern.moves or math.isnan(self._drawn_at)):
             self._exact, self._drawn_at = self.draw_pattern(self.pattern, now), now
-            self.pixels[:], self._peaks = self._exact.round(), None
+            self._is_rounded, self._peaks = False, None
         return self._exact
 
     def light(self, pattern: Pattern, now: float) -> Floats:
@@ -267,7 +275,7 @@ class Layer:
         """Return a layer with the same picture, timeouts and fades on a target whose LEDs have changed."""
         moved = Layer(target, self.options, palettes)
         source = np.arange(target.count).clip(max=self.target.count - 1)
-        moved.pixels, moved.covered = self.pixels[source], self.covered[source]
+        moved._pixels, moved.covered = self.pixels[source], self.covered[source]
         moved.fades = self.fades and self.fades.resized(source)
         moved.has_white, moved.hidden_on = self.has_white, self.hidden_on
         moved.gammas.copy_from(self.gammas, source)
