@@ -17,6 +17,9 @@ from ledd.cli.options import chosen_config, config_argument, config_option, sock
 def run(file: Path | None, config: Path, socket: str | None) -> None:
     """Run the daemon. SIGHUP reloads the config."""
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a daemon to reload
+    from ledd.base.pydantic_plugins import skip_pydantic_plugins
+
+    skip_pydantic_plugins()
     from ledd.config.load import Loader
     from ledd.config.setup import Setup
     from ledd.daemon.run import run_loop, serve

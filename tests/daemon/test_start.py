@@ -1,6 +1,8 @@
 """The lights come first, and the extras after."""
 
 import socket
+import subprocess
+import sys
 
 import pytest
 
@@ -32,3 +34,19 @@ def test_a_port_that_is_taken_stops_the_start_before_any_light(make_world):
         with pytest.raises(LeddError, match="Stop the program that has it"):
             world.start()
     assert world.bus.transfers == []
+
+
+@pytest.mark.process
+def test_pydantic_works_without_its_search_for_plugins_and_can_still_have_it():
+    code = """
+import sys
+from ledd.base.pydantic_plugins import skip_pydantic_plugins
+skip_pydantic_plugins()
+from ledd.control.requests import Fill
+print(Fill(op="fill", color="red").color, "importlib.metadata" in sys.modules)
+from pydantic.plugin._loader import PYDANTIC_ENTRY_POINT_GROUP
+print(PYDANTIC_ENTRY_POINT_GROUP)
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], text=True) == "(255, 0, 0, 0) False\npydantic\n"
+    )
