@@ -1,5 +1,6 @@
 """Checks of transitions, on every frame that they send."""
 
+import math
 import time
 from itertools import pairwise
 
@@ -29,15 +30,17 @@ def check_zone_then_strip(ha, house):
     ha.reports("desk, left", "on", rgb_color=list(BLUE))
 
 
-def check_full_during_long_fade(ha, house):
+def check_full_during_long_fade(ha, house, fade_s=1800):
     """Full brightness comes at once during a 30-minute fade to full, from dim and from off."""
     ha.on("desk", rgb_color=RED, brightness=10)
     house.shows((10, 0, 0))
     for start in ((10, 0, 0), BLACK):
-        ha.on("desk", brightness=255, transition=1800)
+        start_s = time.monotonic()
+        ha.on("desk", brightness=255, transition=fade_s)
         ha.reports("desk", "on", brightness=255)
         time.sleep(0.5)
-        assert house.pixels()[0][0] - start[0] in (0, 1), house.pixels()
+        risen = house.pixels()[0][0] - start[0]
+        assert 0 <= risen <= math.ceil(255 * (time.monotonic() - start_s) / fade_s), house.pixels()
         ha.on("desk", brightness=255)
         house.shows(RED, within_s=1)
         ha.off("desk")

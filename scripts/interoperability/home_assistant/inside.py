@@ -75,8 +75,8 @@ class Requests:
 
     async def area(self, name, entity_ids):
         area = area_registry.async_get(self._hass).async_get_or_create(name)
-        for entity_id in entity_ids:
-            self._entities.async_update_entity(entity_id, area_id=area.id)
+        for entity_id in entity_ids:  # from 2026.12, one without a name of its own can have no area
+            self._entities.async_update_entity(entity_id, area_id=area.id, name=entity_id)
         return area.id
 
 

@@ -86,7 +86,8 @@ def check_nightlight(ha, house):
 
 def check_no_firmware(ha, _):
     """No firmware is offered, though WLED has a new release."""
-    ha.reports("main", "off", "update", installed_version="99.0.0", latest_version="16.0.0")
+    if ha.ask("version").startswith("2026.2.") or ha.find("main", "update"):  # 2026.12 makes no such entity
+        ha.reports("main", "off", "update", installed_version="99.0.0", latest_version="16.0.0")
 
 
 def check_restart(ha, house):

@@ -12,12 +12,16 @@ check_overlapping_zones = lamps.check_overlapping_zones
 check_relative_brightness = lamps.check_relative_brightness
 check_on_from_zero = lamps.check_on_from_zero
 check_zone_then_strip = fades.check_zone_then_strip
-check_full_during_long_fade = fades.check_full_during_long_fade
 check_on_during_fade_out = fades.check_on_during_fade_out
 check_reload_during_fade = fades.check_reload_during_fade
 check_any_order = scenes.check_any_order
 check_zone_snapshot = scenes.check_zone_snapshot
 check_area = scenes.check_area
+
+
+def check_full_during_long_fade(ha, house):
+    """Full brightness comes at once during a fade of 65 s, the longest that python-wled 1.1 sends."""
+    fades.check_full_during_long_fade(ha, house, 65)
 
 
 def check_main_light(ha, house):
