@@ -20,3 +20,7 @@ def import_extra(module: str, extra: str, feature: str) -> ModuleType:
         return import_module(module)
     except ModuleNotFoundError:
         raise missing_extra(extra, feature) from None
+    except ImportError as error:  # such as a library that was built for another system
+        raise LeddError(
+            "missing_extra", f"{feature} cannot load the extra '{extra}': {error}. Install it again."
+        ) from None

@@ -51,11 +51,15 @@ async def serve(load: Callable[[], Setup]) -> None:
                 daemon.reload(lambda _: None)  # a refusal is logged
 
         asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hang_up)
+        stopped: asyncio.Future[Any] = asyncio.create_task(stop.wait())
+        await asyncio.wait([daemon.ready, stopped], return_when=asyncio.FIRST_COMPLETED)
+        if not daemon.ready.done():
+            return
         await daemon.ready
         # What start-up made lives for good; sparing the collector from it keeps its pauses short.
         gc.collect()
         gc.freeze()
         notifier = systemd.Notifier(daemon.status_line, daemon.alive)
         log.info("listening on %s", daemon.address)
-        await stop.wait()
+        await stopped
         notifier.close()

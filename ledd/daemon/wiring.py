@@ -95,7 +95,8 @@ class Daemon:
             self._announce(setup.notes)
             self.ready.set_result(None)
         except Exception as error:
-            self.ready.set_exception(error)
+            if not self._disk.closed:  # after a stop, nobody waits for it
+                self.ready.set_exception(error)
 
     def _prepare(self, setup: Setup) -> _Loaded:
         web, wled, mqtt = (

@@ -1,13 +1,14 @@
 """The lights come first, and the extras after."""
 
+import signal
 import socket
 import subprocess
 import sys
 
 import pytest
 
-from ledd.base.errors import LeddError
-from tests.rig.daemon import DESK, RED, free_port
+from ledd.base.errors import EX_CONFIG, LeddError
+from tests.rig.daemon import BLACK, DESK, LEDD, RED, free_port, wait_for
 
 LIT = DESK + 'on_start = "red"\n'
 
@@ -50,3 +51,74 @@ print(PYDANTIC_ENTRY_POINT_GROUP)
     assert (
         subprocess.check_output([sys.executable, "-c", code], text=True) == "(255, 0, 0, 0) False\npydantic\n"
     )
+
+
+# Python runs this as it starts. It keeps aiohttp from loading until the gate opens, and may then break it.
+_GATE = """
+import builtins, pathlib, sys, time
+
+def wait_at_the_gate(event, arguments):
+    if event == "import" and arguments[0] == "aiohttp":
+        while not (gate := pathlib.Path(__file__).with_name("gate")).exists():
+            time.sleep(0.01)
+        if gate.read_text():
+            raise getattr(builtins, gate.read_text())("bad ELF")
+
+sys.addaudithook(wait_at_the_gate)
+"""
+
+
+class Loading:
+    """A real daemon whose strip is lit, and whose page has yet to load."""
+
+    def __init__(self, daemon, cleanup):
+        self.daemon, self._log = daemon, daemon.folder / "log"
+        (daemon.folder / "sitecustomize.py").write_text(_GATE)
+        command, env = [LEDD, "run", daemon.config], daemon.env | {"PYTHONPATH": str(daemon.folder)}
+        with self._log.open("w") as log:
+            self.process = cleanup.enter_context(subprocess.Popen(command, env=env, stderr=log))
+        cleanup.callback(self.process.kill)
+        daemon.wait_shown([RED] * 4)
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def go_on(self, error=""):
+        (draft := self.daemon.folder / "draft").write_text(error)
+        draft.rename(draft.with_name("gate"))
+
+
+@pytest.fixture
+def loading(prepare, cleanup):
+    return Loading(prepare(LIT + f'[web]\nlisten = "127.0.0.1:{free_port()}"'), cleanup)
+
+
+def test_sigterm_while_the_extras_load_starts_none_of_them(loading):
+    loading.process.terminate()
+    loading.go_on()
+    assert loading.process.wait(20) == 0
+    assert "listening" not in loading.log
+    assert "Traceback" not in loading.log
+    assert loading.daemon.shown() == [BLACK] * 4
+
+
+def test_sighup_while_the_extras_load_is_a_reload_after_them(loading):
+    loading.daemon.write_config(DESK.replace("4", "2"))
+    loading.process.send_signal(signal.SIGHUP)
+    loading.go_on()
+    wait_for(lambda: "reloaded" in loading.log)
+    assert loading.daemon.ledd("fill", "red").returncode == 0
+    loading.daemon.wait_shown([RED] * 2)
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [("ModuleNotFoundError", "needs the extra 'web'"), ("ImportError", "bad ELF")],
+)
+def test_an_extra_that_cannot_load_ends_the_start_for_good_with_dark_strips(loading, error, words):
+    loading.go_on(error)
+    assert loading.process.wait(20) == EX_CONFIG
+    assert words in loading.log
+    assert "Traceback" not in loading.log
+    assert loading.daemon.shown() == [BLACK] * 4
