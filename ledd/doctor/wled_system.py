@@ -3,7 +3,8 @@
 import difflib
 import os
 import subprocess
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +14,7 @@ from ledd.base.files import write_atomically
 from ledd.client import Client
 from ledd.client.client import read_status
 from ledd.config.load import load_setup
+from ledd.config.schema import SIM
 from ledd.doctor.service_check import UNIT, systemctl
 from ledd.host.machine import Machine
 from ledd.host.ports import has_processes, listening_ports, stopped_web_server
@@ -65,7 +67,7 @@ def read_system(machine: Machine, socket: str | None) -> WledSystem:
     if runs or not machine.unit_file(UNIT):  # asking would start a stopped service
         with suppress(LeddError), Client(socket) as client:
             status = read_status(client).get("wled")
-    if runs and _is_live(machine):
+    if _is_live(machine):  # the socket can have the port between two tries of the service too
         state = systemctl("show", SOCKET_UNIT, "--value", "-p", "ActiveState").strip() or None
     is_served = status and not status["problem"] and status["listen"].endswith(f":{PORT}")
     rival = None
@@ -79,7 +81,7 @@ def read_system(machine: Machine, socket: str | None) -> WledSystem:
         has_library=bool(find_spec("aiohttp")),
         has_unit=bool(machine.unit_file(SOCKET_UNIT)),
         is_enabled=machine.path(LINK).is_symlink(),
-        unit_state=state,
+        unit_state=state if runs else None,
         rival=rival,
         has_avahi=os.path.exists(machine.path(avahi)),  # noqa: PTH110 (a Path raises if it may not look)
         announced=(machine.read_bytes(AVAHI_FILE) or b"").decode(errors="replace"),
@@ -112,31 +114,44 @@ class WledRepair:
     def apply(self, config: Path) -> list[str]:
         """Make the changes, and return what to tell the user."""
         machine, said = self.system.machine, []
-        try:
-            if self.announce != self.system.announced:
-                _replace(path := machine.path(AVAHI_FILE), self.announce)
-                said.append(f"{'Wrote' if self.announce else 'Removed'} {path}.")
-            if self.enable is not None:
+        if self.announce != self.system.announced:
+            with _changing(path := machine.path(AVAHI_FILE)):
+                _replace(path, self.announce)
+            said.append(f"{'Wrote' if self.announce else 'Removed'} {path}.")
+        if self.enable is not None:
+            with _changing(machine.path(LINK)):
                 _link(machine, self.enable)
-                said.append(f"{'Enabled' if self.enable else 'Disabled'} {SOCKET_UNIT}.")
-        except OSError as error:
-            fix = "Run" if isinstance(error, PermissionError) else "Mend that, and run"
-            raise LeddError(
-                "bad_path",
-                f"cannot change {error.filename}: {error.strerror}. {fix} `sudo ledd doctor --fix`.",
-            ) from None
+            said.append(f"{'Enabled' if self.enable else 'Disabled'} {SOCKET_UNIT}.")
         if self.enable is not None and _is_live(machine):
             _run_systemctl("daemon-reload")
             if not self.enable and self.system.has_unit:
                 _run_systemctl("stop", SOCKET_UNIT)
                 systemctl("reset-failed", SOCKET_UNIT)
-            try:
-                load_setup(config, machine)
-            except ConfigError:  # it needs a reboot, and until then the service would not start again
+            if not _can_start(config, machine):
                 return [*said, "That takes effect at the next boot."]
             # The daemon gets its sockets only as it starts, and keeps them until it ends.
             _run_systemctl("try-restart", UNIT)
         return said
+
+
+def _can_start(config: Path, machine: Machine) -> bool:
+    """Return whether the service would start. A new bus and a higher limit for spidev take a reboot."""
+    try:
+        devices = [strip.config.device for strip in load_setup(config, machine).strips.values()]
+    except ConfigError:
+        return False
+    return any(device == SIM or machine.path(device).exists() for device in devices)
+
+
+@contextmanager
+def _changing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        fix = "Run" if isinstance(error, PermissionError) else "Mend that, and run"
+        raise LeddError(
+            "bad_path", f"cannot change {path}: {error.strerror}. {fix} `sudo ledd doctor --fix`."
+        ) from None
 
 
 def _replace(path: Path, text: str) -> None:

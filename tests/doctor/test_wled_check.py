@@ -1,11 +1,13 @@
 """What the doctor says of [wled], and what `--fix` then does, on a file tree."""
 
+import errno
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
 
+from ledd.base.errors import LeddError
 from ledd.cli.first_steps import doctor
 from ledd.config.remote import WledConfig
 from ledd.doctor.wled_check import avahi_service, plan_wled, wled_findings
@@ -169,3 +171,38 @@ def test_the_config_that_a_drop_in_names_is_the_services(pi):
     pi.write("etc/systemd/system/ledd.service.d/override.conf", f"ExecStart=ledd run --config {config}\n")
     run(pi, "--fix", "--yes", "--config", config)
     assert pi.link.is_symlink()
+
+
+@pytest.fixture
+def systemd(pi, monkeypatch):
+    """A running systemd whose socket unit is active. Return the file in which it lists its orders."""
+    orders = pi.write("orders", "")
+    script = f'#!/bin/sh\necho "$*" >>{orders}\n[ "$1 $2" != "show ledd-wled.socket" ] || echo active\n'
+    pi.write("bin/systemctl", script).chmod(0o755)
+    monkeypatch.setenv("PATH", str(pi.root / "bin"))
+    monkeypatch.setattr("ledd.doctor.wled_system._is_live", lambda _: True)
+    return orders
+
+
+def test_ledds_own_socket_is_no_rival_between_two_tries_of_the_service(pi, systemd):
+    pi.listen(80, table="tcp6")
+    assert read_system(pi.machine, pi.socket).rival is None
+
+
+@pytest.mark.parametrize("has_device", [False, True])
+def test_the_service_is_restarted_only_if_it_has_a_device_to_start_with(pi, systemd, has_device):
+    pi.config.write_text(SIM.replace('"sim"', '"/dev/spidev0.0"') + "[wled]\n")
+    if has_device:
+        pi.write("dev/spidev0.0", "")
+    said = plan_wled(ON, read_system(pi.machine, pi.socket)).apply(pi.config)
+    assert ("try-restart" in systemd.read_text()) is has_device
+    assert ("next boot" in said[-1]) is not has_device
+
+
+def test_a_full_card_is_reported_with_the_files_name(pi, monkeypatch):
+    def fsync(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", fsync)
+    with pytest.raises(LeddError, match=r"ledd-wled\.service: No space left"):
+        plan_wled(ON, read_system(pi.machine, pi.socket)).apply(pi.config)
