@@ -35,6 +35,8 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from ledd.inputs.wled.commands import translate
     from ledd.inputs.wled.segments import segments_of, stream_inputs
     from ledd.media.fseq import Show
+    from ledd.media.images import read_frames
+    from ledd.media.kinds import decoder_for
     from ledd.media.text import draw
     from ledd.picture.picture import Picture
     from ledd.protocol.framing import Parser
@@ -45,6 +47,8 @@ with atheris.instrument_imports(include=["ledd"]) if "--here" in sys.argv else n
     from scripts.stress import wled
     from tests.capture.analyser import seeds as capture_seeds
     from tests.media.files import fseq
+    from tests.media.patches import seeds as picture_seeds
+    from tests.media.patches import with_right_checksums
     from tests.rig.docs import configs
     from tests.rig.packets import SAMPLES
     from tests.rig.wire_in import WireIn
@@ -100,6 +104,16 @@ def ledmap(data):
 def show(data):
     with suppress(LeddError):
         assert all(len(frame.data) == 9 for frame in islice(Show(io.BytesIO(data)).frames(2, 9), 50))
+
+
+def picture_file(data):
+    if decoder_for(data) == "PNG" and len(data) % 8:  # or else hardly a change would get past them
+        data = with_right_checksums(data)
+    with suppress(LeddError):
+        if kind := decoder_for(data):
+            frames = read_frames(io.BytesIO(data), kind, (3, 2), len(data) % 2 == 0, 40e6)
+            assert frames
+            assert all(len(frame.data) == 18 and frame.seconds > 0 for frame in frames)
 
 
 def text(data):
@@ -186,7 +200,10 @@ TARGETS = {
     },
     "opc-stream": (partial(opc_stream, WireIn("opc", judged=False)), [b"".join(SAMPLES["opc"])]),
     "config": (config, [*CONFIGS, TABLES, *(each.encode() for each in configs())]),
-    "ledmap": (ledmap, [Path("config/ledmap.json").read_bytes(), b"[0, /* a */ 1, // b\n]"]),
+    "ledmap": (
+        ledmap,
+        [Path("config/ledmap.json").read_bytes(), b"[0, /* a */ 1, // b\n]", b'{"n": "a" "map": [01, -2]}'],
+    ),
     "fseq": (
         show,
         [
@@ -197,6 +214,7 @@ TARGETS = {
             ),
         ],
     ),
+    "picture": (picture_file, picture_seeds()),
     "text": (text, ["Çà, ï 21°C e\u0301".encode()]),
     "mqtt": (mqtt, [COMMAND]),
     "wled-json": (wled_command, wled.COMMANDS),

@@ -109,3 +109,23 @@ def webp(size, patches, repeats=1):
     header = _riff_chunk(b"VP8X", b"\x12\0\0\0" + _uint24(size[0] - 1, size[1] - 1))
     white_background = _riff_chunk(b"ANIM", b"\xff" * 4 + bytes(2))
     return _riff_chunk(b"RIFF", b"WEBP" + header + white_background + frames * repeats)
+
+
+def with_right_checksums(data):
+    """A PNG whose whole chunks have the checksums that their content calls for."""
+    mended, at = data[:8], 8
+    while at + 12 + (size := int.from_bytes(data[at : at + 4])) <= len(data):
+        mended += png_chunk(data[at + 4 : at + 8], data[at + 8 : at + 8 + size])
+        at += 12 + size
+    return mended + data[at:]
+
+
+def seeds():
+    """Small still and moving pictures in each format, for fuzzers to start from."""
+    pictures = [Image.new("RGBA", (6, 4), (80 * n, 9, 200, 255 - 100 * n)) for n in range(3)]
+    moving = [
+        saved(pictures[0], kind, save_all=True, append_images=pictures[1:], duration=40, **options)
+        for kind, options in (("GIF", {"disposal": 2}), ("PNG", {"blend": 1}), ("WEBP", {"lossless": True}))
+    ]
+    forms = [("JPEG", "RGB"), ("JPEG", "CMYK"), ("PNG", "P"), ("PNG", "LA"), ("PNG", "1"), ("WEBP", "RGB")]
+    return moving + [saved(pictures[1].convert(mode), kind) for kind, mode in forms]
