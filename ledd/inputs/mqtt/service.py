@@ -91,7 +91,8 @@ class Service:
         """Report the currents seldom, since an effect changes them with every frame."""
         self._sensor_timer = asyncio.get_running_loop().call_later(SENSORS_S, self._read_sensors)
         self._currents.clear()
-        self._publish(self._retained | self._strip_messages())
+        # While a report is due, `_retained` has an empty state for each light that awaits an answer.
+        self._publish(self._wanted() if self._timer else self._retained | self._strip_messages())
 
     def _strip_messages(self) -> dict[str, str]:
         """Return the sensors' values, and whether each light's strips can show anything."""

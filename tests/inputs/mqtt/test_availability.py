@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from unittest.mock import Mock
 
 import pytest
 
@@ -55,3 +56,15 @@ def test_a_failed_strip_takes_a_zone_on_it_along_and_leaves_other_strips_availab
     assert availability(broker, "shelf") == b"offline"
     assert availability(broker, "both") == b"offline"
     assert availability(broker, "desk") == b"online"
+
+
+def test_a_command_just_before_the_sensors_are_read_gets_no_empty_state(make_world, monkeypatch):
+    link = Mock(problem=None, address="broker")
+    monkeypatch.setattr("ledd.inputs.mqtt.service.Broker", connect := Mock(return_value=link))
+    world = make_world(DESK + '[mqtt]\nhost = "127.0.0.1"\nnode = "pi"').start()
+    *_, connected, received = connect.call_args.args
+    world.call(connected)
+    world.wait(4.95).call(received, Mock(topic="ledd/pi/desk/set", payload=b'{"state": "ON"}', retain=False))
+    world.wait(1)
+    states = [call.args[1] for call in link.retain.call_args_list if call.args[0] == "ledd/pi/desk/state"]
+    assert [state and json.loads(state)["state"] for state in states] == ["OFF", "ON"]
