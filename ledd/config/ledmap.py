@@ -14,7 +14,7 @@ HOLE = -1
 MAX_FILE_BYTES = 2 << 20
 _FORM = 'A ledmap looks like {"map": [0, 1, -1, 2]}'
 # What is opened matches even if it is never closed. Otherwise each opening would be read to the end again.
-_TEXT = r'"(?:[^"\\\n]|\\.)*+"?'
+_TEXT = r'"(?:[^"\\]|\\.)*+"?+'
 # What JSON lacks and people add: comments, code fences, and odd spaces.
 _EXTRAS = re.compile(rf"({_TEXT})|//[^\n]*|/\*.*?(?:\*/|\Z)|```\w*|[\x1a\xa0\ufeff]", re.DOTALL)
 # What WLED overlooks: no comma before a key, zeros before a number, and a comma before the end.
@@ -28,6 +28,8 @@ class Ledmap(NamedTuple):
 
     leds: tuple[int, ...]
     width: int | None = None
+    padding: int = 0
+    """How many of the last holes were added to fill the matrix."""
 
 
 def _whole(value: Any) -> int | None:
@@ -83,7 +85,8 @@ def parse_ledmap(raw: bytes) -> Ledmap:
     height = sizes.get("height") or -(-len(leds) // width)
     if not len(leds) <= width * height <= MAX_LEDS:
         raise ValueError(f"{width} x {height} does not suit its {len(leds)} entries. Check width and height")
-    return Ledmap(leds + (HOLE,) * (width * height - len(leds)), width)
+    padding = width * height - len(leds)
+    return Ledmap(leds + (HOLE,) * padding, width, padding)
 
 
 def read_ledmap(path: Path) -> Ledmap:

@@ -200,7 +200,7 @@ class Zone:
         leds, places = self.ledmap.leds, self._places
         if repeat := self._first_repeat(leds):
             yield f"{self.map_file}: {repeat} It shows the later pixel. Use each LED once."
-        entries = 1 + max(at for at, led in enumerate(leds) if led != HOLE)
+        entries = len(leds) - self.ledmap.padding
         if entries < places:
             yield (
                 f"{self.map_file} ends after {entries:,} entries, but the zone has {places:,} LEDs, so "

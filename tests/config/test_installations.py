@@ -59,7 +59,7 @@ def test_a_map_leaves_its_other_leds_to_the_strip_fades_and_shows_holes_as_black
     ],
 )
 def test_a_ledmap_reads_the_same_however_it_was_saved(text, encoding):
-    assert parse_ledmap(text.encode(encoding)) == ((1, -1, 0, -1), 2)
+    assert parse_ledmap(text.encode(encoding))[:2] == ((1, -1, 0, -1), 2)
 
 
 @pytest.mark.parametrize(
@@ -69,10 +69,12 @@ def test_a_ledmap_reads_the_same_however_it_was_saved(text, encoding):
         '{"map": [1, -2, 0, -65535], "width": 2}',
         '{"n": "a 007, \\"b\\":" "width": 2\n"on": true "map": [1, -1, 0] "height": 2}',
         '{"map": [1, -1, 0], "width": 2} /* never closed',
+        '{"n": ":)", "map": [1, -1, 0], "width": 2}',
+        '{"n": "two\nlines", "map": [01, -1, 0], "width": 2}',
     ],
 )
 def test_a_ledmap_with_slips_that_wled_overlooks_is_read(text):
-    assert parse_ledmap(text.encode()) == ((1, -1, 0, -1), 2)
+    assert parse_ledmap(text.encode())[:2] == ((1, -1, 0, -1), 2)
 
 
 @pytest.mark.parametrize(
@@ -91,8 +93,15 @@ def test_an_odd_ledmap_is_used_and_named_in_a_warning(tmp_path, leds, shown, war
     assert warning in note
 
 
-def test_a_ledmap_with_holes_and_every_led_gets_no_warning(tmp_path):
-    (tmp_path / "m.json").write_text('{"map": [-1, 3, 2, 1, 0, -1]}')
+def test_a_short_ledmap_is_counted_as_it_was_written(tmp_path):
+    (tmp_path / "m.json").write_text('{"map": [0, 1, -1], "width": 2, "height": 2}')
+    (note,) = setup_of(DESK + zone("z", 0, 4, f'map = "{tmp_path}/m.json"')).notes
+    assert "ends after 3 entries" in note
+
+
+@pytest.mark.parametrize("leds", [[-1, 3, 2, 1, 0, -1], [0, 1, -1, -1]])
+def test_a_ledmap_with_holes_that_is_long_enough_gets_no_warning(tmp_path, leds):
+    (tmp_path / "m.json").write_text(f'{{"map": {leds}}}')
     assert setup_of(DESK + zone("z", 0, 4, f'map = "{tmp_path}/m.json"')).notes == []
 
 
@@ -104,7 +113,7 @@ def test_a_map_in_the_config_itself_must_be_exact(leds, words):
 
 
 def test_a_ledmap_may_be_a_bare_list():
-    assert parse_ledmap(b"[2, 0]") == ((2, 0), None)
+    assert parse_ledmap(b"[2, 0]")[:2] == ((2, 0), None)
 
 
 @pytest.mark.parametrize(
