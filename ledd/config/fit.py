@@ -26,7 +26,9 @@ def _word_format(config: StripConfig, chip: Chip) -> WordFormat:
     # On a white strip each of a chip's outputs is a pixel, and the last chip must still get a whole word.
     white = all(section.order == "w" for section in sections)
     chip_bytes = len(chip.order) * chip.bits // 8 if white else 1
-    return WordFormat(sections, config.skip, chip.bits, bytes(chip.header), chip_bytes, chip.leds_per_chip)
+    led_bytes = len(chip.header) + len(chip.order) * chip.bits // 8
+    latch_bytes = chip.leds_per_chip * led_bytes if chip.leds_per_chip > 1 else 1
+    return WordFormat(sections, config.skip, chip.bits, bytes(chip.header), chip_bytes, latch_bytes)
 
 
 def _with_own_figures(chip: Chip, config: StripConfig) -> Chip:
@@ -112,13 +114,19 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
         narrow = replace(
             strip, plan=solve(timed, parents, config.optimize, config.spi_bits or 3, config.spi_hz)
         )
-        if not narrow.plan.in_spec or narrow.longest_write > limit:
-            raise ValueError(_too_long(narrow if narrow.plan.in_spec else strip))
-        notes.append(
-            f"using 3 SPI bits per LED bit (margin {narrow.plan.margin_ns:.0f} ns, not "
-            f"{plan.margin_ns:.0f}), because with 4 the frame would not fit in {limit:,} bytes."
-        )
-        strip = narrow
+        if narrow.plan.in_spec and narrow.longest_write < strip.longest_write:
+            notes.append(
+                f"using 3 SPI bits per LED bit (margin {narrow.plan.margin_ns:.0f} ns, not "
+                f"{plan.margin_ns:.0f}), because with 4 the frame would not fit in {limit:,} bytes."
+            )
+            strip = narrow
+    if strip.longest_write > limit:
+        # A strip that fits only without its last chip's filling has been accepted, so it must stay valid.
+        unfilled = replace(strip, words=replace(words, latch_bytes=1))
+        if unfilled.longest_write > limit:
+            raise ValueError(_too_long(strip))
+        notes.append(f"its last chip gets only a part of its word, and may not show it: {_too_long(strip)}")
+        strip = unfilled
     return replace(strip, notes=(*notes, *_notes(strip)))
 
 
@@ -151,11 +159,7 @@ def _notes(strip: StripSetup) -> Iterator[str]:
         yield f"the strip stays dark: it draws {strip.current.idle_ma:g} mA even so. Raise max_ma above that."
     if strip.ceiling * strip.words.full < chip.least_level:
         yield f"the strip stays dark: its chips need level {chip.least_level}. Raise max_brightness."
-    if config.max_ma is not None and strip.power_on_ma > max(config.max_ma, strip.current.idle_ma):
-        yield (
-            f"{chip.name} chips are {chip.at_power_on} from power-on until their first frame. The strip then "
-            f"draws about {strip.power_on_ma:,.0f} mA, whatever max_ma says. Use a supply that can give that."
-        )
+    yield from strip.power_on_notes()
     if strip.dma_problem:
         yield f"degraded: {strip.dma_problem}"
     if strip.unpinned:

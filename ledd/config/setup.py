@@ -92,6 +92,13 @@ class Setup:
         starts |= {name: zone.on_start for name, zone in self.zones.items()}
         return {name: pattern for name, pattern in starts.items() if pattern}
 
+    def power_on_notes(self) -> Iterator[str]:
+        """Yield those of the notes that matter even before a daemon runs."""
+        for name, strip in self.strips.items():
+            yield from (f"strips.{name}: {note}" for note in strip.power_on_notes())
+        for name, supply in self.supplies.items():
+            yield from (f"supplies.{name}: {note}" for note in supply.power_on_notes(self.strips))
+
     @property
     def notes(self) -> list[str]:
         return [

@@ -1,6 +1,7 @@
 """One strip's settings, and all that follows from them."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -167,6 +168,15 @@ class StripSetup:
         channels = words.size * 8 // words.bits
         lit = channels if is_white and not self.chip.dies_in_series else channels / len(self.chip.order)
         return self.current.idle_ma + lit * self.chip.channel_ma
+
+    def power_on_notes(self) -> Iterator[str]:
+        chip, max_ma = self.chip, self.config.max_ma
+        if max_ma is not None and self.power_on_ma > max(max_ma, self.current.idle_ma):
+            yield (
+                f"{chip.name} chips are {chip.at_power_on} from power-on until their first frame. The strip "
+                f"then draws about {self.power_on_ma:,.0f} mA, whatever max_ma says. Use a supply that can "
+                "give that."
+            )
 
     @property
     def starter_ma(self) -> int:

@@ -82,7 +82,7 @@ class SupplySetup:
         }
 
     def notes(self, strips: Mapping[str, StripSetup]) -> Iterator[str]:
-        yield from self._power_on_notes(strips)
+        yield from self.power_on_notes(strips)
         for name in self.leds:
             if self.line and strips[name].config.invert:
                 yield (
@@ -91,7 +91,7 @@ class SupplySetup:
                     "not invert."
                 )
 
-    def _power_on_notes(self, strips: Mapping[str, StripSetup]) -> Iterator[str]:
+    def power_on_notes(self, strips: Mapping[str, StripSetup]) -> Iterator[str]:
         lit = [strips[name] for name in self.leds if strips[name].chip.at_power_on != "dark"]
         drawn_ma = self.idle_ma + sum(
             (each.power_on_ma - each.current.idle_ma) * len(self.leds[each.name]) / each.count for each in lit

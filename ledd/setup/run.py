@@ -1,6 +1,6 @@
 """The course of `ledd setup`, with questions or without."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -50,6 +50,7 @@ class SetupRun:
         self._socket = socket or own_socket
         self._daemon = RunningDaemon(config, self._socket)
         self._wled: WledRepair | None = None
+        self._noted: set[str] = set()
         if flags.strip and self._files.original is None:
             self._draft = replace(self._draft, raw=starter_config(name=flags.strip).encode())
 
@@ -268,7 +269,7 @@ class SetupRun:
             )
 
     def _show_change(self, draft: Draft, repair: Repair | None) -> None:
-        draft.setup()
+        setup = draft.setup()
         diffs = [
             draft.diff(self._files.saved or b""),
             *(edit.diff() for edit in (repair.edits if repair else ())),
@@ -276,6 +277,13 @@ class SetupRun:
         ]
         for text in filter(None, (*diffs, *(repair.refusals if repair else ()))):
             self._say(f"\n{text}")
+        self._say_new(setup.power_on_notes())
+
+    def _say_new(self, notes: Iterable[str]) -> None:
+        for note in notes:
+            if note not in self._noted:
+                self._noted.add(note)
+                self._say(f"Note: {note}")
 
     def _agrees_to(self, draft: Draft, repair: Repair | None) -> bool:
         self._show_change(draft, repair)
@@ -314,8 +322,7 @@ class SetupRun:
                 raise
             self._say(f"The config takes effect when a daemon starts with it: ledd run {self._draft.path}")
             return False
-        for note in notes:
-            self._say(f"Note: {note}")
+        self._say_new(notes)
         return True
 
     def _try_patterns(self, name: str) -> str | None:

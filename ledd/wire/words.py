@@ -42,8 +42,8 @@ class WordFormat:
     """What precedes each LED's channels."""
     chip_bytes: int = 1
     """Where one chip drives several LEDs of one channel each: the size of its word."""
-    leds_per_chip: int = 1
-    """How many such words one chip takes, which it latches only together."""
+    latch_bytes: int = 1
+    """A frame is filled with black to a multiple of this, for chips that latch only a whole word."""
 
     @classmethod
     def uniform(cls, order: str, count: int) -> "WordFormat":
@@ -84,14 +84,14 @@ class WordFormat:
             led, at = led + count, at + count * self.word_bytes(order)
 
     @cached_property
-    def _latch_bytes(self) -> int:
-        return self.leds_per_chip * (self.uniform_bytes or 1) if self.leds_per_chip > 1 else self.chip_bytes
+    def _step_bytes(self) -> int:
+        return max(self.latch_bytes, self.chip_bytes)
 
     def size_for(self, count: int) -> int:
         """Return the number of bytes that it takes to set the first `count` LEDs."""
         leds, at, order = next(run for run in self.runs() if count <= run[0].stop)
         size: int = at + (count - leds.start) * self.word_bytes(order)
-        return -(-size // self._latch_bytes) * self._latch_bytes
+        return -(-size // self._step_bytes) * self._step_bytes
 
     @cached_property
     def size(self) -> int:
@@ -99,6 +99,6 @@ class WordFormat:
 
     def most_leds(self, size: int) -> int:
         """Return how many LEDs fit in `size` bytes, if the last section were as long as need be."""
-        size -= size % self._latch_bytes
+        size -= size % self._step_bytes
         *_, (leds, at, order) = (run for run in self.runs() if run[1] <= size or not run[0].start)
         return int(max(0, leds.start + (size - at) // self.word_bytes(order)))

@@ -24,9 +24,26 @@ def test_an_apa102_is_estimated_at_the_top_of_its_sheets_table():
     assert desk("apa102", 10).current.full_white_ma == pytest.approx(10 * (3 * 26.5 + 1))
 
 
-@pytest.mark.parametrize(("order", "count", "size"), [("rgb", 3, 9), ("rgb", 4, 18), ("w", 10, 18)])
-def test_the_last_tm1809_gets_all_of_its_72_bits(order, count, size):
-    assert desk("tm1809", count, f'order = "{order}"').words.size == size
+@pytest.mark.parametrize(
+    ("more", "count", "size"),
+    [
+        ("", 3, 9),
+        ("", 4, 18),
+        ("skip = 1", 3, 18),
+        ('order = "w"', 10, 18),
+        ('order = "rgbw"', 3, 18),
+        ('sections = [{ count = 2 }, { count = 2, order = "grbw" }]', 4, 18),
+    ],
+)
+def test_the_last_tm1809_gets_all_of_its_72_bits(more, count, size):
+    assert desk("tm1809", count, more).words.size == size
+
+
+def test_a_tm1809_strip_that_fits_only_without_the_filling_is_accepted():
+    found = setup_of(strip("tm1809", 452), bufsiz=4096).strips["desk"]
+    assert found.frame_bytes <= 4096
+    assert "its last chip gets only a part of its word" in found.notes[0]
+    assert "spidev allows 4,096" in problems(strip("tm1809", 453), bufsiz=4096)
 
 
 @pytest.mark.parametrize(("more", "hz"), [("", 25_000_000), ("allow_out_of_spec = true", 40_000_000)])

@@ -138,3 +138,10 @@ def test_without_answers_nothing_is_written(tmp_path):
     flags = ["--config", tmp_path / "ledd.toml", "--root", tmp_path, "--socket", tmp_path / "no.sock"]
     assert "stopped" in refusal(ledd("setup", *flags, stdin=subprocess.DEVNULL))
     assert not list(tmp_path.iterdir())
+
+
+def test_chips_that_start_lit_are_warned_of_before_any_daemon_runs(prepare):
+    daemon = prepare()
+    flags = ["--yes", "--chip", "sm16703", "--count", 300, "--supply-ma", 2000]
+    result = daemon.ledd("setup", "--config", daemon.config, "--root", daemon.pi.root, *flags)
+    assert result.stdout.count("sm16703 chips are white from power-on") == 1
