@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from itertools import takewhile
 from pathlib import Path
 
 import click
@@ -24,18 +25,28 @@ def _default_python() -> str:
     return "python3" if sys.prefix == SERVICE_PREFIX else sys.executable
 
 
+def _refuse_isolation(arguments: list[str]) -> None:
+    """With these options Python skips the stand-ins or the guard on the buses, and says nothing of it."""
+    for option in takewhile(lambda word: word.startswith("-"), arguments):
+        if found := re.match(r"-[bBdiOPqsuvx]*([EIS])", option):
+            raise click.UsageError(f"leave out -{found[1]}. With it, the script would bypass ledd.")
+
+
+def _is_shell(word: str) -> bool:
+    return word in ("sh", "bash", "env") or word.endswith(".sh")
+
+
 def _command(words: list[str], module: bool, python: str | None) -> list[str]:
     """Return the command line to run. The user's may start with a Python and its options."""
     first, *rest = words
     if module:
         return [python or _default_python(), "-m", *words]
     if re.fullmatch(r"python[0-9.]*", Path(first).name):
+        _refuse_isolation(rest)
         return [python or first, *rest]
     if first == "sudo":
         raise click.UsageError("leave out sudo. Through ledd, a script needs no root.")
-    if first in ("sh", "bash", "env") or first.endswith(
-        ".sh"
-    ):  # any Python that it starts gets the stand-ins
+    if _is_shell(first):  # any Python that it starts gets the stand-ins
         return ["bash", *words] if first.endswith(".sh") else words
     if not Path(first).is_file():
         raise click.BadParameter(f"there is no file {first!r}.", param_hint="SCRIPT")
@@ -94,6 +105,8 @@ def exec_script(
     env["LEDD_DEVICES"] = "\n".join(
         f"{name}\t{strip['device']}" for name, strip in strips.items() if "sim" not in strip
     )
+    if python and os.sep in python and _is_shell(script):
+        env["PATH"] = f"{Path(python).absolute().parent}{os.pathsep}{env.get('PATH', os.defpath)}"
     if script_order:
         env["LEDD_SCRIPT_ORDER"] = "1"
     if socket:

@@ -379,6 +379,20 @@ def test_the_python_option_wins_however_the_script_is_named(daemon, bare_python,
     assert result.stdout == f"{bare_python[1]}\n"
 
 
+def test_the_python_option_reaches_the_python_of_a_shell_script(daemon, bare_python):
+    (daemon.folder / "run.sh").write_text("python3 -c 'import sys; print(sys.executable)'")
+    result = daemon.ledd("exec", *bare_python, "run.sh", cwd=daemon.folder)
+    assert result.stdout == f"{bare_python[1]}3\n"
+
+
+@pytest.mark.parametrize("options", [["-I"], ["-uE"], ["-u", "-S"]])
+def test_a_python_option_that_would_shut_the_stand_ins_out_is_refused(daemon, options):
+    (daemon.folder / "s.py").write_text("")
+    result = daemon.ledd("exec", sys.executable, *options, "s.py", cwd=daemon.folder)
+    assert f"leave out -{options[-1][-1]}" in refusal(result, 2)
+    refusal(daemon.ledd("exec", sys.executable, "s.py", *options, cwd=daemon.folder), 0)
+
+
 def test_a_missing_package_or_script_names_the_fix(daemon):
     result = run(daemon, "import not_installed")
     assert result.returncode == 1
