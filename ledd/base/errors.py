@@ -1,5 +1,6 @@
 """The errors that users see. Each says what is wrong, where, and what to do."""
 
+import difflib
 from collections.abc import Iterable
 
 EX_CONFIG = 78
@@ -33,8 +34,6 @@ def quote(value: object) -> str:
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """Name the nearest known word, or else list them."""
-    import difflib  # most runs make no mistake, and start sooner without it
-
     listed = list(dict.fromkeys(known))
     names = {name.lower(): name for name in listed}
     near = difflib.get_close_matches(word[:64].lower(), names, n=1)
