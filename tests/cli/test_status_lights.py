@@ -90,7 +90,7 @@ def test_an_alarm_above_a_brightness_of_0_is_not_said_to_stay_dark(desk):
 def test_a_sunset_turns_its_light_off(desk):
     desk.client.effect("sunset", speed=100)
     wait_for(lambda: not light(desk)["on"])
-    assert desk.shown() == [BLACK] * 4
+    desk.wait_shown([BLACK] * 4)
 
 
 def test_on_gives_light_after_a_sunset(desk):

@@ -80,7 +80,7 @@ def test_a_word_that_belongs_to_another_command_is_told_which(daemon):
         "on film night": "ledd scene apply 'film night'",
         "on desk": "--target desk",
         "on 50%": "ledd brightness 50%",
-        "effect sunset": "--palette sunset",
+        "effect party": "--palette party",
         "fill ornage": "Did you mean 'orange'?",
     }.items():
         assert said in refusal(daemon.ledd(*line.split()))
