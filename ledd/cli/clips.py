@@ -74,9 +74,9 @@ class ShowFile:
         with _opened(self.path) as file:
             show = Show(file)
             next(show.frames(self.first, self.size))
-        if (held := show.channels_within(self.first, self.size)) < self.size:
+        if (stored := show.channels_within(self.first, self.size)) < self.size:
             click.echo(
-                f"{self.path} has {held} of the {self.size} channels of {self.target}. The rest stay dark.",
+                f"{self.path} has {stored} of the {self.size} channels of {self.target}. The rest stay dark.",
                 err=True,
             )
 

@@ -1,4 +1,4 @@
-"""The commands that hold the buses."""
+"""The commands that open the buses."""
 
 import logging
 import signal

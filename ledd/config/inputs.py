@@ -79,7 +79,7 @@ class InputSetup:
 
     @property
     def timeout_s(self) -> float | None:
-        """None holds the picture."""
+        """With None, the picture stays."""
         if self.config.timeout_s is None:
             return _TIMEOUTS_S.get(self.config.protocol, DEFAULT_TIMEOUT_S)
         return self.config.timeout_s or None
@@ -95,7 +95,7 @@ class InputSetup:
 
     @cached_property
     def universes(self) -> range:
-        """Those that reach the target."""
+        """The universes that reach the target."""
         if self.config.protocol not in UNIVERSES:
             return range(0)
         start, size = self.config.start_offset, self.universe_size

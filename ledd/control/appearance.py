@@ -16,7 +16,7 @@ class Appearance:
     """Sets of LEDs are the bits of a number, as in the layout."""
 
     leds: int
-    """Those that it sets, lit or dark."""
+    """The LEDs that it sets, lit or dark."""
     lit: Mapping[_Showing, int]
     levels: Mapping[str, float]
     """The brightness of each light that has a lit LED."""

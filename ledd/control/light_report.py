@@ -33,10 +33,10 @@ class LightReport:
 
     def _top_layer(self, name: str, up_to_priority: int = 255) -> Layer | None:
         """Return the top layer that shows on the light, and is its own or that of a light around it."""
-        holding = self.house.layout.holding(name)
+        containing = self.house.layout.containing(name)
         layers = self.picture.layers_on(name, up_to_priority)
         return next(
-            (each for each in layers if each.target.name == name or each.target.name in holding), None
+            (each for each in layers if each.target.name == name or each.target.name in containing), None
         )
 
     def _gain(self, layer: Layer | None, level: float) -> float:
@@ -77,7 +77,7 @@ class LightReport:
             return True
         layout = self.house.layout
         shown = {layer.target.name for layer in self.picture.layers_on(name)}
-        return any(map(self._is_on, (*layout.inside(name), *shown.difference(layout.holding(name)))))
+        return any(map(self._is_on, (*layout.inside(name), *shown.difference(layout.containing(name)))))
 
     def status(self, name: str) -> LightStatus:
         house, top = self.house, self._top_layer(name)

@@ -115,7 +115,7 @@ class House:
 
     def top(self, name: str) -> Place | None:
         """Return the top place of the light and those around it."""
-        return max(self.places([name, *self.layout.holding(name)]), default=None)
+        return max(self.places([name, *self.layout.containing(name)]), default=None)
 
     def over(self, name: str) -> list[Place]:
         """Return the places that cover a part of the light's top one, from the bottom."""
@@ -137,7 +137,7 @@ class House:
         """Return what the light shows while it is on, and the light from which it has that."""
         if (top := self.top(name)) and top.look:
             return top.name, top.look
-        for each in (name, *reversed(self.layout.holding(name))):
+        for each in (name, *reversed(self.layout.containing(name))):
             state, on_start = self[each], self.setup.on_start.get(each, BLACK)
             if not state.follows and (state.look or on_start != BLACK):
                 return each, state.look or Look(on_start)
@@ -217,10 +217,10 @@ def ends_timer(before: House, after: House, request: Request, name: str) -> bool
     if (before.is_on(name) and not after.is_on(name)) or (before.level(name) and not after.level(name)):
         return True
     if isinstance(request, Recall | ToggleOff):
-        set_now = [each for each in after.layout.holding(name) if after[each].drawn != before[each].drawn]
+        set_now = [each for each in after.layout.containing(name) if after[each].drawn != before[each].drawn]
         set_itself = after[name].drawn != before[name].drawn
     elif isinstance(request, Change | Fill) and sets_anew(request):
-        set_now = [request.name] if request.name in after.layout.holding(name) else []
+        set_now = [request.name] if request.name in after.layout.containing(name) else []
         set_itself = request.name == name
     else:
         return False

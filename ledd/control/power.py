@@ -45,7 +45,7 @@ class Power:
         self._changed = changed
         self._relays: dict[LineKey, Relay] = {}
         self._strips: dict[str, _Strip] = {}
-        """Those that have a relay, or have not yet come to rest after losing one."""
+        """The strips that have a relay, or have not yet come to rest after losing one."""
 
     def open_new_lines(self, setup: Setup, undo: ExitStack) -> dict[LineKey, Line]:
         """Take the pins that no relay has yet, with their relays off. Raises LeddError."""

@@ -136,8 +136,8 @@ class Renderer:
         self._forced.pattern(key, self._now(), hidden_on)
         self._hide({key: hidden_on}, 0)
 
-    def holds(self, name: str, options: LayerOptions) -> bool:
-        return self.picture.holds(name, options)
+    def drew_last(self, name: str, options: LayerOptions) -> bool:
+        return self.picture.drew_last(name, options)
 
     def prolong(self, name: str, options: LayerOptions) -> None:
         now = self._now()

@@ -1,4 +1,4 @@
-"""Share each supply among its strips, so that its limit holds for what all the chains have latched."""
+"""Share each supply among its strips, so that what all the chains have latched stays within its limit."""
 
 import math
 from collections.abc import Mapping

@@ -12,7 +12,7 @@ from ledd.host.advice import NO_DMA, no_dma_fix
 from ledd.host.machine import Machine
 
 SERVICE_GROUPS = ("spi", "gpio", "dialout")
-"""Those that the unit gives to the user ledd."""
+"""The groups that the unit gives to the user ledd."""
 
 
 def _group(machine: Machine, gid: int) -> tuple[str, list[str]]:

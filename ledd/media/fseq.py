@@ -67,7 +67,7 @@ class Show:
         self.ranges = sparse or [range(stated_channels)]
         """The channels that a frame holds, end to end, counted from 0."""
         # Some versions of xLights state the whole show's channels, though they store only the ranges.
-        self.channels = sum(held.stop - held.start for held in self.ranges)
+        self.channels = sum(span.stop - span.start for span in self.ranges)
         if not (self.channels and self.count and step_ms):
             raise _damaged("it has no channels, no frames or no frame time")
         if start < file.tell() or self.channels > stated_channels:
@@ -117,19 +117,19 @@ class Show:
         return list(map(Block, counts, accumulate(sizes, initial=start), sizes))
 
     def channels_within(self, first: int, size: int) -> int:
-        return sum(max(0, min(first + size, held.stop) - max(first, held.start)) for held in self.ranges)
+        return sum(max(0, min(first + size, span.stop) - max(first, span.start)) for span in self.ranges)
 
     def frames(self, first: int, size: int) -> Iterator[Timed]:
         """Yield `size` channels of each frame, from channel `first`, counted from 0. Missing ones are 0."""
         copies = []
-        for held, at in zip(self.ranges, accumulate(map(len, self.ranges), initial=0), strict=False):
-            low, high = max(first, held.start), min(first + size, held.stop)
+        for span, at in zip(self.ranges, accumulate(map(len, self.ranges), initial=0), strict=False):
+            low, high = max(first, span.start), min(first + size, span.stop)
             if low < high:
                 copies.append(
-                    (slice(low - first, high - first), slice(at + low - held.start, at + high - held.start))
+                    (slice(low - first, high - first), slice(at + low - span.start, at + high - span.start))
                 )
         if not copies:
-            low, high = min(held.start for held in self.ranges) + 1, max(held.stop for held in self.ranges)
+            low, high = min(span.start for span in self.ranges) + 1, max(span.stop for span in self.ranges)
             raise LeddError(
                 "out_of_range",
                 f"this show has nothing for channels {first + 1} to {first + size}. Its channels lie from "

@@ -45,7 +45,7 @@ class DoubleBuffer:
             return replaced
 
     def clear(self) -> None:
-        """Drop both frames. A write that is under way has its own hold on its buffer."""
+        """Drop both frames. A write that is under way keeps its own reference to its buffer."""
         with self._lock:
             self.front, self._back, self.pending = None, None, False
 

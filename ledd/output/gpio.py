@@ -29,7 +29,7 @@ class SimLine:
 
 
 class GpioLine:
-    """A pin that this process holds until it is closed."""
+    """A pin that this process drives until it is closed."""
 
     def __init__(self, device: str | None, number: int, high: bool) -> None:
         self._gpiod, self._offset = load_gpiod(), number

@@ -1,4 +1,4 @@
-"""What a chain holds, as far as its writer knows. No I/O."""
+"""What a chain has latched, as far as its writer knows. No I/O."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ class Latched(NamedTuple):
     pixels: Drive | None = None
     """The last frame or raw levels that were written; None for a dark chain."""
     exact: Encoder | None = None
-    """Their encoder, while every chip is sure to hold them. A short frame relies on that."""
+    """The pixels' encoder, while every chip is sure to have latched them. A short frame relies on that."""
     unsure: Drive | None = None
     """The frame that met a fault since, and may have arrived all the same."""
     longest: Encoder | None = None

@@ -82,7 +82,7 @@ class StripOutput:
         self.writer = Writer(self.transmitter, self._outcomes.put)
 
     def configure(self, setup: StripSetup) -> None:
-        """Take new settings for the same bus. They hold from the next frame."""
+        """Take new settings for the same bus. They apply from the next frame."""
         if (setup.plan, setup.words) != (self.setup.plan, self.setup.words):
             self.encoder = Encoder(setup.plan, setup.words)
         self.setup, self.link.name = setup, setup.name
@@ -129,7 +129,7 @@ class StripOutput:
         return self.writer.alive
 
     def possible_frames(self) -> list[Drive] | None:
-        """Return each frame that the chain may hold, now or soon; None before anything is known."""
+        """Return each frame that the chain may show, now or soon; None before anything is known."""
         latched = self.transmitter.latched
         return [*latched.frames, *(pixels for _, pixels in self._under_way)] if latched.known else None
 

@@ -97,7 +97,7 @@ class Transmitter:
                 self._darkener(frame).darken(self.link)
 
     def give_up(self, frame: Frame) -> None:
-        """Darken the chain after an error in ledd itself, which may have left it holding anything."""
+        """Darken the chain after an error in ledd itself, which may have left it showing anything."""
         self.latched, self.link.invert = self.latched.failed(frame.pixels), frame.strip.config.invert
         darkener = self._darkener(frame)
         with suppress(BusFault):
@@ -106,7 +106,7 @@ class Transmitter:
             self.latched = self.latched.darkened()
 
     def _start_afresh(self) -> None:
-        """Have the next write come at once and reach every LED, since the chain may hold anything."""
+        """Have the next write come at once and reach every LED, since the chain may show anything."""
         self.latched = self.latched._replace(exact=None)
         self._refresh_at = self._set_clock_at = -math.inf
 
@@ -174,7 +174,7 @@ class Transmitter:
     def _set_gain(self, frame: Frame) -> None:
         setup, plan = frame.strip.gain_setup, frame.strip.plan
         if setup:
-            if setup != self.latched.gain_setup:  # what the chain holds was limited for another gain
+            if setup != self.latched.gain_setup:  # what the chain has latched was limited for another gain
                 self.latched = self.latched._replace(exact=None)
                 if longest := self.latched.longest:
                     self.link.send(black_frame(longest.plan, longest.words.size), longest.plan)

@@ -76,7 +76,7 @@ class Layer:
         self.target = target
         self._palettes = palettes
         self.options = options
-        """Those of the latest drawing."""
+        """The options that came with the latest drawing."""
         self._pixels = black(target.count)
         self._is_rounded = True
         self.pattern: Pattern | None = None

@@ -123,7 +123,7 @@ class Layout:
             name: [other for other, others in self.leds.items() if other != name and leds & others]
             for name, leds in self.leds.items()
         }
-        self._holding = {
+        self._containing = {
             name: [other for other in others if not self.leds[name] & ~self.leds[other]]
             for name, others in self._overlapping.items()
         }
@@ -142,17 +142,17 @@ class Layout:
         """Return the other targets that share LEDs with this one, from the widest."""
         return self._overlapping[name]
 
-    def holding(self, name: str) -> list[str]:
+    def containing(self, name: str) -> list[str]:
         """Return the other targets that have all of this one's LEDs, from the widest."""
-        return self._holding[name]
+        return self._containing[name]
 
     def around(self, name: str) -> list[str]:
-        """Return `holding` without the later of any targets that have the very same LEDs as this one."""
-        return [other for other in self._holding[name] if self._rank[other] < self._rank[name]]
+        """Return the targets that contain this one. Of two with the same LEDs, the earlier is outside."""
+        return [other for other in self._containing[name] if self._rank[other] < self._rank[name]]
 
     def inside(self, name: str) -> list[str]:
         """Return the other targets that have no LEDs but this one's."""
-        return [other for other in self._overlapping[name] if name in self._holding[other]]
+        return [other for other in self._overlapping[name] if name in self._containing[other]]
 
     def narrower(self, name: str) -> list[str]:
         """Return the zones that share LEDs with this target and count as narrower, from the widest."""
@@ -162,7 +162,7 @@ class Layout:
         """Return the zone that stands for a strip on the page, because it has the very same LEDs."""
         same = (
             zone
-            for zone in self._holding[name]
-            if name in self._holding[zone] and not self.targets[zone].hidden
+            for zone in self._containing[name]
+            if name in self._containing[zone] and not self.targets[zone].hidden
         )
         return next(same, None) if name in self.on_strip else None

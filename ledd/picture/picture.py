@@ -129,14 +129,14 @@ class Picture:
             self._even.layer_changed(self._slices[layer], where, options.fade_s or 0, now, drawn=True)
         return list({*shown_before, *self._showing(layer)}) if shown_before else self._showing(layer)
 
-    def holds(self, name: str, options: LayerOptions) -> bool:
+    def drew_last(self, name: str, options: LayerOptions) -> bool:
         """Return whether the layer of this priority is there, and this source was the last to draw on it."""
         layer = self.layers.get((name, options.priority))
         return layer is not None and layer.options.source == options.source and not layer.leaving
 
     def prolong(self, name: str, options: LayerOptions, now: float) -> bool:
         """Start a layer's timeout again if it is still this source's, and return whether it is."""
-        if not self.holds(name, options):
+        if not self.drew_last(name, options):
             return False
         layer = self.layers[name, options.priority]
         layer.prolong(options, now)

@@ -41,7 +41,7 @@ class ConfigFiles:
         self._bookmark = path.with_name(f"{path.name}.unfinished")
         self._created: list[Path] = []
         self._secrets: dict[Path, str] = {}
-        """Those that the next save will write."""
+        """The files that the next save will write."""
         self.unfinished: Bookmark | None = None
         with suppress(OSError, ValueError, TypeError):
             self.unfinished = Bookmark(**json.loads(self._bookmark.read_bytes()))

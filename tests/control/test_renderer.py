@@ -140,8 +140,8 @@ def test_only_the_source_that_holds_a_layer_can_prolong_it(world):
     world.frame([RED] * 4, source="mine", timeout=2)
     world.wait(1.5).call(renderer.prolong, "desk", options)
     world.wait(1.5).call(renderer.prolong, "desk", options._replace(source="other"))
-    assert (world.shown, renderer.holds("desk", options)) == ([RED] * 4, True)
-    assert (world.wait(0.6).bus.dark, renderer.holds("desk", options)) == (True, False)
+    assert (world.shown, renderer.drew_last("desk", options)) == ([RED] * 4, True)
+    assert (world.wait(0.6).bus.dark, renderer.drew_last("desk", options)) == (True, False)
 
 
 def test_raw_levels_can_reach_past_the_strip_until_their_client_leaves(world):

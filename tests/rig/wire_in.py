@@ -30,8 +30,8 @@ class WireIn:
         if self._judged:
             self.frames.append(self.shown())
 
-    def holds(self, name, options):
-        return self.canvas.picture.holds(name, options)
+    def drew_last(self, name, options):
+        return self.canvas.picture.drew_last(name, options)
 
     def prolong(self, name, options):
         self.canvas.picture.prolong(name, options, self.now)

@@ -32,7 +32,7 @@ class Sink(Protocol):
     """What an input needs of the renderer."""
 
     def set_pixels(self, name: str, pixels: Pixels, offset: int, options: LayerOptions) -> object: ...
-    def holds(self, name: str, options: LayerOptions) -> bool: ...
+    def drew_last(self, name: str, options: LayerOptions) -> bool: ...
     def prolong(self, name: str, options: LayerOptions) -> None: ...
     def release(self, name: str, priority: int) -> object: ...
 
@@ -90,8 +90,8 @@ class Feed:
         return self._buffer.count(0) == len(self._buffer)
 
     @property
-    def _holds_layer(self) -> bool:
-        return self._sink.holds(self.setup.target, self.options)
+    def _has_layer(self) -> bool:
+        return self._sink.drew_last(self.setup.target, self.options)
 
     def allows(self, host: str) -> bool:
         if self.setup.config.allow is None:
@@ -104,7 +104,7 @@ class Feed:
     def heard(self, host: str, now: float) -> None:
         """Note a packet that is about to be used."""
         self._count(host, now)
-        if now >= self.lapses_at or (self.has_picture and not self.unshown_from and not self._holds_layer):
+        if now >= self.lapses_at or (self.has_picture and not self.unshown_from and not self._has_layer):
             self.forget()
         self._heard_at = now
 
@@ -158,7 +158,7 @@ class Feed:
     def release(self) -> None:
         """Remove the layer, unless someone else has drawn on it since."""
         self.forget()
-        if self.frames and self._holds_layer:
+        if self.frames and self._has_layer:
             self._sink.release(self.setup.target, self.options.priority)
 
     def _dim_advice(self, level: float | None) -> str | None:

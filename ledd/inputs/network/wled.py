@@ -10,7 +10,7 @@ from ledd.inputs.network.receiver import ETHERNET_BYTES, Arrival, Receiver
 from ledd.inputs.network.universes import STRAGGLER_S
 
 _CHANNELS = {1: 3, 2: 3, 3: 4, 4: 3, 5: 4}
-RELEASE, HOLD = 0, 255
+RELEASE, ENDLESS = 0, 255
 FULL_BYTES = 1440
 
 
@@ -68,7 +68,7 @@ class WledReceiver(Receiver):
                 feed.release()
                 continue
             wanted_s = timeout_s if feed.setup.config.timeout_s is None else feed.setup.timeout_s
-            feed.options = feed.options._replace(timeout_s=None if timeout_s == HOLD else wanted_s)
+            feed.options = feed.options._replace(timeout_s=None if timeout_s == ENDLESS else wanted_s)
             for offset, data in runs:
                 feed.write(arrival.host, offset, data, channels)
             if not runs:
