@@ -5,10 +5,13 @@ from pathlib import Path
 
 import pytest
 
+from ledd.doctor import boot_checks
 from ledd.doctor.examine import examine
+from ledd.host.boot_files import BootFiles
 from ledd.host.machine import Machine
 from tests.rig.daemon import DESK, RED
 from tests.rig.pi import MHZ, STOCK_CONFIG
+from tests.rig.setups import setup_of
 
 BOARDS = ["zero", "pi3", "pi4", "pi5"]
 LONG = DESK.replace("count = 4", "count = 600")
@@ -226,3 +229,11 @@ def test_without_a_config_in_the_usual_place_the_running_daemons_is_checked(star
         pytest.skip("this machine has a config in the usual place")
     daemon = start(DESK + 'device = "sim"')
     assert f"{daemon.config} is valid" in daemon.ledd("doctor").stdout
+
+
+def test_a_pi_2_is_not_said_to_have_a_pinned_clock(tmp_path):
+    (boot := tmp_path / "boot/firmware").mkdir(parents=True)
+    (boot / "config.txt").write_text(STOCK_CONFIG)
+    strips = list(setup_of(DESK, "pi2").strips.values())
+    found = boot_checks.core_clock(strips[0].board, strips, BootFiles(Machine(tmp_path)))
+    assert found.detail == "the core clock stays at 250 MHz."
