@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator
 
 from ledd.base.errors import quote
-from ledd.base.names import is_name
 from ledd.config.address import Address, Network, parse_address, parse_network
 from ledd.config.schema import FilePath
+from ledd.values.fields import Label
 from ledd.values.validation import Model, whole
 
 WEB_DEFAULT = Address("127.0.0.1", 8080)
@@ -68,12 +68,6 @@ def _mac(value: str) -> str:
     return digits
 
 
-def _name(value: str) -> str:
-    if not is_name(value):
-        raise ValueError("must be 1 to 64 printable characters")
-    return value
-
-
 class WledConfig(Model):
     """The keys of the [wled] table."""
 
@@ -82,7 +76,7 @@ class WledConfig(Model):
     )
     allow: tuple[Annotated[Network, PlainValidator(parse_network)], ...] | None = None
     hosts: tuple[HostName, ...] = ()
-    name: Annotated[str, AfterValidator(_name)] | None = None
+    name: Label | None = None
     mac: Annotated[str, AfterValidator(_mac)] | None = None
 
     @property

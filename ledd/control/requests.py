@@ -11,8 +11,8 @@ from ledd.effects.palettes import NO_PALETTE
 from ledd.effects.pattern import USUAL_INTENSITY, EffectName, PaletteName, Pattern
 from ledd.picture.layer import LayerOptions
 from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, MAX_PAYLOAD_BYTES, encode
-from ledd.values.fields import MAX_SECONDS, AnyColor, Colors, Gamma, Priority, Share, Speed
-from ledd.values.validation import Model, choice, explain, number, plain, seconds, whole
+from ledd.values.fields import MAX_SECONDS, AnyColor, Colors, Gamma, Label, Priority, Share, Speed
+from ledd.values.validation import Model, choice, explain, number, seconds, whole
 
 MAX_ID_CHARS = 128
 MAX_KEY_CHARS = 400
@@ -32,12 +32,6 @@ def _id(value: Any) -> Any:
     return value
 
 
-def _label(text: str) -> str:
-    if plain(text) != text:
-        raise ValueError("must be 1 to 64 printable characters")
-    return text
-
-
 def _on(value: Any) -> Any:
     if isinstance(value, bool):
         return value
@@ -53,7 +47,6 @@ def _targets(names: list[str]) -> list[str]:
 
 
 Seconds = Annotated[float, seconds(0, MAX_SECONDS)]
-Label = Annotated[str, AfterValidator(_label)]
 Size = Annotated[int, whole(1, MAX_PAYLOAD_BYTES)]
 _SIZE = "the number of bytes after the line"
 

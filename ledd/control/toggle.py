@@ -27,7 +27,7 @@ class _Replaced(NamedTuple):
 
     setup: Setup
     frame: _Frame | None
-    beneath: list[str]
+    above: list[str]
     """The lights whose layers lay above it."""
     hidden: list[LayerKey]
     """The streams and notifications that the toggle has hidden."""
@@ -97,7 +97,7 @@ class Toggle:
             layers[name] = replaced.frame
             order = [each for each in order if each != name]
             order.insert(
-                next((at for at, each in enumerate(order) if each in replaced.beneath), len(order)), name
+                next((at for at, each in enumerate(order) if each in replaced.above), len(order)), name
             )
         for name, frame in layers.items():
             if frame and not renderer.has_frames((name, DEFAULT_PRIORITY)):

@@ -25,6 +25,11 @@ class Interface(NamedTuple):
         return subnet if self.network.is_loopback else [*subnet, EVERYONE]
 
 
+def host_of(address: tuple[str, int]) -> str:
+    """Return a socket address's host, without IPv6's wrapping of IPv4 and without its scope."""
+    return address[0].removeprefix("::ffff:").partition("%")[0]
+
+
 def _table(name: str) -> list[str]:
     try:
         return Path("/proc/self/net", name).read_text().splitlines()

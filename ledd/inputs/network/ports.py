@@ -16,7 +16,7 @@ from ledd.inputs.bind import bind
 from ledd.inputs.network.artnet import ArtnetReceiver
 from ledd.inputs.network.ddp import DdpReceiver
 from ledd.inputs.network.feed import Drop, Feed
-from ledd.inputs.network.interfaces import find_interface
+from ledd.inputs.network.interfaces import find_interface, host_of
 from ledd.inputs.network.multicast import Groups
 from ledd.inputs.network.opc import OpcReceiver, Splitter
 from ledd.inputs.network.receiver import Arrival, Node, Receiver
@@ -36,10 +36,6 @@ PACKETS_PER_TURN = 32
 MAX_OPC_CLIENTS = 32
 IP_PKTINFO = 8
 _PKTINFO = struct.Struct("i4s4s")
-
-
-def _host(address: tuple[str, int]) -> str:
-    return address[0].removeprefix("::ffff:").partition("%")[0]
 
 
 def _node_at(local: str) -> Node:
@@ -94,7 +90,7 @@ class Port:
             except OSError:
                 break
             _, local, sent_to = _PKTINFO.unpack(extra[0][2] if extra else bytes(_PKTINFO.size))
-            arrival = Arrival(_host(sender), time.monotonic(), socket.inet_ntoa(local), local != sent_to)
+            arrival = Arrival(host_of(sender), time.monotonic(), socket.inet_ntoa(local), local != sent_to)
             if udp is self._sockets[0]:
                 self._take(bytes(self._scratch[:size]), arrival, sender)
             elif self._network and IPv4Address(local) in self._network:  # and not by another interface
@@ -126,7 +122,7 @@ class Port:
 
     def _admit(self, acceptor: Acceptor, peer: socket.socket) -> Connection | None:
         try:
-            host = _host(peer.getpeername())
+            host = host_of(peer.getpeername())
         except OSError:
             return None
         return (

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ledd import __version__
 from ledd.config.inputs import PORTS
 from ledd.config.setup import Setup
+from ledd.config.strips import USUAL_WHITE_KELVIN
 from ledd.control.scenes import MAX_NUMBER
 from ledd.effects.builtin import EFFECTS
 from ledd.inputs.wled.segments import CCT, MANUAL_WHITE, RGB, STREAM_PROTOCOLS, WHITE, Segment
@@ -23,7 +24,6 @@ EFFECT_NAMES = ["Solid", *_NAMES[:24], "blink", *_NAMES[24:]]
 """Hyperion identifies a device with effect 25, which is a strobe in WLED."""
 FIRST_PLAYLIST = MAX_NUMBER + 1
 WARMEST_K, COOLEST_K = 2000, 6535
-USUAL_WHITE_K = 4000
 SX_PER_DOUBLING = 32
 SOURCE = "WLED"
 
@@ -135,7 +135,7 @@ class Device:
         if not segment.capabilities & WHITE:
             return [min(255, level + white) for level in rgb], 255
         strip = self.setup.strips[self.status["targets"][segment.name]["strips"][0]]
-        kelvins = strip.config.white_kelvin or (USUAL_WHITE_K,)
+        kelvins = strip.config.white_kelvin or (USUAL_WHITE_KELVIN,)
         return color if segment.capabilities & RGB else [0, 0, 0, max(color)], cct_of(kelvins[0])
 
     def segment_state(self, number: int) -> Json:

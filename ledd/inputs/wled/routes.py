@@ -13,7 +13,7 @@ from aiohttp import WSMsgType, web
 from ledd.base.errors import LeddError
 from ledd.config.remote import WledConfig
 from ledd.control.dispatch import Control
-from ledd.inputs.network.interfaces import find_interface, is_on_own_network
+from ledd.inputs.network.interfaces import find_interface, host_of, is_on_own_network
 from ledd.inputs.web import access
 from ledd.inputs.web.server import MAX_BODY_BYTES, read_body
 from ledd.inputs.wled.api import Api
@@ -32,10 +32,6 @@ _FRONT_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8">
 <meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
 <title>{name}</title><h1>{name}</h1>
 <p>This is ledd, which answers programs that were made for WLED.<p>{page}"""
-
-
-def _host(address: str) -> str:
-    return address.removeprefix("::ffff:").partition("%")[0]
 
 
 def _json(body: object, status: int = 200) -> web.Response:
@@ -68,7 +64,7 @@ class Routes:
         self._timer: asyncio.Handle | None = None
 
     async def handle(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:
-        local, peer = (_host(transport.get_extra_info(end)[0]) for end in ("sockname", "peername"))
+        local, peer = (host_of(transport.get_extra_info(end)) for end in ("sockname", "peername"))
         try:
             self._check(request, local, peer)
             return await self._route(request, local, peer)
