@@ -23,7 +23,7 @@ class Layout:
     channels: list[tuple[int, str]]
     """The column and name of each digital channel."""
     time_label: str | None
-    """The heading of the first column if that holds times, which may be empty."""
+    """The heading of the column of times, which may be empty. None if there is no such column."""
     stated_hz: float | None
     from_sigrok: bool
     stated_samples: float | None

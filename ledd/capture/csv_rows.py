@@ -65,7 +65,7 @@ class Rows:
 
 
 def read_csv(blocks: Iterator[str], channel: str | None, sample_hz: float | None) -> Trace:
-    """Read blocks of whole lines, of which the first holds the header."""
+    """Read blocks of whole lines. The first block starts with the header."""
     head = next(blocks)
     layout = find_layout(head)
     edges = EdgeCollector([name for _, name in layout.channels], channel)

@@ -1,4 +1,4 @@
-"""Cut a trace into frames, and keep the pulses of those that the capture holds from start to end."""
+"""Cut a trace into frames, and keep the pulses of those that were captured from start to end."""
 
 from dataclasses import dataclass
 

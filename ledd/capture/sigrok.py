@@ -54,7 +54,7 @@ def read_session(archive: ZipFile, channel: str | None, sample_hz: float | None)
 
 
 def _chunks(archive: ZipFile, stem: str) -> list[ZipInfo]:
-    """Return the members that hold samples, in order. Version 1 has one, without a number."""
+    """Return the members that contain samples, in order. Version 1 has one, without a number."""
     pattern = re.compile(re.escape(stem) + r"(?:-(\d{1,9}))?")
     chunks = {int(m[1] or 1): each for each in archive.infolist() if (m := pattern.fullmatch(each.filename))}
     if not chunks or sorted(chunks) != list(range(1, len(chunks) + 1)):

@@ -15,7 +15,7 @@ _BATCH = 1 << 16
 
 
 def read_vcd(blocks: Iterator[str], channel: str | None, sample_hz: float | None) -> Trace:
-    """Read blocks of whole lines, of which the first holds the header."""
+    """Read blocks of whole lines. The first block starts with the header."""
     header, found, body = next(blocks).partition("$enddefinitions")
     if not found:
         raise damaged("its VCD header has no end")

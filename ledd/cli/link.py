@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @click.option("--host", metavar="NAME", help="The Pi's name or address, if NAME.local does not reach it.")
 @socket_option
 def link(host: str | None, socket: str | None) -> None:
-    """Print the page's link and a QR code for a phone. Both hold the token, so show them to no stranger."""
+    """Print the page's link and a QR code for a phone. Both contain the token, so keep them private."""
     with Client(socket) as client:
         web = read_status(client)["web"]
     if not web:

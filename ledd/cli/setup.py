@@ -98,7 +98,7 @@ def _run(
 )
 @click.option("--mqtt-host", metavar="NAME", help="Home Assistant's MQTT broker.")
 @click.option("--mqtt-username", metavar="NAME", help="ledd's user name there.")
-@click.option("--mqtt-password-file", metavar="FILE", help="A file that holds its password.")
+@click.option("--mqtt-password-file", metavar="FILE", help="A file with that user's password.")
 @click.option("--root", type=click.Path(path_type=Path), default=Path("/"), hidden=True)
 @socket_option
 def setup(config: Path, yes: bool, root: Path, socket: str | None, **flags: Any) -> None:

@@ -105,11 +105,11 @@ def say_why_unseen(client: Client, target: str | None, priority: int, turning_of
     status = read_status(client)
     name = _pick(target, status)
     about = status["targets"][name]
-    if (holder := about["holder"]) and holder["priority"] > priority:
-        release = f"ledd release --target {shlex.quote(holder['target'])} --priority {holder['priority']}"
+    if (top := about["holder"]) and top["priority"] > priority:
+        release = f"ledd release --target {shlex.quote(top['target'])} --priority {top['priority']}"
         force = "To go dark anyway, add --force. " if turning_off else ""
         click.echo(
-            f"{name}: {holder['source']} lies on top at priority {holder['priority']}. "
+            f"{name}: {top['source']} lies on top at priority {top['priority']}. "
             f"{force}To remove it: {release}",
             err=True,
         )

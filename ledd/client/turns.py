@@ -18,7 +18,7 @@ class Turns:
         self._callers: list[None] = []
 
     def take(self, work: Callable[[], T]) -> T:
-        if sys.is_finalizing():  # the other threads have been stopped, perhaps with the lock held
+        if sys.is_finalizing():  # the other threads have been stopped, and one may still have the lock
             return work()
         self._callers.append(None)
         try:

@@ -185,11 +185,11 @@ def _out_of_spec(problem: str, fix: str, config: StripConfig) -> str:
 def _too_long(strip: StripSetup) -> str:
     size, most_bytes = strip.longest_write, strip.board.max_transfer_bytes
 
-    def holds(limit: int) -> str:
+    def capacity(limit: int) -> str:
         room = limit - (size - strip.frame_bytes)
         return f"{limit:,} ({strip.words.most_leds(strip.plan.most_channels(room)):,} LEDs)"
 
     need = f"{strip.count:,} LEDs need {size:,} bytes"
     if size > most_bytes:
-        return f"{need}, but one SPI transfer holds {holds(most_bytes)}. Divide them among several buses."
-    return f"{need}, but spidev allows {holds(strip.limit_bytes)}. {strip.sized(strip.host.bufsiz_fix)}"
+        return f"{need}, but one SPI transfer holds {capacity(most_bytes)}. Divide them among several buses."
+    return f"{need}, but spidev allows {capacity(strip.limit_bytes)}. {strip.sized(strip.host.bufsiz_fix)}"

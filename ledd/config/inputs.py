@@ -90,7 +90,7 @@ class InputSetup:
 
     @cached_property
     def universe_size(self) -> int:
-        """By default, as many whole pixels as a universe holds."""
+        """The channels that are used of each universe: by default, as many whole pixels as fit in 512."""
         return self.config.channels_per_universe or 512 // self.channels * self.channels
 
     @cached_property

@@ -1,8 +1,9 @@
-"""Measure the real SPI clock, which no file tells: on the bus itself, or through the daemon that holds it."""
+"""Measure the real SPI clock, which no file tells: on the bus itself, or through the daemon that has it."""
 
 import time
 from contextlib import closing
 from functools import partial
+from typing import cast
 
 from ledd.base.errors import LeddError
 from ledd.client.connection import Connection
@@ -12,6 +13,7 @@ from ledd.host.machine import Machine
 from ledd.output.bus import write_to
 from ledd.output.clock import measure_hz
 from ledd.output.spi import SpiBus
+from ledd.protocol.status import Status
 from ledd.wire.boards import DEFAULT_BUFSIZ
 
 TOLERANCE = 0.05
@@ -60,9 +62,10 @@ def _through_the_daemon(strip: StripSetup, socket: str | None, barred: LeddError
     except LeddError as error:
         raise (barred if error.code == "no_daemon" else error) from None
     with closing(connection):
-        for name, held in connection.request({"op": "status"})["strips"].items():
-            if held["device"] == strip.config.device:
-                if held["plan"]["spi_hz"] != strip.plan.spi_hz:
+        status = cast(Status, connection.request({"op": "status"}))
+        for name, running in status["strips"].items():
+            if running["device"] == strip.config.device:
+                if running["plan"]["spi_hz"] != strip.plan.spi_hz:
                     raise LeddError(
                         "stale", "The daemon runs other settings than this file. Run `ledd reload`."
                     )

@@ -13,7 +13,7 @@ class CoreClock:
 
     top_mhz: int
     idle_mhz: int
-    """What it falls to when nothing holds it up."""
+    """What it falls to when nothing keeps it up."""
     fault: str | None
     """Why it is not pinned, or None if it is."""
     fix_lines: tuple[str, ...]
@@ -59,6 +59,6 @@ def _judge(board: Board, usual_idle_mhz: int, config: BootConfig) -> CoreClock:
         return clock
     if turbo:
         return replace(clock, forced_turbo=True)
-    # The firmware holds the clock still for the mini UART, but only where that is the primary one.
+    # The firmware keeps the clock steady for the mini UART, but only where that is the primary one.
     certain = not config.number("enable_uart")
     return replace(clock, fault=f"the core clock falls from {top} to {idle} MHz at idle.", certain=certain)

@@ -28,7 +28,7 @@ class Machine:
             # Python rebuild its table of such strings again and again, at twice the size.
             with FileIO(os.path.join(self.root, name.lstrip("/"))) as file:  # noqa: PTH118
                 return file.readall()
-        except (OSError, ValueError):  # a name from a damaged file can hold a zero byte
+        except (OSError, ValueError):  # a name from a damaged file can contain a zero byte
             return None
 
     def read(self, name: str) -> str:

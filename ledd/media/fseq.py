@@ -65,7 +65,7 @@ class Show:
         self.frame_s = step_ms / 1000
         self._packing, table, sparse = self._tables() if version == 2 else (PLAIN, [], [])
         self.ranges = sparse or [range(stated_channels)]
-        """The channels that a frame holds, end to end, counted from 0."""
+        """The channels that each frame stores, end to end, counted from 0."""
         # Some versions of xLights state the whole show's channels, though they store only the ranges.
         self.channels = sum(span.stop - span.start for span in self.ranges)
         if not (self.channels and self.count and step_ms):

@@ -38,7 +38,7 @@ def read(file: IO[bytes]) -> Reel:
             patches.append(_patch(file, control, bytes([flags, 0, 0]) + colors))
             has_transparency |= bool(control[0] & 1)
             control = _NO_CONTROL
-    # As in browsers, a screen that is too small grows to hold the first image.
+    # As in browsers, a screen that is too small grows to fit the first image.
     first = patches[0]
     size = max(width, first.left + first.size[0]), max(height, first.top + first.size[1])
     # A file with transparency is meant to be seen through, whatever background colour it names.

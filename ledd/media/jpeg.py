@@ -19,7 +19,7 @@ def read(file: IO[bytes], least_side: int) -> Reel:
     # `Image.open` would judge a photo by its full size, and take the previews in it for frames.
     photo = JpegImagePlugin.JpegImageFile(file)
     coefficient_bytes = 0
-    # A photo in several scans is held whole until the last, however small it is to become.
+    # A photo in several scans stays in memory at full size until the last one, however small it is to become.
     if photo.info.get("progressive") or scanned_components < len(photo.layer):
         sampling = [across * down for _, across, down, _ in photo.layer]
         samples = photo.width * photo.height * sum(sampling) // max(1, *sampling)

@@ -28,7 +28,7 @@ class Disposal(Enum):
 @dataclass(frozen=True)
 class Patch:
     still: bytes
-    """A whole file that holds only this patch."""
+    """A complete image file with only this patch in it."""
     left: int
     top: int
     size: Size

@@ -24,7 +24,7 @@ class Latched(NamedTuple):
 
     @property
     def frames(self) -> list[Drive]:
-        """Each frame that the chain may hold."""
+        """Each frame that the chain may have latched."""
         return [frame for frame in (self.pixels, self.unsure) if frame is not None]
 
     def written(self, pixels: Drive, encoder: Encoder) -> "Latched":

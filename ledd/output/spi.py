@@ -54,7 +54,7 @@ class SpiBus:
         fcntl.ioctl(self._fd, SPI_IOC_WR_MAX_SPEED_HZ, struct.pack("I", spi_hz))
 
     def write(self, data: bytes | memoryview) -> None:
-        # The package's own writes split long data or hold the GIL. This is one transfer or an error.
+        # The package's own writes split long data or keep the GIL. This is one transfer or an error.
         if os.write(self._fd, data) != len(data):
             raise OSError(errno.EIO, "the transfer was cut short")
 

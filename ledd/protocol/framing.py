@@ -1,6 +1,6 @@
 """Split the socket's byte stream into messages: a line of JSON, then `size` raw bytes. No I/O.
 
-The same bytes give the same messages however they are split. What is held of unfinished input is capped.
+The same bytes give the same messages however they are split. The buffer for unfinished input is capped.
 """
 
 import json

@@ -59,7 +59,7 @@ def read_state(setup: Setup, set_aside: bool) -> State | None:
 
 
 def write_state(path: Path, state: State, deleted_scenes: Collection[str]) -> None:
-    """Save these targets and scenes, and keep what the file holds of any others. Raises LeddError."""
+    """Save these targets and scenes, and keep any others that the file has. Raises LeddError."""
     data = encode(merge(_read(path, set_aside=True), state, deleted_scenes))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""Formats 1 and 2 of the state file, and what they hold in the terms of format 3. No I/O.
+"""Formats 1 and 2 of the state file, and their conversion to format 3. No I/O.
 
 Format 1 is a subset of format 2, which adds scenes, `absolute`, each effect's settings, temperatures
 and a null `look`.

@@ -1,4 +1,4 @@
-"""Decide when the state file is read and written. What it holds is the business of `format`."""
+"""Decide when the state file is read and written. Its content is the business of `format`."""
 
 import asyncio
 import logging

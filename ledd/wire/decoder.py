@@ -35,7 +35,7 @@ class Chain:
         channels = np.repeat([len(order) for _, order in self._runs], [count for count, _ in self._runs])
         self._word_ends = np.cumsum(8 * len(chip.header) + chip.bits * channels)
         self.latched: NDArray[Any] = np.zeros((len(channels), channels.max()), f"uint{chip.bits}")
-        """What each chip holds, in the order in which it was sent. Replaced, never changed in place."""
+        """What each chip has latched, in the order in which it was sent. Replaced, never changed in place."""
         self.setup = np.zeros((len(channels), 4), np.uint8)
         """For each chip that has a gain: the gains of red, green and blue, and the number of its PWM rate."""
 

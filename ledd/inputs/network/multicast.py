@@ -26,7 +26,7 @@ class Groups:
     """Linux allows a socket 20 groups, but a port bound to 0.0.0.0 hears all that any socket has joined."""
 
     def __init__(self) -> None:
-        self._holders: list[socket.socket] = []
+        self._sockets: list[socket.socket] = []
         self._joined: dict[bytes, socket.socket] = {}
         self._universes: frozenset[int] = frozenset()
         self._timer: asyncio.Handle | None = None
@@ -69,18 +69,18 @@ class Groups:
                     self._warned = True
 
     def _join(self, request: bytes) -> socket.socket:
-        for holder in self._holders:
+        for udp in self._sockets:
             try:
-                holder.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
-                return holder
+                udp.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, request)
+                return udp
             except OSError as error:
-                if error.errno != errno.ENOBUFS or holder not in self._joined.values():
+                if error.errno != errno.ENOBUFS or udp not in self._joined.values():
                     raise
-        self._holders.append(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+        self._sockets.append(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
         return self._join(request)
 
     def close(self) -> None:
         if self._timer:
             self._timer.cancel()
-        for holder in self._holders:
-            holder.close()
+        for udp in self._sockets:
+            udp.close()

@@ -37,7 +37,7 @@ def parse(packet: bytes) -> Message:
 
 
 class Splitter:
-    """Cuts a TCP stream into messages. It holds at most one unfinished one, of 64 KiB."""
+    """Cuts a TCP stream into messages. It buffers at most one unfinished one, of 64 KiB."""
 
     def __init__(self) -> None:
         self.unfinished = bytearray()

@@ -114,7 +114,7 @@ class Port:
 
     def _tick(self) -> None:
         self._timer_at = -math.inf
-        for udp in self._sockets:  # if the loop was held up, the rest of the frame may be waiting
+        for udp in self._sockets:  # if the loop was delayed, the rest of the frame may be waiting
             self._read(udp)
         self.receiver.tick(time.monotonic())
         self._timer_at = math.inf

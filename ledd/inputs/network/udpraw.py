@@ -1,4 +1,4 @@
-"""Hyperion's raw UDP: a datagram holds the levels, and nothing else."""
+"""Hyperion's raw UDP: a datagram has the levels, and nothing else."""
 
 from collections.abc import Sequence
 

@@ -83,7 +83,7 @@ class Routes:
             local = transport.get_extra_info("sockname")[0].removeprefix("::ffff:")
             access.check_site(request.headers, self._names | {local}, home_names=self._token is not None)
             if request.method in ("GET", "HEAD") and request.path in self._static:
-                body, kind = self._static[request.path]  # the page itself holds no secret, and asks for one
+                body, kind = self._static[request.path]  # these have no secret, so they need no token
                 return web.Response(body=body, headers=_HEADERS | {"Content-Type": kind})
             if request.method == "GET" and request.path.endswith(manifest.SUFFIX):
                 cookie = request.cookies.get(manifest.COOKIE, "")

@@ -59,9 +59,9 @@ export class Light {
 
   get #look() {
     const { frames, effect, kelvin } = this.state;
-    const { holder } = this.target;
-    if (frames) return `Live: ${holder?.source}`;
-    if (holder?.priority > LIGHT_PRIORITY) return `Covered by ${holder.source}`;
+    const topLayer = this.target.holder;
+    if (frames) return `Live: ${topLayer?.source}`;
+    if (topLayer?.priority > LIGHT_PRIORITY) return `Covered by ${topLayer.source}`;
     if (effect) return capital(effect);
     return kelvin && `${kelvin} K`;
   }
