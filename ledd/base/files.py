@@ -16,7 +16,7 @@ def write_atomically(path: Path, data: bytes, like: Path | None = None) -> None:
             with suppress(OSError):  # there may be no old file, and the boot partition has no modes
                 old = (like or path).stat()
                 os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
-                if os.geteuid() == 0:  # the service may not even try this
+                if os.geteuid() == 0:  # the service's system call filter forbids chown
                     os.fchown(file.fileno(), old.st_uid, old.st_gid)
             file.write(data)
             file.flush()

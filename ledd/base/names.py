@@ -10,7 +10,10 @@ _EMOJI_STYLES = dict.fromkeys((0xFE0E, 0xFE0F))
 
 
 def is_name(text: str) -> bool:
-    """Return whether text is safe to show as a name. Unlike `isprintable`, this allows what is merely new."""
+    """Return whether text is safe to show as a name.
+
+    Unlike `isprintable`, this allows characters that this Python does not know yet, such as recent emoji.
+    """
     import unicodedata
 
     if len(text) > MAX_NAME_CHARS or not _DIRECTION_CONTROLS.isdisjoint(text):

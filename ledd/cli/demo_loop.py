@@ -62,7 +62,7 @@ def _decoded(bus: SimBus) -> Pixels:
 
 
 def _tables(folder: str, chip: str, port: int | None) -> dict[str, Any]:
-    """Return the demo's config. With the page it is a small household, which saves nothing for good."""
+    """Return the demo's config. With a port for the page it has more lights. Its state file is temporary."""
     strip = {"chip": chip, "device": "sim"} | TRUE_LIGHT
     tables = {"socket": f"{folder}/ledd.sock", "state_file": f"{folder}/state.json"}
     strips: dict[str, Any] = {

@@ -76,7 +76,7 @@ def on(
                 if as_share and wanted and strip_is_lit:
                     client.brightness(wanted, name, fade=fields["fade"])
                     wanted = None
-                elif as_share and wanted:  # no share of 0 gives light
+                elif as_share and wanted:  # the strip is at 0, so any share of it would stay dark
                     wanted = max(0, level)
             client.light(name, on=True, brightness=wanted, **fields)
             say_why_unseen(client, name, DEFAULT_PRIORITY)

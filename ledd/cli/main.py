@@ -10,7 +10,7 @@ import click
 from ledd import __version__
 from ledd.base.errors import EX_CONFIG, LeddError
 
-# The daemon's comes first, to keep the others out of its memory. Those of the everyday commands follow.
+# Imported in this order. `service` is first, so that the daemon loads no other. Everyday commands come next.
 MODULES = (
     "service",
     "clients",

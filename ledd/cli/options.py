@@ -157,7 +157,7 @@ def chosen_config(file: Path | None, config: Path) -> Path:
 
 
 def running_config(config: Path, socket: str | None) -> Path:
-    """Without the service's config file, return that of a daemon that was started by hand."""
+    """Return `config`. If that is the default and does not exist, return the running daemon's config file."""
     if config == DEFAULT_CONFIG and not config.exists():
         with suppress(LeddError), Client(socket) as client:
             return Path(read_status(client)["config"])

@@ -214,7 +214,8 @@ def _end_playing(client: Client, name: str, about: "TargetStatus", priority: int
     if priority <= DEFAULT_PRIORITY:
         announce_playing(client, name, priority)
     elif any(each["priority"] == priority and each["source"] in (PLAY, TEXT) for each in about["layers"]):
-        client.release(name, priority=priority)  # up here, a layer that is announced goes with its client
+        # Above the lights' priority, announcing would remove the still text as soon as this command exits.
+        client.release(name, priority=priority)
 
 
 def _say_if_missing(characters: str) -> None:

@@ -34,7 +34,7 @@ class Player:
     def playing(self, last_frame: bytes | None = None) -> Iterator[None]:
         """Run a block until it is done, or a signal or the daemon ends it.
 
-        Above the light's own layer, the strip is given back afterwards. Elsewhere `last_frame` is left.
+        Afterwards, a layer above the lights' priority is released. Any other gets `last_frame`, if given.
         """
         say_why_unseen(self._client, self._name, self._priority)
         for ending in (signal.SIGTERM, signal.SIGHUP):

@@ -133,11 +133,11 @@ class Client:
         )
 
     def scene(self, action: str, name: str | None = None, *, fade: float | str | None = None) -> list[str]:
-        """Take "save", "delete" or "list" and return the scenes' names, or take "apply" or "next"."""
+        """`action` is "save", "delete" or "list", which return the scenes' names, or "apply" or "next"."""
         return list(self._request("scene", {"action": action, "name": name, "fade": fade}).get("scenes", []))
 
     def playlist(self, action: str, name: str | None = None) -> list[str]:
-        """Take "start", "stop" or "next". After "start", return a note on each step that is passed over."""
+        """`action` is "start", "stop" or "next". "start" returns a note on each step that is passed over."""
         return list(self._request("playlist", {"action": action, "name": name}).get("notes", []))
 
     def status(self) -> dict[str, Any]:

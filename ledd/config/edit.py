@@ -120,7 +120,7 @@ def _edits(text: str, keys: Sequence[str], value: Any) -> Iterator[str]:
 
 
 def _in_the_style_of(original: str, edited: str) -> str:
-    """Return the edited text, with the original's marks and line ends, and its very lines where they stay."""
+    """Give the edited text the original's byte-order mark and line ends, and its unchanged lines exactly."""
     body = original.lstrip("\ufeff").rstrip("\x1a")
     before, _, after = original.partition(body) if body else (original, "", "")
     parts = re.split(r"(\r\n|\r|\n)", body)

@@ -13,7 +13,7 @@ from ledd.wire.plan import ClockedPlan, Plan
 from ledd.wire.solver import solve
 from ledd.wire.words import Section, WordFormat
 
-# A max_ma that allows this much for each of these chips has been accepted, so it must stay valid.
+# So that existing configs stay valid, max_ma need allow only this much for each dark LED of these chips.
 _ACCEPTED_IDLE_MA = {"ws2815": 1, "ws2815b": 1}
 _NOT_FOR_CLOCKED = ("spi_bits", "invert", "short_frames")
 
@@ -121,7 +121,7 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
             )
             strip = narrow
     if strip.longest_write > limit:
-        # A strip that fits only without its last chip's filling has been accepted, so it must stay valid.
+        # So that existing configs stay valid, accept a strip that fits only if its last word is not padded.
         unfilled = replace(strip, words=replace(words, latch_bytes=1))
         if unfilled.longest_write > limit:
             raise ValueError(_too_long(strip))

@@ -59,7 +59,7 @@ class InputSetup:
     target: str
     count: int
     first_pixel: int | None = None
-    """Set for one that comes with [wled]: where its target starts among that device's pixels."""
+    """For an input that comes with [wled], where its target starts in WLED's row of pixels. Else None."""
 
     @property
     def comes_with_wled(self) -> bool:
@@ -74,12 +74,12 @@ class InputSetup:
 
     @property
     def channels(self) -> int:
-        """Per pixel."""
+        """The number of channels in a pixel."""
         return FORMATS[self.config.format or "rgb"]
 
     @property
     def timeout_s(self) -> float | None:
-        """With None, the picture stays."""
+        """How long the picture stays after its last frame; None for ever."""
         if self.config.timeout_s is None:
             return _TIMEOUTS_S.get(self.config.protocol, DEFAULT_TIMEOUT_S)
         return self.config.timeout_s or None

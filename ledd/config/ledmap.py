@@ -13,7 +13,7 @@ from ledd.config.text import decode_text
 HOLE = -1
 MAX_FILE_BYTES = 2 << 20
 _FORM = 'A ledmap looks like {"map": [0, 1, -1, 2]}'
-# What is opened matches even if it is never closed. Otherwise each opening would be read to the end again.
+# An unclosed string or comment matches too. Otherwise the search would scan to the end from each opening.
 _TEXT = r'"(?:[^"\\]|\\.)*+"?+'
 # What JSON lacks and people add: comments, code fences, and odd spaces.
 _EXTRAS = re.compile(rf"({_TEXT})|//[^\n]*|/\*.*?(?:\*/|\Z)|```\w*|[\x1a\xa0\ufeff]", re.DOTALL)

@@ -77,7 +77,7 @@ class Setup:
     palettes: Palettes
     default_target: str | None = None
     playlists: Mapping[str, PlaylistConfig] = field(default_factory=dict)
-    """One of effects has its `target` filled in."""
+    """A playlist of effects always has its `target` filled in."""
     wled: WledConfig | None = None
 
     @cached_property
@@ -193,7 +193,7 @@ class _Checker:
             self.problems.append(f"{key}: {error}")
 
     def _parse(self, model: type[M], table: Any, key: str) -> M | None:
-        """Note the table's mistakes, and go on without the keys at fault where it can do without them."""
+        """Note a table's mistakes. If it can do without the faulty keys, return the rest for more checks."""
         try:
             return model.model_validate(table, context=LENIENT)
         except ValidationError as error:

@@ -80,7 +80,7 @@ class StripSetup:
 
     @property
     def longest_write(self) -> int:
-        """The least that spidev must allow."""
+        """The size in bytes that spidev's `bufsiz` must allow."""
         frame_bytes = min(self.frame_bytes, DEFAULT_BUFSIZ) if self.plan.chip.may_pause else self.frame_bytes
         return max(frame_bytes, len(self.gain_setup or b""))
 
@@ -185,7 +185,7 @@ class StripSetup:
 
     @property
     def limit_advice(self) -> str | None:
-        """What to tell the user while the limit acts, if nobody has chosen it."""
+        """What to tell the user while the limit acts, if it is still the starting limit."""
         if self.config.max_ma not in (STARTER_MA, self.starter_ma):
             return None
         return (

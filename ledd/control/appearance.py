@@ -8,12 +8,12 @@ from ledd.control.light_rules import House
 from ledd.control.light_state import Look
 
 _Showing = tuple[Look, str | None]
-"""A look. An effect also has the light across which it is drawn."""
+"""A look and, for an effect, the name of the light across which it is drawn."""
 
 
 @dataclass(frozen=True)
 class Appearance:
-    """Sets of LEDs are the bits of a number, as in the layout."""
+    """How the lights look. Each set of LEDs is the bits of a number, as in `Layout.leds`."""
 
     leds: int
     """The LEDs that it sets, lit or dark."""

@@ -28,9 +28,10 @@ class _Row:
 
 
 class ForceOff:
-    """For each layer, a row for each source of frames, and one under None for a colour or an effect.
+    """Records on which lights each stream, colour or effect is hidden.
 
-    The last row is that of whatever drew last. A stream keeps its row while a light's black takes its layer.
+    A layer has a row for each source of frames, and one under None for a colour or an effect, in the order in
+    which they last drew. A stream keeps its row when turning the light off replaces its frames with black.
     """
 
     def __init__(self) -> None:

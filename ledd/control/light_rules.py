@@ -39,7 +39,7 @@ class Change(NamedTuple):
     request: Light
     cover: Cover = Cover.NONE
     earlier: LightState | None = None
-    """If it counts as one with a request for a wider light, this light's state before both."""
+    """Set if a request for a wider light came together with this one: this light's state before both."""
 
 
 class Fill(NamedTuple):
@@ -62,7 +62,7 @@ class Dim(NamedTuple):
 
 
 class Recall(NamedTuple):
-    """A scene."""
+    """A request to apply a scene."""
 
     states: States
 
@@ -84,7 +84,7 @@ Request = Change | Fill | Release | Dim | Recall | ToggleOff | ToggleBack
 
 
 class Place(NamedTuple):
-    """A lasting colour or effect in the order of the layers, in which places compare."""
+    """A lasting colour or effect, and where it lies among the layers. The greater of two places is on top."""
 
     priority: int
     drawn: int
@@ -114,11 +114,11 @@ class House:
                 yield self.beneath[name]
 
     def top(self, name: str) -> Place | None:
-        """Return the top place of the light and those around it."""
+        """Return the highest place among the light's own and those of the lights that contain it."""
         return max(self.places([name, *self.layout.containing(name)]), default=None)
 
     def over(self, name: str) -> list[Place]:
-        """Return the places that cover a part of the light's top one, from the bottom."""
+        """Return, from the bottom, the places of overlapping lights that lie above this light's `top`."""
         top = self.top(name)
         return sorted(each for each in self.places(self.layout.overlapping(name)) if not top or each > top)
 
@@ -134,7 +134,7 @@ class House:
         return bool(lit)
 
     def last_look(self, name: str) -> tuple[str, Look]:
-        """Return what the light shows while it is on, and the light from which it has that."""
+        """Return the name of the light that gives this one its look, and the look that it shows when on."""
         if (top := self.top(name)) and top.look:
             return top.name, top.look
         for each in (name, *reversed(self.layout.containing(name))):

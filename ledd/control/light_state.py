@@ -50,7 +50,7 @@ class Toggled:
 
     on: StrictBool | None = None
     above: tuple[str, ...] = ()
-    """The lights to draw above it."""
+    """The lights that must be drawn above it again when it comes back."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,9 @@ class LightState:
     drawn: StrictInt = 0
     """Rises each time that its layer is drawn or released. Where lights overlap, the highest shows."""
     look: Look | None = None
-    """The last that it had of its own."""
+    """Its own last look, which it keeps while it is off or follows another light."""
     follows: StrictBool = False
-    """Whether a light around it has been given a look since."""
+    """Whether it takes its look from a light around it, instead of using its own."""
     color: AnyColor | None = None
     """The colour that it returns to when its effect is turned off."""
     effects: Mapping[EffectName, Pattern] = field(default_factory=dict)
@@ -78,7 +78,7 @@ class LightState:
 
     @property
     def shown(self) -> Look:
-        """What its layer has, if it has one."""
+        """The look to draw on its layer: its own while it is on, and otherwise black."""
         return self.look if self.on and self.look else DARK
 
     def remembering(self, pattern: Pattern) -> "LightState":

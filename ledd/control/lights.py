@@ -28,7 +28,10 @@ RESTORED = "restored"
 
 
 class Lights:
-    """Carries out all that can last. Each method returns the strips on which its change shows."""
+    """Carries out the requests for lights, colours and effects.
+
+    `draw`, `release` and `apply` return the strips on which the change shows.
+    """
 
     def __init__(self, renderer: Renderer) -> None:
         self.states: dict[str, LightState] = {}
@@ -103,7 +106,7 @@ class Lights:
         self._together.clear()
 
     def change(self, name: str, request: Light, source: str, alone: bool = False) -> None:
-        """Carry out a `light` request. One that is `alone` does not count as one with any other."""
+        """Carry out a `light` request. With `alone`, it is not combined with others that come with it."""
         command = Command(name, request, source, self.states)
         if alone:
             self._change(command)
@@ -195,7 +198,10 @@ class Lights:
             self._changed()
 
     def _changed(self) -> None:
-        """Drop what has lost its layer to something that has since ended, and tell the listeners."""
+        """Bring the states in line with the layers that are left, and tell the listeners.
+
+        A light loses its layer when frames or a timed colour take its place and then end.
+        """
         self._endings, layers = self._picture.endings, self._picture.layers
         there = {key for key, layer in layers.items() if not layer.leaving}
         gone = [
@@ -259,7 +265,7 @@ class Lights:
         lasting: Mapping[LayerKey, tuple[Look, frozenset[str]]],
         timers: Mapping[str, Timer],
     ) -> None:
-        """Bring these back, beneath all that has been set or drawn since the start.
+        """Bring back saved states, layers and timers, beneath all that has been set or drawn since the start.
 
         Each lasting layer comes with the lights on which it is forced off.
         """

@@ -61,7 +61,7 @@ class Playbacks:
         return playback.key[0] in self._renderer.layout.targets
 
     def _give_back(self, key: LayerKey, fade_s: float) -> list[str]:
-        """Above the light, the layer goes. In the light's place, the last frame stays."""
+        """End a playback's stream. Above the lights' priority its layer goes; else its last frame stays."""
         self._renderer.end_stream(key)
         above = key[1] > DEFAULT_PRIORITY and self._renderer.has_frames(key)
         return self._renderer.release(*key, fade_s) if above else []

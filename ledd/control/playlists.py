@@ -44,7 +44,7 @@ class Playlists:
 
     def __init__(self, renderer: Renderer, lights: Lights, scenes: Scenes) -> None:
         self.checkpoint: tuple[Position, States] | None = None
-        """While one runs, what the state file is to have. Steps leave it alone, which spares the SD card."""
+        """The running playlist's step and states to save. Steps do not update it, to spare the SD card."""
         self._renderer = renderer
         self._lights = lights
         self._scenes = scenes
@@ -97,7 +97,10 @@ class Playlists:
             self._announce()
 
     def interrupt(self, name: str) -> None:
-        """Stop if what was just drawn in this light's place shows. A stream that is forced off does not."""
+        """Stop if frames or a timed layer have just taken the place of one of the playlist's lights.
+
+        A stream that is forced off does not show, so it does not stop the playlist.
+        """
         if self._run and self._touches([name]) and self._is_displaced():
             self.stop()
 
@@ -182,7 +185,7 @@ class Playlists:
         return bool(layout.leds_of(names) & layout.leds_of(self.lights()))
 
     def _set_by_hand(self, drawn: Collection[str], dimmed: Collection[str]) -> None:
-        """The next step would undo a look, and a scene would undo a brightness too."""
+        """Stop if the next step would undo the change: a new look or, among scenes, a new brightness."""
         if self._run and (self._touches(drawn) or (dimmed and self._run.config.scenes)):
             self.stop()
         elif self._run and self._states() != self._last_seen:

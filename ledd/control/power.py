@@ -24,7 +24,11 @@ class _Strip:
 
     @property
     def needs_power(self) -> bool:
-        """LEDs that a relay does not feed would stay lit, so their black must arrive before it opens."""
+        """Whether its relays must be closed.
+
+        Unless one relay cuts all its LEDs, a strip that goes dark needs power until the black has been sent.
+        Otherwise the LEDs that still have power would stay lit.
+        """
         one_relay_darkens = self.all_switched and len(self.relays) == 1
         return bool(self.lit) or (not one_relay_darkens and self.output.may_be_lit)
 
@@ -39,7 +43,7 @@ class _Strip:
 
 
 class Power:
-    """Owns the relays and each strip's power state, and tells `changed` of the strips whose state has."""
+    """Owns the relays and each strip's power state. It calls `changed` with the strips in a new state."""
 
     def __init__(self, changed: Callable[[Collection[str]], None]) -> None:
         self._changed = changed
@@ -100,7 +104,10 @@ class Power:
         return None
 
     def update(self, lit: Mapping[str, bool] | None = None) -> None:
-        """Move the relays and then the strips on. `lit` says whether some strips' next frames give light."""
+        """Switch the relays as the pictures need, and have each strip's state follow its relays.
+
+        `lit` says, for some strips, whether the next frame gives light.
+        """
         for name, gives_light in (lit or {}).items():
             self._strips[name].lit = gives_light
         strips = self._strips

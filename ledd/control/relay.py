@@ -1,4 +1,4 @@
-"""One supply's relay: closed while it is wanted, and opened after a time without that."""
+"""One supply's relay: closed while its LEDs need power, and opened once they have been dark for a while."""
 
 import asyncio
 import errno
@@ -19,7 +19,7 @@ RETRY_S = 1
 
 
 class PowerState(Enum):
-    """Of a relay or a strip. A strip has the first of these that any of its relays has."""
+    """The state of a relay or a strip. Of its relays' states, a strip takes the one that is listed first."""
 
     FAILED = "failed"
     OFF = "off"
@@ -61,7 +61,7 @@ class Relay:
             self._after(self.supply.config.off_after_s, lambda: self._enter(PowerState.STOPPING))
 
     def open(self) -> None:
-        """End the state `STOPPING`."""
+        """Turn the supply off. Call it in the state `STOPPING`, once no write is under way."""
         self._switch(False)
 
     def close(self) -> None:

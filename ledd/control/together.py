@@ -18,16 +18,17 @@ class Command(NamedTuple):
 
 
 class Together:
-    """The requests of the last moment."""
+    """The `light` requests of the last `TOGETHER_S` seconds."""
 
     def __init__(self) -> None:
         self._recent: dict[tuple[str, frozenset[str]], tuple[float, Command]] = {}
         """The latest of each kind for each light, so that a slider that is dragged takes one place."""
 
     def add(self, command: Command, layout: Layout, now: float) -> list[tuple[Command, Command | None]]:
-        """Return what to carry out: the command, and then once more those of the zones that it covers.
+        """Return the commands to carry out: this one, and then again the recent ones for narrower zones.
 
-        One that counts as one with a command for a wider light is paired with the first of them.
+        A command that comes together with one for a wider light is paired with the earliest of that group,
+        which has the lights' states from before them all. Any other is paired with None.
         """
         key = command.name, frozenset(field for field, value in command.request if value is not None)
         self._recent = {
@@ -50,5 +51,5 @@ class Together:
         return next(each for _, each in self._recent.values() if each.name in names)
 
     def clear(self) -> None:
-        """Forget them, because something else has set the lights since."""
+        """Forget the recent requests, because something else has set the lights since."""
         self._recent.clear()

@@ -22,7 +22,7 @@ class Service(Protocol):
     def close(self) -> None: ...
 
     def close_for_reload(self, successor: Any) -> None:
-        """Close, because a reload brings this config, or none, instead."""
+        """Close for a reload. `successor` is the service's new config, or None if it has been removed."""
 
 
 S_co = TypeVar("S_co", bound=Service, covariant=True)
@@ -60,7 +60,7 @@ class OptionalService(Generic[S_co]):
     """An optional service: `Service` and `read_files` in the module `ledd.inputs.NAME.service`."""
 
     def __init__(self, name: str, extra: str, control: "Control", *more: object) -> None:
-        """`more` are the service's last arguments."""
+        """`more` is passed to the service's constructor, after the usual arguments."""
         self.name = name
         self._extra = extra
         self._more = more

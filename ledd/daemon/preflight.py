@@ -82,10 +82,10 @@ def _ports(setup: Setup) -> dict[tuple[Address, socket.SocketKind], str]:
 
 
 def port_faults(setup: Setup, running: Setup | None = None) -> Iterator[BindError]:
-    """Yield each port that cannot be opened, unless it is the `running` config that has it."""
+    """Yield each port that cannot be opened, other than those that the `running` config has open."""
     ours = _ports(running) if running else {}
     numbers = {(address.port, kind) for address, kind in ours}
-    if running and running.wled:  # its ports are no faults, since it runs without them
+    if running and running.wled:  # `_ports` leaves these out, since the daemon can run without them
         numbers.add((running.wled.listen.port, socket.SOCK_STREAM))
         numbers.update((each.listen.port, socket.SOCK_DGRAM) for each in all_inputs(running))
     for (address, kind), what in _ports(setup).items():
@@ -98,7 +98,10 @@ def port_faults(setup: Setup, running: Setup | None = None) -> Iterator[BindErro
 
 
 def check(setup: Setup, machine: Machine) -> tuple[list[str], list[str]]:
-    """Return what `ledd run` would refuse, and notes on what depends on the user or can mend by itself."""
+    """Return the faults for which `ledd run` would refuse the config, and notes.
+
+    A note is about a file that this user may not read, a relay, or a bus that is not ready yet.
+    """
     faults = list(file_faults(setup))
     # A port that is in use is most likely the running daemon's.
     faults += (fault for fault in port_faults(setup) if fault.errno != errno.EADDRINUSE)

@@ -52,7 +52,8 @@ def examine(machine: Machine, config: Path, socket: str | None) -> tuple[list[Fi
 def boot_repair(machine: Machine, setup: Setup, strips: Iterable[StripSetup], any_length: bool) -> Repair:
     """Return the changes that the boot files need for these strips, without touching a bus.
 
-    With `any_length`, or if a reboot is due anyway, a strip may then be far longer than its count says.
+    With `any_length`, or if a reboot is due anyway, `bufsiz` gets room to spare, in case a strip turns out to
+    be longer than its count says.
     """
     files, board = BootFiles(machine), _real_board(machine, setup)
     wired = [strip for strip in strips if strip.config.device != SIM]
@@ -81,7 +82,7 @@ def _voltage(machine: Machine) -> Iterator[Finding]:
 
 
 def _load(machine: Machine, config: Path) -> tuple[Setup, Finding]:
-    facts = replace(host_facts(machine), bufsiz=None)  # that has a check of its own
+    facts = replace(host_facts(machine), bufsiz=None)  # bufsiz has a check of its own
     try:
         return build_setup(config, read_tables(config)[0], facts), Finding(
             "config", True, f"{config} is valid."

@@ -25,7 +25,11 @@ def applies_to(strip: StripFacts) -> bool:
 
 
 def likely_chip(configured: str, order: str) -> str:
-    """Return the chip that a strip with this order most likely has. An RGB chip's timing may not suit it."""
+    """Return the chip that a strip with this order most likely has.
+
+    It differs from the configured chip only if one has a white LED and the other has none. The configured
+    chip's timing may then not suit the strip.
+    """
     chips = builtin_chips()
     chip = chips.get(configured)
     if not chip or chip.clock_hz or chip.bits != 8 or ("w" in chip.order) == ("w" in order):

@@ -11,7 +11,10 @@ _KINDS = {"mode": "ip|op|a[0-9]", "drive": "dh|dl", "pull": "pu|pd|pn|np"}
 
 
 class BootPin(NamedTuple):
-    """A pin's attributes, in config.txt's words. Each has several where a filter cannot be judged."""
+    """A pin's attributes, in config.txt's words.
+
+    Each is a set of the possible values, because ledd cannot always tell whether a line applies to this Pi.
+    """
 
     mode: set[str]
     drive: set[str]

@@ -6,7 +6,10 @@ from ledd.inputs.accept import Acceptor
 
 
 class InheritedSocket:
-    """Once it is given back, its clients are turned away. Only at the start do they wait."""
+    """Lends the socket to one service at a time.
+
+    Until it is first taken or given back, its clients wait. After `give_back` they are turned away.
+    """
 
     def __init__(self, listener: socket.socket) -> None:
         self.port: int = listener.getsockname()[1]

@@ -16,7 +16,7 @@ class Latched(NamedTuple):
     exact: Encoder | None = None
     """The pixels' encoder, while every chip is sure to have latched them. A short frame relies on that."""
     unsure: Drive | None = None
-    """The frame that met a fault since, and may have arrived all the same."""
+    """A later frame whose write failed, and which may have arrived all the same."""
     longest: Encoder | None = None
     """Of the frames that may still light an LED, the encoder of the longest."""
     gain_setup: bytes | None = None

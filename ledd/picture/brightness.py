@@ -24,12 +24,18 @@ def _hue_headroom(levels: Floats) -> Floats:
 
 
 def range_peaks(levels: Floats) -> Floats:
-    """Return each plain colour's highest level, lowered so that its range starts where it has its hue."""
+    """Return the peaks to give `shares` for plain colours: each one's highest level over its hue's headroom.
+
+    The lowest brightness then gives the faintest light at which the colour still has its hue.
+    """
     return np.asarray(levels.max(axis=1) / _hue_headroom(levels))
 
 
 class BrightnessRange:
-    """Its levels are in 16 bits. A gain is the share of its level that the dimmers leave an LED."""
+    """Maps brightness to one strip's levels, which are in 16 bits.
+
+    A gain is the share of its level that the dimmers leave an LED.
+    """
 
     def __init__(self, strip: StripSetup) -> None:
         self._strip, self._gamma = strip, strip.chip.gamma
@@ -65,7 +71,7 @@ class BrightnessRange:
         return 0 if wanted < lowest - 1e-9 else max(1e-4, float((wanted - lowest) / (1 - lowest)))
 
     def keep_hue(self, levels: Floats) -> Floats:
-        """Return colours, none of them black, as the nearest that light the chips in every main channel."""
+        """Return the nearest levels at which each colour's main channels all give light. Pass no black."""
         peaks = levels.max(axis=1, keepdims=True)
         shares, lowest = levels / peaks, self.least * _hue_headroom(levels)[:, None]
         # The other channels follow the brightest as it is rounded, so that their ratios are the nearest.

@@ -39,7 +39,7 @@ class Crossfade:
         self._fades.start(where, old, layer.clock(now), seconds)
 
     def finish(self) -> None:
-        """Tell the fade of the gain at each of its ends, if those can differ."""
+        """Give the fade the gains at its start and at its end, if they differ."""
         was_dimmers_alone = all(self._old_gains[each] is self._old_dimmed[each] for each in self._slices)
         if was_dimmers_alone and all(
             self._strips[each.strip.name].steady(self._now) for each in self._slices

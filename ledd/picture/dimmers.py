@@ -1,4 +1,4 @@
-"""Brightness: one dimmer for each target. From the widest in, each acts on what those before it left."""
+"""Brightness: one dimmer for each target. They apply in turn, from the strip to its narrowest zone."""
 
 import math
 from collections.abc import Mapping
@@ -87,7 +87,7 @@ class Dimmers:
     def pace_with(
         self, strip: str, leds: Index, starts_at: float, ends_at: float, old: float, new: float, gamma: float
     ) -> None:
-        """Where a colour fades over the same time, take its pace, so that the two go straight together."""
+        """Give the dimmers' fades the pace of a colour's fade with the same times, so both move as one."""
         if fade := self._fades.get(strip):
             fade.ramps.pace(leds[fade.ramps.run_with(starts_at, ends_at)[leds]], old, new, gamma)
 

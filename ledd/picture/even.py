@@ -79,7 +79,7 @@ class EvenDimming:
                     news.fades.append(_Fade(each, where, now + fade_s))
 
     def before_fade(self, layer: Layer, now: float) -> None:
-        """A fade starts from what shows, so what was drawn without one must have its scale by then."""
+        """Scale whatever has been drawn without a fade, because a new fade starts from what shows."""
         if any(not news.fades and news.drawn for news in self._news.values()):
             self._rescaled = self.update(now)
         for name in self._even & layer.target.segments.keys():
@@ -87,7 +87,7 @@ class EvenDimming:
                 self._strips[name].scale_frames(now)
 
     def update(self, now: float) -> set[str]:
-        """Take up the changes, and return the strips whose colours have another scale for them."""
+        """Take up the changes, and return the strips whose colours were scaled anew as a result."""
         if not (self._news or self._rescaled):
             return self._rescaled
         all_news, rescaled, self._news, self._rescaled = self._news, self._rescaled, {}, set()

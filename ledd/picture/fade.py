@@ -15,7 +15,7 @@ Blend = tuple[Floats, Floats]
 Where = slice | Index | NDArray[np.bool_]
 
 PEAK = len(COLUMNS)
-"""With even dimming, a further column has the highest level of what each LED shows, for its range."""
+"""The extra column for even dimming: each LED's peak level, from which its range of brightness follows."""
 # Keeps the ratio of two gains defined where both are 0.
 _LEAST_GAIN = 1e-9
 _SAME_TIME_S = 0.1
@@ -97,7 +97,7 @@ class PixelFades:
         self.gains: Floats | None = None
         """Each pixel's gain at the start and at the end of its fade; None while the two are the same."""
         self.sets_gain: NDArray[np.bool_] = np.zeros(count, bool)
-        """The pixels whose gain this fade moves, because a layer's own brightness is one of its ends."""
+        """The pixels whose gain this fade moves, because it starts or ends at a layer's own brightness."""
 
     @property
     def end(self) -> float:

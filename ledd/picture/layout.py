@@ -132,7 +132,7 @@ class Layout:
         return {strip for name in names for strip in self.targets[name].segments}
 
     def leds_of(self, names: Iterable[str]) -> int:
-        """Return the LEDs of those of these targets that exist."""
+        """Return the LEDs of these targets as bits. An unknown name is passed over."""
         return reduce(or_, (self.leds.get(name, 0) for name in names), 0)
 
     def overlap(self, one: str, other: str) -> bool:
@@ -147,7 +147,7 @@ class Layout:
         return self._containing[name]
 
     def around(self, name: str) -> list[str]:
-        """Return the targets that contain this one. Of two with the same LEDs, the earlier is outside."""
+        """Like `containing`, but of two targets with the same LEDs, only the earlier is around the other."""
         return [other for other in self._containing[name] if self._rank[other] < self._rank[name]]
 
     def inside(self, name: str) -> list[str]:

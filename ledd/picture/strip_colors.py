@@ -19,7 +19,7 @@ from ledd.values.colors import Color
 from ledd.values.temperature import WHITE_DIE_GAIN, die_mix, die_rgb, kelvin_of
 
 Light = tuple[float, float, float, float]
-# A layer's gamma can also be one of these.
+# Special values of a layer's gamma: the strip's `gamma`, sRGB, or whichever the strip's `colors` selects.
 STRIPS_GAMMA, SCREEN, AS_THE_STRIP = 0, -1, -2
 
 DECODED = np.array([255 * srgb.decode(level / 255) for level in range(256)])
@@ -97,7 +97,7 @@ class StripColors:
             fit_to_leds(levels[leds], order, self._extract)
 
     def light_of(self, order: str, white_column: int, color: Color) -> Light:
-        """Return a chosen colour's light, with that of one of the white columns."""
+        """Return a colour's light in red, green, blue and the white LED of `white_column`."""
         if kelvin := kelvin_of(color):
             whites, tint = self._strip.white_kelvins(order), "r" in order
             mix = _temperature(kelvin, whites, tuple(self._screen_white.tolist()), tint)
@@ -164,7 +164,7 @@ class StripColors:
         return pixels
 
     def raw_on_screen(self, frame: Drive) -> Pixels:
-        """Return the same for raw levels, which are taken to have a screen's primaries and white."""
+        """Return the screen colours for raw levels, taking them to have a screen's primaries and white."""
         pixels, levels = black(len(frame)), as_pixels(frame) / 255
         pixels[:, :3] = encoded(255 * np.minimum(levels[:, :3] + levels[:, 3:], 1) ** self._gamma)
         return pixels

@@ -22,7 +22,10 @@ def _scaled(levels: Sequence[float]) -> list[float]:
 def find_screen_white(
     person: Person, show: Callable[[list[float]], object], start: Sequence[float]
 ) -> list[float] | None:
-    """Return None if the person cannot tell even the first tint. A step halves whenever it turns round."""
+    """Return the levels that look like a screen's white, or None if the first answer is "I don't know".
+
+    A channel's step is halved whenever its correction changes direction.
+    """
     levels, steps, last_ways = list(start), dict(_FIRST_STEPS), dict[int, int]()
     for asked in range(MOST_ANSWERS):
         show(_scaled(levels))

@@ -24,7 +24,7 @@ def can_write(config: Path) -> bool:
 
 
 class Bookmark(NamedTuple):
-    """The strip whose test patterns a run has left for the next."""
+    """Where the next run goes on: the strip whose test patterns are still to be shown."""
 
     strip: str
     is_new: bool

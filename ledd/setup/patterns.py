@@ -19,7 +19,7 @@ class Unsure(Exception):
 
 @dataclass
 class Patterns:
-    """Each method returns what it was given, if the person does not know."""
+    """Shows test patterns and asks about them. If the person does not know, the expected value stands."""
 
     person: Person
     show: Show

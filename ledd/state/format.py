@@ -28,7 +28,7 @@ FORMAT_VERSION = 3
 class SavedLight(Model):
     state: LightState
     configured_brightness: Share | None = None
-    """If the config has another by the next start, that one wins."""
+    """The config's brightness when this was saved. If that has changed since, the dimmer is not restored."""
     timer: Timer | None = None
     playlist: Position | None = None
 

@@ -42,7 +42,7 @@ class StateStore:
         self._unfound: set[str] = set()
         """The targets that had no file to be restored from. One may appear before the first write."""
         self._saved: State | None = None
-        """What needs no write."""
+        """The state at the last write or at the start, which needs no write. None forces a write."""
         self._saved_starts = 0
         """How many sleep timers had been started at the last write."""
         self._timers_due_at = 0.0
@@ -91,7 +91,7 @@ class StateStore:
         yield from self._attempt(self._sync())
 
     def _attempt(self, job: Job[None]) -> Job[None]:
-        """Run a job, make known what is wrong after it, and come back for as long as anything is."""
+        """Run a job and report any problem with the file. While there is one, try again later."""
         try:
             yield from job
         except LeddError as error:
@@ -158,7 +158,11 @@ class StateStore:
         self._scenes.confirm(scenes, len(changes))
 
     def _needs_write(self, state: State) -> bool:
-        """A sleep timer that has only run on waits for its turn, or each notification would cost a write."""
+        """Return whether the state differs from what was saved.
+
+        A sleep timer's time left counts only when it is due to be saved. Otherwise each notification would
+        cost a write while a timer runs.
+        """
         if not self._saved or self._timers_are_due() or self._lights.timers.starts != self._saved_starts:
             return state != self._saved
         return without_time_left(state) != without_time_left(self._saved)

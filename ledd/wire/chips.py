@@ -52,7 +52,7 @@ class Chip:
     header: tuple[int, ...] = ()
     """The bytes before each LED's channels. Frames of such a chip start and end with zeros."""
     leds_per_chip: int = 1
-    """It latches only once it has the data of all of them."""
+    """How many LEDs one chip drives. It latches only once it has the data of all of them."""
     at_power_on: str = "dark"
     """What it shows until its first frame: dark, blue or white."""
     has_gain: bool = False

@@ -65,7 +65,7 @@ class DdpReceiver(Receiver):
 
     def __init__(self, feeds: Sequence[Feed]) -> None:
         super().__init__(feeds)
-        # The hosts that push (from any port), and since when each has sent data without.
+        # For each host that has sent a push, from any port: since when its data has come without one.
         self._pushers: dict[str, float | None] = {}
 
     def is_for_others(self, packet: bytes) -> bool:
@@ -108,7 +108,7 @@ class DdpReceiver(Receiver):
         return reached
 
     def _due(self, push: bool, host: str, now: float) -> bool:
-        """Return whether to show now: on a push, before the host's first, and if it stops pushing."""
+        """Return whether to show now: on a push, or at once if the host has never pushed or has stopped."""
         if push:
             remember(self._pushers, host, None)
         elif host in self._pushers:

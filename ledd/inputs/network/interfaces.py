@@ -43,7 +43,7 @@ def interface_names() -> list[str]:
 
 @lru_cache(maxsize=1)
 def _own_networks(period: float) -> list[IPv4Network | IPv6Network]:
-    """Return the networks that are reached without a router. `period` dates the answer."""
+    """Return the networks that are reached without a router. A new `period` makes the cache expire."""
     networks: list[IPv4Network | IPv6Network] = []
     for row in map(str.split, _table("route")[1:]):
         address, router, mask = (socket.ntohl(int(row[column], 16)) for column in (1, 2, 7))

@@ -34,7 +34,7 @@ class NetworkInputs:
         self._settled: list[Feed] = []
 
     def configure(self, setups: Sequence[InputSetup]) -> None:
-        """Switch to these inputs, leaving unchanged ones alone. After a LeddError, call it with the old."""
+        """Switch to these inputs, keeping unchanged ones. After a LeddError, call it with the old inputs."""
         known = {feed.setup: feed for feed in self._settled}
         self._feeds = [known.pop(setup) if setup in known else Feed(setup, self._sink) for setup in setups]
         wanted: dict[tuple[str, Address], list[Feed]] = {}
@@ -49,7 +49,7 @@ class NetworkInputs:
                 try:
                     self._ports[key] = Port(*key, feeds)
                 except BindError as error:
-                    if not feeds[0].setup.comes_with_wled:  # nobody has asked for those by name
+                    if not feeds[0].setup.comes_with_wled:  # the inputs that [wled] adds are optional
                         raise
                     _note_closed(feeds, error)
                 else:

@@ -1,4 +1,4 @@
-"""Who may ask."""
+"""Check a request's host name, origin and token."""
 
 import hmac
 import socket
@@ -27,7 +27,7 @@ def host_name(headers: Mapping[str, str]) -> str:
 def check_site(
     headers: Mapping[str, str], names: Collection[str], home_names: bool = False, table: str = "web"
 ) -> None:
-    """Keep another site from using a visitor's browser: by a name of its own pointed here, or by asking.
+    """Keep other sites from reaching ledd through a browser, by DNS rebinding or by cross-site requests.
 
     `home_names` also allows names that only a home network can give out. Any device there can claim one, so
     that needs a token.

@@ -89,7 +89,7 @@ class Api:
         return shown
 
     def _carry_out(self, body: Body, host: str) -> bool:
-        """Return whether it asked anything of the lights."""
+        """Carry out a command, and return whether it led to any request."""
         command, caller = translate(body, self.device()), OneShotCaller(f"{SOURCE} {host}"[:64])
         for request in command.requests:
             self._control.execute(request.header, request.payload, caller, None)

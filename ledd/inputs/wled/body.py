@@ -50,7 +50,7 @@ def _colors(value: Any) -> list[Color | None]:
 
 
 def _runs(value: Any) -> list[Run]:
-    """Each colour follows nothing, its index, or its start and stop."""
+    """Parse the field `i`. A colour is for the index or the start and stop before it, or the next pixel."""
     if not isinstance(value, list):
         raise ValueError(f"must be a list of colours and indexes, not {quote(value)}")
     runs, indexes, following = list[Run](), list[int](), 0

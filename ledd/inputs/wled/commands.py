@@ -85,7 +85,7 @@ class _Translation:
         self._requests.append(Message({"op": op, **given}, payload))
 
     def _count_unused(self, fields: Fields | Json, reported: Json, path: str = "") -> None:
-        """A field that is as ledd reports it is honoured already."""
+        """Note the fields that ledd has no use for as ignored, unless they only repeat what it reports."""
         unused = fields if isinstance(fields, dict) else fields.model_extra or {}
         for key, value in unused.items():
             if isinstance(value, dict) and isinstance(reported.get(key), dict):
@@ -138,7 +138,10 @@ class _Translation:
                 self._send("light", target=each.name, brightness=self._bri / 255, fade=self._fade)
 
     def _hand_over_streams(self, live: bool) -> None:
-        """End the streams. Until a new one begins the LEDs are dark, or its brightness would flash."""
+        """End the running streams. With `live`, show black until the new one begins.
+
+        Otherwise the light's own look would flash up at the brightness that is meant for the stream.
+        """
         device = self._device
         for target, priority in dict.fromkeys((each["target"], each["priority"]) for each in device.streams):
             if device.frames_on(target, priority):
@@ -168,7 +171,10 @@ class _Translation:
             self._set_segment(number, segments[number])
 
     def _turn_off(self) -> None:
-        """A toggle brings back just the segments that were on. Pixels from `i` are not to come back."""
+        """Turn off by a toggle where possible, so that "on" brings back just the segments that were on.
+
+        Pixels that were set with `i` must not come back, so with those it is an off by force.
+        """
         device = self._device
         if not device.is_on:
             return
@@ -181,7 +187,11 @@ class _Translation:
             )
 
     def _dim_all(self, level: float) -> None:
-        """Scale all segments alike. Zones follow their strip, unless they are brighter or it cannot rise."""
+        """Scale the brightness of all segments by the same factor.
+
+        A zone follows its strip, so it needs a request of its own only if it is brighter than the strip, or
+        if the strip would have to go past 100%.
+        """
         device, targets = self._device, self._device.status["targets"]
         if self._bri == device.state["bri"] and device.level:
             return

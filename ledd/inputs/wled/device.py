@@ -21,7 +21,7 @@ Json = dict[str, Any]
 
 _NAMES = [name for name in EFFECTS if name != "blink"]
 EFFECT_NAMES = ["Solid", *_NAMES[:24], "blink", *_NAMES[24:]]
-"""Hyperion identifies a device with effect 25, which is a strobe in WLED."""
+"""`blink` is number 25, a strobe in WLED, because Hyperion starts that effect to identify a device."""
 FIRST_PLAYLIST = MAX_NUMBER + 1
 WARMEST_K, COOLEST_K = 2000, 6535
 SX_PER_DOUBLING = 32

@@ -45,7 +45,7 @@ def _refusal(error: LeddError) -> Json:
 
 
 def _without_figures(device: Device) -> object:
-    """Return what a client is told, but for what changes all the time."""
+    """Return what a client is told, without the figures that change all the time."""
     state = device.state | {"nl": device.state["nl"] | {"rem": None}}
     streams = [target["stream"] for target in device.status["targets"].values()]
     return state, device.presets_file, device.palettes, streams
@@ -60,7 +60,7 @@ class Routes:
         self._names = access.own_names(config.hosts)
         self._started_at = time.monotonic()
         self._links: dict[asyncio.Event, object] = {}
-        """For each WebSocket, what is set when there is news for it, and what it was last told."""
+        """For each WebSocket, the event that is set when there is news for it, and what it was last told."""
         self._timer: asyncio.Handle | None = None
 
     async def handle(self, request: web.BaseRequest, transport: asyncio.Transport) -> web.StreamResponse:

@@ -19,11 +19,11 @@ class Segment(NamedTuple):
     is_outermost: bool
     """Whether it lies inside no other. The device's own switch and brightness act on those."""
     is_selected: bool
-    """Whether it is a part of the row of pixels, and so gets what names no segment."""
+    """Whether it is a part of the row of pixels, and so takes the commands that name no segment."""
 
 
 def _shown(layout: Layout) -> list[str]:
-    """Return the page's lights in the config's order. A zone that stands for a strip has its place."""
+    """Return the page's lights in the config's order. A zone that stands for a strip takes its place."""
     names = (layout.shown_as(name) or name for name in layout.names)
     return [name for name in dict.fromkeys(names) if not layout.targets[name].hidden]
 

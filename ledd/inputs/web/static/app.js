@@ -62,7 +62,7 @@ const daemon = {
   async attempt(request) {
     const reply = await link.request(request);
     if (!reply) return "ledd cannot be reached just now.";
-    // A held or failed strip is on show already.
+    // The page already says that a strip is held or has failed.
     return reply.error && !["clock_unsafe", "bus_failed"].includes(reply.error.code) ? reply.error.message : "";
   },
   async send(request) {

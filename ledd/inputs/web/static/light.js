@@ -107,7 +107,7 @@ export class Light {
     this.views.forEach((view) => view.showStatus());
   }
 
-  // Only a toggle remembers which zones of a dark strip were lit. It goes either way, so ask first.
+  // Only a toggle remembers which zones of a dark strip were lit. It can turn on or off, so get the status first.
   async #turn(on) {
     await this.daemon.refresh();
     const isPartlyOn = this.state.lit && !this.state.on;

@@ -41,7 +41,7 @@ export class Slider {
     this.#draw(value === null ? null : (text ?? this.text(value)));
   }
 
-  // For when it comes to stand for another light.
+  // Lets the next status move the slider at once, as when it is given another light.
   letGo() {
     clearTimeout(this.#settling);
     this.#settling = null;
