@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import click
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ledd.doctor.findings import Finding
     from ledd.doctor.repair import Repair
     from ledd.doctor.wled_system import WledRepair
+    from ledd.protocol.status import Status
 
 
 def config_under(root: Path, config: Path) -> Path:
@@ -140,7 +141,7 @@ def identify(target: str | None, socket: str | None) -> None:
                 return meant[0]
 
     with closing(Connection(socket)) as daemon:
-        strips = daemon.request({"op": "status"})["strips"]
+        strips = cast("Status", daemon.request({"op": "status"}))["strips"]
         name = pick_target(target, strips, strips)
         strip = strips[name]
         if not applies_to(strip):

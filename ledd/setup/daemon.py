@@ -19,7 +19,8 @@ BROKER_WAIT_S = 5
 def pattern_shower(connection: Connection, strip: str) -> Show:
     def show(levels: bytes) -> bool:
         connection.request({"op": "identify", "target": strip, "size": len(levels)}, levels)
-        return bool(connection.request({"op": "status"})["strips"][strip]["limited"])
+        status = cast(Status, connection.request({"op": "status"}))
+        return status["strips"][strip]["limited"]
 
     return show
 
