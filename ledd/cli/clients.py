@@ -143,8 +143,9 @@ def release(
         def remove(name: str) -> None:
             present = [layer["priority"] for layer in known[name]["layers"]]
             wanted = [DEFAULT_PRIORITY if priority is None else priority]
-            # From the bottom, so that no hidden layer shows for a moment.
-            for each in reversed(present) if everything and priority is None else wanted:
+            if everything and priority is None:
+                wanted = present[::-1]  # from the bottom, so that no hidden layer shows for a moment
+            for each in wanted:
                 client.release(name, priority=each, fade=fade)
             if not everything and wanted[0] not in present:
                 click.echo(
@@ -231,7 +232,12 @@ def watch(target: str | None, frames: int | None, raw: bool, as_json: bool, sock
         name, about = describe(client, target)
         width = about["matrix"]["width"] if about["matrix"] else None
         draw = screen.live and not as_json
-        colors = None if raw else "screen" if draw and has_screen_colors(client, name) else "auto"
+        if raw:
+            colors = None
+        elif draw and has_screen_colors(client, name):
+            colors = "screen"
+        else:
+            colors = "auto"
         for frame in islice(client.watch(name, fps=FPS if draw else None, colors=colors), frames):
             if draw:
                 screen.draw([f"{name}: {about['count']} LEDs. Ctrl-C ends."], frame.pixels, width)

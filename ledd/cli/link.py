@@ -31,7 +31,10 @@ def print_link(web: "WebStatus", host: str | None) -> None:
     from ledd.config.secrets import Unreadable, read_secret
 
     parts = urlsplit(web["url"])
-    url = f"http://{f'[{host}]' if ':' in host else host}:{parts.port}/" if host else web["url"]
+    url = web["url"]
+    if host:
+        bracketed = f"[{host}]" if ":" in host else host
+        url = f"http://{bracketed}:{parts.port}/"
     try:
         # A browser keeps what follows the # to itself, so the token reaches no log.
         url += f"#token={quote(read_secret(web['token_file']), safe='')}" if web["token_file"] else ""

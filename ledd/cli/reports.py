@@ -59,7 +59,9 @@ def _print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 def _jsonable(value: Any) -> Any:
-    return [None if math.isinf(edge) else edge for edge in value] if isinstance(value, tuple) else value
+    if not isinstance(value, tuple):
+        return value
+    return [None if math.isinf(edge) else edge for edge in value]
 
 
 @click.command()

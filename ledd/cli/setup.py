@@ -32,8 +32,11 @@ def _size(context: click.Context, _: click.Parameter, text: str | None) -> tuple
 def _milliamps(context: click.Context, _: click.Parameter, text: str | None) -> float | None:
     from ledd.setup.answers import parse_supply
 
+    if text is None:
+        return None
+    has_unit = text[-1:].isalpha()
     try:
-        return None if text is None else parse_supply(text if text[-1:].isalpha() else f"{text} mA")
+        return parse_supply(text if has_unit else f"{text} mA")
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
 

@@ -93,11 +93,9 @@ def _other_meaning(word: str, status: "Status") -> str | None:
         return f"a light. Name it with: --target {typed}"
     if matches(word, status["palettes"]):
         return f"a palette. Run: ledd effect gradient --palette {typed}"
-    return (
-        f"a brightness. Run: ledd brightness {typed}"
-        if re.fullmatch(r"[0-9.,]+ ?%|[0-9]{1,2}|100", word)
-        else None
-    )
+    if re.fullmatch(r"[0-9.,]+ ?%|[0-9]{1,2}|100", word):
+        return f"a brightness. Run: ledd brightness {typed}"
+    return None
 
 
 def say_why_unseen(client: Client, target: str | None, priority: int, turning_off: bool = False) -> None:

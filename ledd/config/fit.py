@@ -49,9 +49,8 @@ def strip_mistakes(config: StripConfig, chip: Chip) -> Iterator[str]:
         yield f"count: the sections have {words.count} LEDs, not {config.count}. Leave count out."
     if "w" in orders and len(orders) > 1:
         yield 'sections: "w" alone cannot share a wire with other orders. Give a whole word, as "www".'
-    if (chip.header or config.gain or config.pwm_hz) and {len(order) for order in orders} != {
-        len(chip.order)
-    }:
+    has_fixed_word = chip.header or config.gain or config.pwm_hz
+    if has_fixed_word and any(len(order) != len(chip.order) for order in orders):
         yield f'order: each {chip.name} takes {len(chip.order)} channels, as in "{chip.order}".'
     for key in _NOT_FOR_CLOCKED if chip.clock_hz else ():
         if getattr(config, key):
@@ -99,10 +98,10 @@ def plan_strip(name: str, config: StripConfig, chip: Chip, host: HostFacts) -> S
         notes.append(_out_of_spec(_miss(plan), fix, config))
 
     most_bytes = host.board.max_transfer_bytes
-    limit = min(
-        most_bytes,
-        max(MAX_TRANSFER_BYTES, host.bufsiz or 0) if config.device == SIM else host.bufsiz or most_bytes,
-    )
+    bufsiz = host.bufsiz or most_bytes
+    if config.device == SIM:
+        bufsiz = max(MAX_TRANSFER_BYTES, host.bufsiz or 0)
+    limit = min(most_bytes, bufsiz)
     dma = not chip.reset_us or bus_number(config.device) not in host.buses_without_dma
     words = _word_format(config, chip)
     if isinstance(plan, ClockedPlan) and timed.may_pause:

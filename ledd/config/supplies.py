@@ -64,7 +64,8 @@ class SupplySetup:
             for strip, index in leds.items()
         )
         simulated = all(strips[strip].config.device == SIM for strip in leds)
-        line = None if config.gpio is None else (SIM if simulated else config.gpio_chip, config.gpio)
+        gpio_chip = SIM if simulated else config.gpio_chip
+        line = None if config.gpio is None else (gpio_chip, config.gpio)
         return cls(name, config, leds, float(idle_ma), line)
 
     @property

@@ -133,7 +133,9 @@ class Zone:
     def _places(self) -> int:
         """The number of places along the wire that can differ in colour."""
         leds = sum(span.count for span in self.spans)
-        return -(-(-(-leds // 2) if self.mirror else leds) // self.group)
+        if self.mirror:
+            leds = (leds + 1) // 2
+        return -(-leds // self.group)
 
     @property
     def count(self) -> int:

@@ -412,11 +412,11 @@ def _merged(pattern: Pattern, memory: LightState, request: Light) -> Pattern:
 
 def _dim(house: House, name: str, dimmer: Dimmer, share: bool = False) -> None:
     """Zones whose brightness was absolute follow this light from now on, in the proportion that they had."""
-    proportions = {
-        zone: house.level(zone) / outer if house.level(zone) < (outer := house.outer_level(zone)) else 1
-        for zone in house.layout.narrower(name)
-        if house.dimmer(zone).absolute and (name in house.setup.strips or name in house.layout.around(zone))
-    }
+    proportions = {}
+    for zone in house.layout.narrower(name):
+        if house.dimmer(zone).absolute and (name in house.setup.strips or name in house.layout.around(zone)):
+            level, outer = house.level(zone), house.outer_level(zone)
+            proportions[zone] = level / outer if level < outer else 1
     for zone, proportion in proportions.items():
         _set(house, zone, dimmer=Dimmer(proportion))
     _set(house, name, dimmer=dimmer, share=share)

@@ -100,7 +100,9 @@ class Power:
     def relay_state(self, supply: str) -> RelayState | None:
         for relay in self._relays.values():
             if relay.supply.name == supply:
-                return "failed" if relay.fault else "off" if relay.state is PowerState.OFF else "on"
+                if relay.fault:
+                    return "failed"
+                return "off" if relay.state is PowerState.OFF else "on"
         return None
 
     def update(self, lit: Mapping[str, bool] | None = None) -> None:

@@ -99,11 +99,9 @@ class Daemon:
                 self.ready.set_exception(error)
 
     def _prepare(self, setup: Setup) -> _Loaded:
-        web, wled, mqtt = (
-            self._web.prepare(setup.web),
-            self._wled.prepare(setup.wled),
-            self._mqtt.prepare(setup.mqtt),
-        )
+        web = self._web.prepare(setup.web)
+        wled = self._wled.prepare(setup.wled)
+        mqtt = self._mqtt.prepare(setup.mqtt)
         return _Loaded(setup, web, wled, mqtt)
 
     def _extras(self, loaded: _Loaded) -> list[tuple[OptionalService[Service], Settings | None]]:

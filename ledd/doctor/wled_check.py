@@ -69,8 +69,12 @@ def wled_findings(config: WledConfig | None, repair: WledRepair) -> Iterator[Fin
     elif repair.enable is False:
         yield Finding("wled", False, f"[wled] is off, but {SOCKET_UNIT} still takes port {PORT}.", _FIX)
     if repair.announce != system.announced:
-        fault = "is stale" if system.announced else "is missing, so no program finds ledd by itself"
-        fault = fault if repair.announce else "announces an API that the network cannot reach"
+        if not repair.announce:
+            fault = "announces an API that the network cannot reach"
+        elif system.announced:
+            fault = "is stale"
+        else:
+            fault = "is missing, so no program finds ledd by itself"
         yield Finding("wled_avahi", False, f"{AVAHI_FILE} {fault}.", _FIX)
     elif repair.announce and system.has_avahi:
         yield Finding("wled_avahi", True, "Avahi has the file that announces the API.")

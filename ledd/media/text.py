@@ -69,7 +69,9 @@ def _accented(glyph: Glyph, mark: str, rows: int) -> Glyph:
 def _glyphs(character: str, rows: int) -> list[Glyph] | None:
     font, glyphs = _font(), list[Glyph]()
     parts = character if character in font else unicodedata.normalize("NFKD", character).translate(_ALIKE)
-    for part in _DOTLESS_I + parts[1:] if parts[:1] == "i" and parts[1:2] in _ABOVE else parts:
+    if parts[:1] == "i" and parts[1:2] in _ABOVE:  # the accent takes the place of the dot
+        parts = _DOTLESS_I + parts[1:]
+    for part in parts:
         if part in font:
             glyphs.append(font[part])
         elif not unicodedata.combining(part):
@@ -101,9 +103,9 @@ def draw(text: str, rows: int, narrow_digits: bool = False) -> tuple[Glyph, str]
         glyphs = known[character]
         for glyph in [_font()["?"]] if glyphs is None else glyphs:
             if rows < ROWS and glyph[-1].any():  # there is no room below the base line
-                glyph = np.delete(
-                    glyph, int(glyph.any(axis=1).argmin()) if not glyph.any(axis=1).all() else 3, 0
-                )
+                lit_rows = glyph.any(axis=1)
+                dropped_row = 3 if lit_rows.all() else int(lit_rows.argmin())
+                glyph = np.delete(glyph, dropped_row, 0)
             columns += [glyph[: min(rows, ROWS)], np.zeros((min(rows, ROWS), 1), bool)]
     scale = max(1, rows // ROWS)
     drawn = np.hstack([np.zeros((min(rows, ROWS), 0), bool), *columns[:-1]]).repeat(scale, 0).repeat(scale, 1)

@@ -112,8 +112,14 @@ class EvenDimming:
             levels = strip.wanted_levels(final, now)
             timed, frames = self._scale(name, levels), strip.limit.scale(levels)
         for each in final:
-            scale = lasting if not each.layer.passes else timed if each.layer.pattern else frames
-            changed |= each.scale_to(scale, now, ends_at if each in before and each not in drawn else now)
+            if not each.layer.passes:
+                scale = lasting
+            elif each.layer.pattern:
+                scale = timed
+            else:
+                scale = frames
+            was_showing = each in before and each not in drawn
+            changed |= each.scale_to(scale, now, ends_at if was_showing else now)
         return changed
 
     def _scale(self, name: str, levels: Floats) -> Floats | None:

@@ -106,11 +106,9 @@ class CurrentLimit:
         for name, leds in self._parts.items():
             share_ma = self._allowed_ma * wanted[name] / sum(wanted.values()) if wanted[name] else 0
             part = self._quantize(levels[leds], leds, min(granted[name], share_ma), frame)
-            pixels[leds], limited, dithering = (
-                part.pixels,
-                limited or part.limited,
-                dithering or part.dithering,
-            )
+            pixels[leds] = part.pixels
+            limited = limited or part.limited
+            dithering = dithering or part.dithering
         return Quantized(pixels, limited, dithering)
 
     def _budget(self, allowed_ma: float) -> int | None:

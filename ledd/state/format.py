@@ -105,10 +105,8 @@ def capture(control: Control, scenes: Mapping[str, States]) -> State:
     renderer, lights, in_playlist = control.renderer, control.lights, control.playlists.lights()
     position, before_steps = control.playlists.checkpoint or (None, {})
     all_states = {**lights.states, **before_steps}
-    states, timers = (
-        {name: all_states.get(name, UNSET) for name in kept_targets(renderer)},
-        lights.timers.left(),
-    )
+    states = {name: all_states.get(name, UNSET) for name in kept_targets(renderer)}
+    timers = lights.timers.left()
     # Counting from 1 keeps the file the same when a light is drawn again as it was.
     ranks = {
         drawn: rank for rank, drawn in enumerate(sorted({each.drawn for each in states.values()} - {0}), 1)

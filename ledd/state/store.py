@@ -133,7 +133,9 @@ class StateStore:
 
     def _take_up(self, state: State | None) -> None:
         names = (self._unread or set()) | (self._unfound & self._kept)
-        if names if state else self._unread is not None:
+        restores_targets = state is not None and bool(names)
+        finds_no_file = state is None and self._unread is not None
+        if restores_targets or finds_no_file:
             self._saved = None
         self._unread, self._unfound = None, set() if state else names
         if state:

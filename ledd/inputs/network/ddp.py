@@ -34,8 +34,9 @@ def parse(packet: bytes) -> Packet:
     flags, sequence, kind, ident, offset, length = _HEADER.unpack_from(packet)
     if flags & 0xC0 != VERSION_1:
         raise Drop("malformed")
+    data_start = _HEADER.size + (4 if flags & TIMECODE else 0)
     # In a query the length is how much is asked for.
-    data = b"" if flags & QUERY else payload(packet, _HEADER.size + (4 if flags & TIMECODE else 0), length)
+    data = b"" if flags & QUERY else payload(packet, data_start, length)
     return Packet(flags, sequence, kind, ident, offset, data)
 
 

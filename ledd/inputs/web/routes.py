@@ -117,13 +117,8 @@ class Routes:
                 )
             case "GET", "/api/timing.svg":
                 plan = renderer.output(request.query.get("strip")).setup.plan
-                return _text(
-                    waveform.svg(
-                        plan,
-                        plan.chip.name + ("" if plan.chip.clock_hz else f": margin {plan.margin_ns:.0f} ns"),
-                    ),
-                    "image/svg+xml",
-                )
+                margin = "" if plan.chip.clock_hz else f": margin {plan.margin_ns:.0f} ns"
+                return _text(waveform.svg(plan, plan.chip.name + margin), "image/svg+xml")
             case "GET", "/metrics":
                 return _text(metrics.render(self._control.status()), "text/plain")
             case "GET", "/api/socket":

@@ -296,11 +296,12 @@ class _Translation:
         device, present = self._device, self._device.state["nl"]
         self._count_unused(nightlight, present, "nl.")
         is_new_time = self._settings.nightlight_min != present["dur"]
+        starts_timers = is_new_time if present["on"] else nightlight.on
         if nightlight.on is False:
             for each in device.segments:
                 if device.light(each)["off_after"] is not None:
                     self._send("light", target=each.name, off_after=0)
-        elif is_new_time if present["on"] else nightlight.on:
+        elif starts_timers:
             for each in device.outermost:
                 self._send(
                     "light", target=each.name, off_after=60 * self._settings.nightlight_min, fade=self._fade

@@ -204,10 +204,8 @@ class Device:
         return presets
 
     def info(self, identity: Identity) -> Json:
-        strips, selected = (
-            self.status["strips"].values(),
-            [each for each in self.segments if each.is_selected],
-        )
+        strips = self.status["strips"].values()
+        selected = [each for each in self.segments if each.is_selected]
         capabilities = [each.capabilities for each in self.segments]
         limits = [strip["max_ma"] or 0 for strip in strips]
         stream = next(filter(None, (self.status["targets"][each.name]["stream"] for each in selected)), "")

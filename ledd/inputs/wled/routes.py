@@ -135,10 +135,8 @@ class Routes:
         return _FRONT_PAGE.format(name=escape(self._name), page=page)
 
     async def _serve_link(self, request: web.BaseRequest, local: str, peer: str) -> web.StreamResponse:
-        link, news = (
-            web.WebSocketResponse(compress=False, heartbeat=20, max_msg_size=MAX_BODY_BYTES),
-            asyncio.Event(),
-        )
+        link = web.WebSocketResponse(compress=False, heartbeat=20, max_msg_size=MAX_BODY_BYTES)
+        news = asyncio.Event()
         await link.prepare(request)
         self._links[news] = None
         news.set()
