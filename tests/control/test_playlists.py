@@ -13,6 +13,8 @@ LIGHTS = DESK + "restore = true\n" + zone("left", 0, 2) + zone("right", 2, 2)
 EVENING = '[playlists.evening]\nscenes = ["Red", "Lime", "Blue"]\neach = "10s"\n'
 PARTY = '[playlists.party]\neffects = ["red", { effect = "fire", speed = 2 }]\ntarget = "left"\neach = 10\n'
 CONFIG = LIGHTS + PARTY + EVENING
+SHELF = DESK.replace("desk", "shelf") + 'device = "/dev/spidev1.0"\n'
+BOTH = '[zones.both]\nspans = [{ strip = "desk" }, { strip = "shelf" }]\n'
 
 
 def start(world, name="evening"):
@@ -133,6 +135,41 @@ def test_it_goes_on_beneath_a_notification_and_a_sign(house):
     assert player.ask(bytes(WHITE), op="frame", priority=150)["ok"]
 
 
+COVERS = {
+    "a notification": {"op": "fill", "color": "white", "priority": 200, "timeout": 60},
+    "a higher stream": {"op": "frame", "payload": bytes(WHITE) * 4, "priority": 150, "timeout": 60},
+}
+TAKERS = {
+    "a script": {"op": "frame", "payload": bytes(BLUE) * 2},
+    "a stream": {"op": "frame", "payload": bytes(BLUE) * 2, "timeout": 5},
+    "a timed fill": {"op": "fill", "color": "blue", "timeout": 5},
+}
+
+
+@pytest.mark.parametrize("name", ["evening", "party"])
+@pytest.mark.parametrize("cover", COVERS)
+def test_it_goes_on_beneath_whatever_is_drawn_higher(house, name, cover):
+    start(house, name)
+    house.do(target="desk", **COVERS[cover])
+    assert running(house.wait(25)) == name
+
+
+@pytest.mark.parametrize("name", ["evening", "party"])
+@pytest.mark.parametrize("cover", COVERS)
+@pytest.mark.parametrize("taker", TAKERS)
+def test_what_takes_the_lights_place_stops_it_even_while_both_are_covered(house, name, cover, taker):
+    start(house, name)
+    house.do(target="desk", **COVERS[cover])
+    house.do(target="left", **TAKERS[taker])
+    assert running(house) is None
+
+
+def test_a_stream_beneath_it_does_not_stop_it(house):
+    start(house)
+    house.frame([WHITE] * 4, "desk", priority=50, timeout=60)
+    assert house.wait(10.01).shown == [GREEN] * 4
+
+
 def test_a_sleep_timer_outlasts_the_steps_and_then_ends_it(house):
     start(house)
     house.do("light", target="left", on=True, off_after=25)
@@ -222,6 +259,36 @@ def test_without_restore_it_does_not_come_back(house):
     start(house)
     assert running(house.restart(CONFIG.replace("restore = true", ""))) is None
     assert house.wait(11).bus.dark
+
+
+@pytest.mark.parametrize(
+    ("steps", "shelf_is_restored", "comes_back"),
+    [
+        ('scenes = ["Red"]', True, True),
+        ('scenes = ["Red"]', False, False),
+        ('effects = ["fire"]\ntarget = "both"', True, True),
+        ('effects = ["fire"]\ntarget = "both"', False, False),
+        ('effects = ["fire"]\ntarget = "shelf"', False, False),
+        ('effects = ["fire"]\ntarget = "desk"', False, True),
+    ],
+)
+def test_it_comes_back_only_if_all_the_strips_that_it_sets_have_restore(
+    make_world, steps, shelf_is_restored, comes_back
+):
+    config = LIGHTS + SHELF + "restore = true\n" * shelf_is_restored + BOTH + f"[playlists.p]\n{steps}"
+    world = make_world(config, chains=[(0, 4), (1, 4)]).start()
+    world.fill("red", "both")
+    world.do("scene", action="save", name="Red")
+    start(world, "p")
+    assert running(world.restart()) == ("p" if comes_back else None)
+
+
+def test_scenes_do_not_come_back_to_a_strip_that_has_lost_restore_meanwhile(make_world):
+    world = make_world(CONFIG + SHELF + "restore = true", chains=[(0, 4), (1, 4)]).start()
+    world.fill("red", "shelf")
+    world.do("scene", action="save", name="Red")
+    start(world)
+    assert world.restart(CONFIG + SHELF).wait(11).buses[1].dark
 
 
 def test_a_stored_playlist_and_toggle_open_whole(make_world):

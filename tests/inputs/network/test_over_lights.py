@@ -37,6 +37,19 @@ def test_an_input_that_is_forced_off_stays_dark_until_it_pauses(with_input, prio
     assert world.wait(10).stream().shown == [BLUE] * 4
 
 
+@pytest.mark.parametrize("notified", [False, True])
+@pytest.mark.parametrize(("priority", "running"), [(100, None), (150, "party")])
+def test_an_input_stops_a_playlist_only_in_the_lights_place(with_input, priority, running, notified):
+    party = '[playlists.party]\neffects = ["red", "lime"]\neach = 1\n'
+    world = with_input(f"priority = {priority}", DESK + party)
+    world.do("playlist", action="start")
+    if notified:
+        world.fill("white", priority=200, timeout=60)
+    for _ in range(25):
+        world.stream()
+    assert world.status()["playlist"] == running
+
+
 def dim_and_turn_off(world):
     world.do("light", color="white", brightness=0.04)
     world.wait(1).do("light", on=False)
