@@ -60,6 +60,48 @@ def test_after_an_ordinary_off_it_is_an_ordinary_on(house):
     assert toggle(house) == [RED, RED, WHITE, WHITE]
 
 
+@pytest.mark.parametrize("restarted", [False, True])
+@pytest.mark.parametrize("name", ["desk", "left", "right"])
+@pytest.mark.parametrize(
+    "off",
+    [
+        {"op": "light", "on": False},
+        {"op": "light", "on": False, "force": True},
+        {"op": "fill", "color": "black"},
+    ],
+    ids=str,
+)
+def test_after_any_of_its_lights_was_turned_off_in_another_way_every_zone_comes_on(
+    house, off, name, restarted
+):
+    house.fill("blue", "desk")
+    house.fill("black", "right")
+    toggle(house)
+    house.wait(1).do(target=name, **off)
+    if restarted:
+        house.restart()
+    assert toggle(house.wait(1)) == [BLUE] * 4
+
+
+def test_after_a_zone_was_lit_and_turned_off_again_every_zone_comes_on(house):
+    house.fill("blue", "desk")
+    house.fill("black", "right")
+    toggle(house)
+    house.fill("red", "left")
+    house.fill("black", "left")
+    assert toggle(house) == [RED, RED, BLUE, BLUE]
+
+
+def test_setting_another_strip_in_between_leaves_a_dark_zone_dark(make_world):
+    shelf = DESK.replace("desk", "shelf") + 'device = "/dev/spidev1.0"\n'
+    world = make_world(CONFIG + shelf, chains=[(0, 4), (1, 4)]).start()
+    world.fill("blue", "desk")
+    world.fill("black", "right")
+    toggle(world)
+    world.fill("red", "shelf")
+    assert toggle(world) == [BLUE, BLUE, BLACK, BLACK]
+
+
 def test_a_zone_comes_on_although_the_strip_that_lit_it_has_gone_off(house):
     house.fill("blue", "desk")
     toggle(house, "left")
