@@ -69,6 +69,26 @@ def test_a_power_cut_lengthens_a_sleep_timer_by_little_and_the_card_is_spared(ma
 
 
 @pytest.mark.parametrize(
+    "timers",
+    [{"left": 900}, {"left": 900, "right": 28800}, {"right": 28800, "left": 900}],
+    ids=["alone", "before a long one", "after a long one"],
+)
+@pytest.mark.parametrize(("cut_at_s", "most_lost_s"), [(200, 90), (500, 60), (800, 60)])
+def test_a_power_cut_costs_each_sleep_timer_a_minute_or_a_tenth_at_most(
+    make_world, timers, cut_at_s, most_lost_s
+):
+    world = make_world(KEPT + "refresh_s = 0\n" + ZONES).start()
+    for name, seconds in timers.items():
+        light(world, name, color="red", off_after=seconds)
+        world.wait(10)
+    left_s = state(world.wait(cut_at_s), "left")["off_after"]
+    on_the_card = world.state_file.read_bytes()
+    world.stop()
+    world.state_file.write_bytes(on_the_card)
+    assert 0 <= state(world.start(), "left")["off_after"] - left_s <= most_lost_s
+
+
+@pytest.mark.parametrize(
     "over", [{"op": "fill", "color": "blue"}, {"op": "frame", "payload": bytes(BLUE) * 4}]
 )
 def test_a_light_whose_place_something_timed_has_taken_is_off_before_and_after_a_restart(house, over):

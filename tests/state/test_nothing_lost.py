@@ -31,6 +31,56 @@ def test_what_was_set_since_the_start_wins_over_the_file(saved):
     assert saved.shown == saved.restart().shown == [(0, 0, 102)] * 4
 
 
+@pytest.fixture
+def asleep_soon(make_world):
+    """Started without `restore`. Its file has a red desk with a minute left on the sleep timer."""
+    world = make_world(KEPT).start()
+    world.do("light", color="red", off_after=60)
+    return world.restart(DESK)
+
+
+def test_a_reload_that_turns_restore_on_brings_a_sleep_timer_back(asleep_soon):
+    asleep_soon.reload(KEPT)
+    assert asleep_soon.wait(59).shown == [RED] * 4
+    assert asleep_soon.wait(2).bus.dark
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"op": "fill", "color": "blue"},
+        {"op": "light", "color": "blue"},
+        {"op": "light", "color": "blue", "off_after": 600},
+    ],
+    ids=str,
+)
+def test_a_saved_sleep_timer_does_not_turn_off_a_light_that_was_set_since_the_start(asleep_soon, request_):
+    asleep_soon.do(**request_)
+    asleep_soon.reload(KEPT)
+    assert asleep_soon.wait(120).shown == [BLUE] * 4
+
+
+@pytest.mark.parametrize("priority", [50, 200])
+def test_a_saved_layer_does_not_replace_one_that_was_drawn_since_the_start(make_world, priority):
+    world = make_world(KEPT).start()
+    world.fill("red", priority=priority)
+    world.restart(DESK).fill("blue", priority=priority)
+    world.reload(KEPT)
+    assert world.shown == [BLUE] * 4
+
+
+@pytest.mark.parametrize(("set_since", "running"), [(False, "party"), (True, None)])
+def test_a_saved_playlist_comes_back_unless_its_light_was_set_since_the_start(make_world, set_since, running):
+    party = '[playlists.party]\neffects = ["red", "lime"]\n'
+    world = make_world(KEPT + party).start()
+    world.do("playlist", action="start")
+    world.restart(DESK + party)
+    if set_since:
+        world.fill("blue")
+    world.reload(KEPT + party)
+    assert world.status()["playlist"] == running
+
+
 @pytest.mark.parametrize("by_reload", [False, True])
 def test_another_config_leaves_this_ones_strips_in_the_file(saved, by_reload):
     other = KEPT.replace("desk", "shelf")
