@@ -231,6 +231,23 @@ def test_a_loop_repeats_the_whole_list(sign):
     assert frames(sign)[:4] == [[RED] * 4, [BLUE] * 4] * 2
 
 
+@pytest.mark.parametrize(
+    "file_of",
+    [
+        still,
+        lambda color: picture("GIF", [[color] * 2] * 2, [[BLACK] * 2] * 2, duration=50),
+        lambda color: fseq([bytes(color) * 4]),
+    ],
+    ids=["still", "animation", "show"],
+)
+def test_a_file_in_a_list_is_read_again_when_its_turn_comes(sign, file_of):
+    first, second, newer = files(sign, still(RED), file_of(BLUE), file_of(GREEN))
+    with running(sign, "play", first, second, "--each", "50ms", "--loop"):
+        wait_for(lambda: [BLUE] * 4 in frames(sign), 60)
+        newer.replace(second)
+        wait_for(lambda: [GREEN] * 4 in frames(sign), 60)
+
+
 @pytest.mark.parametrize("bad", [GIF[:-9], b"hello", fseq([bytes(12)] * 9)[:-1]], ids=["gif", "text", "show"])
 def test_a_bad_file_in_a_list_is_named_before_anything_plays(sign, bad):
     assert "file1" in refusal(sign.ledd("play", *files(sign, GIF, bad)))
