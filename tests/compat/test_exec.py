@@ -105,6 +105,50 @@ def test_pins_choose_targets_and_a_missing_choice_is_a_clear_error(start, make_p
 
 
 @pytest.fixture
+def with_default(start, make_pi, monkeypatch):
+    """Two strips and some zones, one of which is the default. It returns a daemon that scripts here find."""
+
+    def make(name):
+        config = f'default_target = "{name}"\n' + DESK + DESK.replace("desk", "shelf")
+        config += 'device = "/dev/spidev1.0"\n' + zone("right", 2, 2)
+        config += zone("sign", 0, 4, 'matrix = { width = 2, height = 2, corner = "bottom-right" }')
+        config += '[zones.wall]\nspans = [{ strip = "desk", start = 3 }, { strip = "shelf", count = 3 }]\n'
+        daemon = start(config + "matrix = { width = 2, height = 2 }", make_pi(buses=(0, 1)))
+        monkeypatch.setenv("LEDD_SOCKET", str(daemon.socket))
+        return daemon
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("default", "desk", "shelf"),
+    [
+        pytest.param("shelf", [BLACK] * 4, [RED, BLUE, BLACK, BLACK], id="a strip"),
+        pytest.param("right", [BLACK, BLACK, RED, BLUE], [BLACK] * 4, id="a zone"),
+        pytest.param("sign", [RED, BLUE, BLACK, BLACK], [BLACK] * 4, id="a matrix"),
+        pytest.param("wall", [BLACK] * 3 + [RED], [BLUE] + [BLACK] * 3, id="a matrix on two strips"),
+    ],
+)
+def test_a_script_takes_the_default_target_or_the_strip_under_a_matrix(with_default, default, desk, shelf):
+    daemon = with_default(default)
+    NeoPixel(18, 2)[:] = [RED, BLUE]
+    assert daemon.shown(0) == desk
+    assert daemon.shown(1) == shelf
+
+
+def test_a_library_that_names_its_bus_gets_that_strip_and_not_the_default(with_default):
+    daemon = with_default("right")
+    refusal(run(daemon, RED_THEN_BLUE["pi5neo"].replace("0.0", "1.0")), 0)
+    assert daemon.shown(1) == [RED, BLUE, BLACK, BLACK]
+
+
+def test_a_matrix_that_is_named_as_the_target_is_drawn_on_by_rows(with_default):
+    daemon = with_default("shelf")
+    refusal(run(daemon, RED_THEN_BLUE["board"], "--target", "sign"), 0)
+    assert daemon.shown(0) == [BLACK, BLACK, BLUE, RED]
+
+
+@pytest.fixture
 def rgbw(start, monkeypatch):
     daemon = start('[strips.desk]\nchip = "sk6812-rgbw"\ncount = 2\n')
     monkeypatch.setenv("LEDD_SOCKET", str(daemon.socket))
