@@ -50,7 +50,7 @@ class _Levels(list[float]):
 
 
 class PixelBuf:
-    """Its private names stay out of a subclass's way."""
+    """A sequence of pixels. Its private names are mangled, so that a script's subclass cannot clash."""
 
     def __init__(
         self, output: Output, format: PixelFormat, n: int, brightness: float, auto_write: bool

@@ -44,7 +44,7 @@ class _LedData:
 
     def __getitem__(self, pos: int | slice) -> Any:
         if isinstance(pos, slice) or pos < 0:
-            return self.channel.leds[pos]
+            return self.channel.leds.tolist()[pos]
         return self.channel.get(pos)
 
     def __setitem__(self, pos: int | slice, value: Any) -> None:
@@ -100,7 +100,7 @@ class PixelStrip:
 
     def __getitem__(self, pos: int | slice) -> Any:
         if isinstance(pos, slice) or pos < 0:
-            return self._channel.leds[pos]
+            return self._channel.leds.tolist()[pos]
         return self._channel.get(pos)
 
     def __setitem__(self, pos: int | slice, value: Any) -> None:
@@ -118,7 +118,7 @@ class PixelStrip:
         self.setPixelColor(n, Color(red, green, blue, white))
 
     def getPixelColor(self, n: int | slice) -> Any:
-        return self._channel.leds[n] if isinstance(n, slice) else RGBW(self._channel.get(n))
+        return self._channel.leds[n].tolist() if isinstance(n, slice) else RGBW(self._channel.get(n))
 
     getPixelColorRGB = getPixelColorRGBW = getPixelColor
 

@@ -9,7 +9,7 @@ from ledd.compat._channel import Channel, Controller
 WS2811_TARGET_FREQ = 800_000
 SK6812_SHIFT_WMASK = 0xF0000000
 
-# A strip type holds, for each place on the wire, the shift of a colour in 0xWWRRGGBB.
+# A strip type gives, for each place on the wire, the shift of a colour in 0xWWRRGGBB.
 WS2811_STRIP_RGB = 0x00100800
 WS2811_STRIP_RBG = 0x00100008
 WS2811_STRIP_GRB = 0x00081000

@@ -1,4 +1,4 @@
-"""The installed `spidev`, but for the strips' buses. It opens them in C, where no audit hook sees it."""
+"""The installed `spidev`, made to refuse the strips' buses. It opens them in C, unseen by audit hooks."""
 
 import sys
 from importlib.util import module_from_spec
