@@ -1,9 +1,11 @@
 """Effects that fill the whole target with slowly changing light."""
 
+import math
+
 import numpy as np
 
 from ledd.effects.grid import Drawing, Grid
-from ledd.effects.noise import linear_noise, noise, smooth
+from ledd.effects.noise import column_noise, linear_noise, noise, smooth
 
 FULL = np.ones(1)
 SUNRISE_S = 60
@@ -25,7 +27,7 @@ def colorloop(t: float, grid: Grid, intensity: float) -> Drawing:
 
 def breathe(t: float, grid: Grid, intensity: float) -> Drawing:
     depth = min(0.5, 0.8 * intensity)
-    return grid.along, np.full(1, (1 - depth + depth * np.cos(t * np.pi / 2)) ** 2)
+    return grid.along, np.array([(1 - depth + depth * math.cos(t * math.pi / 2)) ** 2])
 
 
 def sunrise(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -43,8 +45,8 @@ def sunset(t: float, grid: Grid, intensity: float) -> Drawing:
 
 
 def candle(t: float, grid: Grid, intensity: float) -> Drawing:
-    draught = 0.4 + 0.6 * noise(grid.u / 3, 0.35 * t + 70)
-    flicker = 0.6 * noise(1.5 * grid.u, 2 * t - grid.v) + 0.4 * noise(grid.u + 40, 4.5 * t)
+    draught = 0.4 + 0.6 * column_noise(grid, 1 / 3, 0, 0.35 * t + 70)
+    flicker = 0.6 * noise(1.5 * grid.u, 2 * t - grid.v) + 0.4 * column_noise(grid, 1, 40, 4.5 * t)
     flame = (1 - 2.2 * intensity * draught * flicker).clip(0.1, 1)
     return flame, flame
 
@@ -59,11 +61,12 @@ def fire(t: float, grid: Grid, intensity: float) -> Drawing:
 
 
 def aurora(t: float, grid: Grid, intensity: float) -> Drawing:
-    sway = grid.u + 1.2 * noise(grid.u / 2 + 20, 0.25 * t)
+    sway = grid.u + 1.2 * column_noise(grid, 0.5, 20, 0.25 * t)
     curtain = smooth(1.6 * noise(1.6 * sway, 0.22 * t) + intensity - 0.55)
-    above_hem = grid.up - 0.4 * noise(0.8 * grid.u + 60, 0.3 * t)
+    above_hem = grid.up - 0.4 * column_noise(grid, 0.8, 60, 0.3 * t)
     glow = smooth(1 + 5 * above_hem) * (1 - 0.8 * above_hem.clip(0) ** 2)
-    return 0.75 * above_hem + 0.9 * noise(grid.u / 2 + 90, 0.15 * t) - 0.35, 0.03 + 0.97 * curtain * glow
+    tint = column_noise(grid, 0.5, 90, 0.15 * t)
+    return 0.75 * above_hem + 0.9 * tint - 0.35, 0.03 + 0.97 * curtain * glow
 
 
 def ocean(t: float, grid: Grid, intensity: float) -> Drawing:

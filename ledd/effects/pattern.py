@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Annotated
 
 import numpy as np
@@ -22,7 +22,7 @@ PaletteName = Annotated[str, AfterValidator(lambda name: name.strip().lower())]
 USUAL_INTENSITY = 0.5
 # However they differ, this many colours in a row make no more than three flashes.
 _SAFE_COLORS = 6
-# They pass the end of a sunrise, and keep in step with no effect's period.
+# The times at which an effect's brightness is sampled. They outlast a sunrise, and match no effect's period.
 _TRIED_S = tuple(64 * (step / 31) ** 1.5 for step in range(32))
 
 
@@ -36,16 +36,16 @@ class Pattern:
     palette: str | None = None
     intensity: Share = USUAL_INTENSITY
 
-    @property
+    @cached_property
     def moves(self) -> bool:
         return self.effect is not None and not EFFECTS[self.effect].still
 
-    @property
+    @cached_property
     def ends(self) -> bool:
         """Whether it arrives at a picture that it then keeps, so that asking for it again starts it again."""
         return self.ends_after_s < math.inf
 
-    @property
+    @cached_property
     def ends_after_s(self) -> float:
         return EFFECTS[self.effect].ends_after_s / self.pace if self.effect else math.inf
 
@@ -53,7 +53,7 @@ class Pattern:
     def ends_dark(self) -> bool:
         return self.effect is not None and EFFECTS[self.effect].ends_dark
 
-    @property
+    @cached_property
     def pace(self) -> float:
         """The speed at which it really runs."""
         return min(self.speed, EFFECTS[self.effect].top_speed) if self.effect else self.speed

@@ -4,26 +4,25 @@ import numpy as np
 
 from ledd.effects.grid import Drawing, Grid, Shades
 from ledd.effects.moving import GOLDEN
-from ledd.effects.noise import random, smooth, split
+from ledd.effects.noise import random, random_pixels, smooth, split
 
 _AT_ONCE = np.arange(3)[:, None]
 
 
 def twinkle(t: float, grid: Grid, intensity: float) -> Drawing:
-    star = grid.index
-    phase = t * (0.3 + 0.4 * random(star)) + random(star + 1500)
-    keys = star * 61 + phase.astype(np.intp) * 997
+    phase = t * random_pixels(grid, 0, 0.3, 0.4) + random_pixels(grid, 1500)
+    keys = grid.index * 61 + phase.astype(np.intp) * 997
     return random(keys + 7), (random(keys) < 0.04 + 0.72 * intensity) * np.sin(np.pi * phase) ** 4
 
 
 def sparkle(t: float, grid: Grid, intensity: float) -> Drawing:
-    number, age = split(t * (0.7 + 0.6 * random(grid.index)) + random(grid.index + 900))
+    number, age = split(t * random_pixels(grid, 0, 0.7, 0.6) + random_pixels(grid, 900))
     glints = random(grid.index * 61 + number * 997) < 0.04 + 0.5 * intensity
     return grid.along, 0.1 + 0.9 * glints * smooth(age / 0.05) * (1 - age / 0.45).clip(0) ** 2
 
 
 def fairy(t: float, grid: Grid, intensity: float) -> Drawing:
-    glow = np.sin(t * (0.5 + 0.9 * random(grid.index)) + 7 * random(grid.index + 300))
+    glow = np.sin(t * random_pixels(grid, 0, 0.5, 0.9) + random_pixels(grid, 300, 0, 7))
     bulb = (grid.column + grid.row) % 2 == 0
     return grid.index // 2 * GOLDEN % 1, bulb * (1 - (0.2 + 0.8 * intensity) * (0.5 + 0.5 * glow)) ** 2
 
