@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from ledd import __version__
 from ledd.base.errors import LeddError
 from ledd.base.pixels import rows
+from ledd.config.setup import Setup
 from ledd.control import requests
 from ledd.control.light_rules import Dim
 from ledd.control.lights import Lights
@@ -18,8 +19,9 @@ from ledd.control.toggle import Toggle
 from ledd.effects.builtin import EFFECTS
 from ledd.effects.palettes import check_palette
 from ledd.output.strip import Done
+from ledd.picture.layer import LayerOptions
 from ledd.picture.layout import Target
-from ledd.protocol.messages import DEFAULT_PRIORITY, FORMATS, VERSION
+from ledd.protocol.messages import FORMATS, VERSION
 from ledd.protocol.status import DaemonFacts, Status
 
 Reply = Callable[[dict[str, Any] | LeddError], None]
@@ -64,6 +66,19 @@ class Host(Protocol):
     def report(self) -> DaemonFacts: ...
 
 
+@dataclass(slots=True)
+class _CheckedFrame:
+    """What a `frame` request from one source comes to, under one config."""
+
+    request: requests.Frame
+    source: str
+    setup: Setup
+    target: str
+    channels: int
+    offset: int
+    options: LayerOptions
+
+
 class Control:
     """Checks each request and carries it out, whichever input it came by."""
 
@@ -75,6 +90,7 @@ class Control:
         self.toggle = Toggle(renderer, self.lights)
         self._host = host
         self._parser = requests.RequestParser()
+        self._last_frame: _CheckedFrame | None = None
 
     def execute(self, header: dict[str, Any], payload: bytes, caller: Caller, reply: Reply | None) -> None:
         """Carry out a request and call `reply` once, now or later; or change nothing and raise LeddError."""
@@ -83,17 +99,18 @@ class Control:
         answer = reply or (lambda _: None)
         match request:
             case requests.Frame():
-                target = renderer.target(request.target)
-                _check_fit(request, target)
-                pixels, options = rows(payload, FORMATS[request.format]), request.options(caller.source)
+                frame = self._checked(request, caller.source)
                 lights.playbacks.check(caller)
-                renderer.after_shown(renderer.set_pixels(target.name, pixels, request.offset, options), done)
-                self._took_place(target.name, request.priority)
+                strips = renderer.set_pixels(
+                    frame.target, rows(payload, frame.channels), frame.offset, frame.options
+                )
+                renderer.after_shown(strips, done)
+                self.playlists.interrupt(frame.target, frame.options.priority)
             case requests.Fill() | requests.Effect():
                 self._check_palette(request.pattern.palette)
                 name = renderer.target(request.target).name
                 renderer.after_shown(lights.draw(name, request.pattern, request.options(caller.source)), done)
-                self._took_place(name, request.priority)
+                self.playlists.interrupt(name, request.priority)
             case requests.Release():
                 name = renderer.target(request.target).name
                 renderer.after_shown(
@@ -150,7 +167,7 @@ class Control:
                     )
                 if request.size > strip.most_channels:
                     raise LeddError(
-                        "out_of_range", f"one write to {strip.name} holds {strip.most_channels} levels."
+                        "out_of_range", f"one write to {strip.name} takes {strip.most_channels} levels."
                     )
                 caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
                 renderer.send_raw(strip.name, payload, done)
@@ -163,9 +180,18 @@ class Control:
                 caller.on_leave(strip.name, lambda: renderer.end_tests(strip.name))
                 renderer.try_white(strip.name, request.screen_white, done)
 
-    def _took_place(self, name: str, priority: int) -> None:
-        if priority == DEFAULT_PRIORITY:
-            self.playlists.interrupt(name)
+    def _checked(self, request: requests.Frame, source: str) -> _CheckedFrame:
+        """The parser gives all of a stream's frames the same request, so that is checked only once."""
+        last, setup = self._last_frame, self.renderer.setup
+        if last and last.request is request and last.source == source and last.setup is setup:
+            return last
+        target = self.renderer.target(request.target)
+        _check_fit(request, target)
+        channels, options = FORMATS[request.format], request.options(source)
+        self._last_frame = _CheckedFrame(
+            request, source, setup, target.name, channels, request.offset, options
+        )
+        return self._last_frame
 
     def _playlist(self, request: requests.Playlist, answer: Reply) -> None:
         if request.action == "stop":

@@ -7,7 +7,7 @@ from ledd.picture.strip_picture import Composed, Rendered, StripPicture
 
 @dataclass
 class DitherCycle:
-    """For a strip on no supply, since a supply's share can change from frame to frame."""
+    """Caches one picture's frames. It is not for a strip on a supply, whose share can change each frame."""
 
     strip: StripPicture
     composed: Composed

@@ -43,7 +43,7 @@ class LightReport:
         return level if layer is None or layer.options.brightness is None else layer.options.brightness
 
     def _gives_light(self, layer: Layer, name: str, level: float) -> bool:
-        """An effect or a stream that passes through black counts as lit."""
+        """Return whether a layer lights this light. An effect or a stream counts even while it is black."""
         gain, options = self._gain(layer, level), layer.options
         if layer.pattern:
             moves = bool(layer.pattern.effect)
@@ -72,7 +72,7 @@ class LightReport:
         return self._on[name]
 
     def is_lit(self, name: str) -> bool:
-        """Return whether the light is on, or a zone is that has some of its LEDs."""
+        """Return whether the light is on, or any zone that lights some of its LEDs."""
         if self._is_on(name):
             return True
         layout = self.house.layout
@@ -85,7 +85,7 @@ class LightReport:
         pattern = look.pattern
         above = bool(top and top.options.priority > DEFAULT_PRIORITY)
         covered, on = _covers_light(top), self._is_on(name)
-        notification = bool(top and above and top.options.timeout_s)  # which is no setting
+        notification = bool(top and above and top.options.timeout_s)  # not reported as the light's look
         if top and top.pattern and covered and on and not notification:
             memory, pattern = memory.remembering(top.pattern), top.pattern
         own_color = None if pattern.palette else pattern.color
@@ -109,7 +109,7 @@ class LightReport:
         }
 
     def shows_states(self) -> bool:
-        """Return whether the lights show as they are set, but for any notifications."""
+        """Return whether the lights show what they are set to. Notifications over them do not count."""
         for strip in self.house.setup.strips:
             for layer in self.picture.layers_on(strip):
                 above = layer.options.priority > DEFAULT_PRIORITY
@@ -119,7 +119,7 @@ class LightReport:
         return True
 
     def scene(self) -> dict[str, LightState]:
-        """Return the states that give this picture, without its notifications and streams above."""
+        """Return the states that give this picture, without notifications and streams above the lights."""
         house = self.house
         scene = {
             name: replace(
@@ -148,7 +148,10 @@ class LightReport:
         return Look.of(layer.pattern, layer.options) if layer.pattern else self._in_place_of_frames(layer)
 
     def _in_place_of_frames(self, layer: Layer) -> Look:
-        """Return the light's own look, dimmed to no higher level than the frame and no more light in all."""
+        """Return the look that a scene saves for a light that shows frames.
+
+        It is the light's own, dimmed so that neither its peak nor its total light exceeds the frame's.
+        """
         house, name = self.house, layer.target.name
         look, level = house.last_look(name)[1], house.level(name)
         strip = self.picture.strips[next(iter(layer.target.segments))]

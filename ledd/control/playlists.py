@@ -96,12 +96,12 @@ class Playlists:
             self._run = None
             self._announce()
 
-    def interrupt(self, name: str) -> None:
+    def interrupt(self, name: str, priority: int) -> None:
         """Stop if frames or a timed layer have just taken the place of one of the playlist's lights.
 
         A stream that is forced off does not show, so it does not stop the playlist.
         """
-        if self._run and self._touches([name]) and self._is_displaced():
+        if self._run and priority == DEFAULT_PRIORITY and self._touches([name]) and self._is_displaced():
             self.stop()
 
     def configure(self) -> None:

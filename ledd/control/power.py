@@ -1,7 +1,7 @@
 """Whether each strip has power. Without it a strip gets no data, which would feed its chips."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Set
 from contextlib import ExitStack
 from dataclasses import dataclass
 
@@ -86,9 +86,10 @@ class Power:
         for key in old_relays.keys() - supplies.keys():
             old_relays[key].close()
 
-    def among(self, strips: Collection[str]) -> list[str]:
-        """Return those strips whose power depends on whether their picture gives light."""
-        return [name for name in self._strips if name in strips]
+    @property
+    def switched(self) -> Set[str]:
+        """The strips whose power depends on whether their picture gives light."""
+        return self._strips.keys()
 
     def is_on(self, strip: str) -> bool:
         return strip not in self._strips or self._strips[strip].state is PowerState.ON

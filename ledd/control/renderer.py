@@ -37,7 +37,7 @@ SOON_S = 0.05
 
 
 class Devices(NamedTuple):
-    """What a config adds to the running one, opened."""
+    """The opened buses and relay pins that a new config needs and the running one lacks."""
 
     buses: Mapping[str, Bus]
     lines: Mapping[LineKey, Line]
@@ -127,7 +127,7 @@ class Renderer:
     ) -> list[str]:
         now = self._now()
         strips = self.picture.set_pattern(name, pattern, options, now, restart)
-        if options.priority != DEFAULT_PRIORITY or pattern != BLACK:  # that black may be a forced off
+        if options.priority != DEFAULT_PRIORITY or pattern != BLACK:  # a forced off draws such a black
             self._forced.pattern((name, options.priority), now)
         return self._changed(strips)
 
@@ -185,7 +185,7 @@ class Renderer:
     def after_shown(self, strips: Collection[str], done: Done | None) -> None:
         """Call `done` once all that has been done to these strips has left the wire."""
         if done:
-            each_done = _after(len(strips), done)
+            each_done = done if len(strips) == 1 else _after(len(strips), done)
             for name in strips:
                 self.outputs[name].after_next_frame(each_done)
             self._mark(strips)
@@ -201,7 +201,7 @@ class Renderer:
         self._test_changed(strip, done)
 
     def end_tests(self, strip: str) -> None:
-        """Bring the picture back after either of those."""
+        """Bring the picture back after `send_raw` or `try_white`."""
         self._raw.pop(strip, None)
         self._trial_whites.pop(strip, None)
         if strip in self.outputs:
@@ -212,7 +212,7 @@ class Renderer:
         self._record_blackout()
 
     def channels_reached(self, strip: str) -> int:
-        """Return how many channels the strip's writes reach, which raw bytes can make more than it has."""
+        """Return how many channels the strip's writes reach. Raw bytes can reach past its last LED."""
         setup = self.outputs[strip].setup
         return max(setup.words.size, min(len(self._raw.get(strip) or b""), setup.most_channels))
 
@@ -268,23 +268,31 @@ class Renderer:
             composed[name] = self._compose(name, now)
             if not self._dirty and self.setup.supplies:  # the others on a supply may have to make room
                 self._dirty = self.supplies.out_of_date() - composed.keys()
-        self.power.update(
-            {name: self._gives_light(name, composed[name]) for name in self.power.among(composed)}
-        )
+        if switched := self.power.switched:
+            self.power.update(
+                {name: self._gives_light(name, composed[name]) for name in switched & composed.keys()}
+            )
         for name, picture in composed.items():
-            output = self.outputs[name]
-            pixels, output.limited, again_s, dithering = self._quantize(name, picture)
-            self._cycles.pop(name, None)
-            if dithering and not self.picture.strips[name].limit.supplies:
-                ends_at = _next_frame_at(now, picture.again_s, output.wire_s)
-                self._cycles[name] = DitherCycle(self.picture.strips[name], picture, ends_at)
-            if self.power.is_on(name):
-                is_moving = again_s is not None and again_s <= SOON_S
-                output.send(pixels, collected_soon=is_moving and not self.picture.strips[name].limit.supplies)
-            elif not self.power.is_coming(name):
-                output.skip()
-            elif output.powered_from < math.inf:  # or else its relay waits for the end of a write
-                self.picture.pause(name, now, output.powered_from)
+            self._send(name, picture, now)
+
+    def _send(self, name: str, composed: Composed, now: float) -> None:
+        """Hand a frame to its strip if that has power, and note when the next one is due."""
+        output, strip = self.outputs[name], self.picture.strips[name]
+        pixels, output.limited, again_s, dithering = self._quantize(name, composed)
+        self._cycles.pop(name, None)
+        if dithering and not strip.limit.supplies:
+            ends_at = _next_frame_at(now, composed.again_s, output.wire_s)
+            self._cycles[name] = DitherCycle(strip, composed, ends_at)
+        if self.power.is_on(name):
+            is_moving = again_s is not None and again_s <= SOON_S
+            output.send(pixels, collected_soon=is_moving and not strip.limit.supplies)
+        elif not self.power.is_coming(name):
+            output.skip()
+        elif output.powered_from < math.inf:  # or else its relay waits for the end of a write
+            self.picture.pause(name, now, output.powered_from)
+        if again_s is None:
+            self._again_at.pop(name, None)
+        else:
             self._again_at[name] = _next_frame_at(now, again_s, output.wire_s)
             self._wake_by(self._again_at[name])
 
@@ -305,8 +313,9 @@ class Renderer:
         return composed
 
     def _quantize(self, name: str, composed: Composed) -> Rendered:
-        frame = self.outputs[name].frames_taken
-        return self.picture.strips[name].quantize(composed, self.supplies.grant(name), frame)
+        strip = self.picture.strips[name]
+        granted_ma = self.supplies.grant(name) if strip.limit.supplies else {}
+        return strip.quantize(composed, granted_ma, self.outputs[name].frames_taken)
 
     def _wake_by(self, when: float) -> None:
         """Have the one timer fire no later than `when`. A still picture sets none."""
@@ -335,7 +344,8 @@ class Renderer:
                     self._again_at[name] = _next_frame_at(now, frame.again_s, output.wire_s)
                 else:
                     self._again_at[name] = math.inf
-                    self._mark([name])
+                    self._dirty.add(name)
+        self._flush()
         self._wake_by(min(self.picture.deadline, *self._again_at.values(), math.inf))
 
     def _shown(self, strip: str) -> None:
@@ -378,8 +388,6 @@ class Renderer:
 
 def _after(count: int, done: Done) -> Done:
     """Call `done` when `count` strips have reported, with the first error among them."""
-    if count == 1:
-        return done
     results: list[LeddError | None] = []
 
     def collect(error: LeddError | None) -> None:

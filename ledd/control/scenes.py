@@ -20,7 +20,7 @@ MAX_NUMBER = 100
 
 
 class Change(NamedTuple):
-    """A scene to save, or None to delete it."""
+    """A scene that waits to be saved, or to be deleted if `scene` is None."""
 
     name: str
     scene: States | None
@@ -34,12 +34,12 @@ class Scenes:
         self.saved: dict[str, States] = {}
         self.waiting: list[Change] = []
         self.store: Callable[[], None] = lambda: None
-        """Asks for a later call of `confirm` or `refuse_waiting`, or raises LeddError."""
+        """Starts a save, which ends in a call of `confirm` or `refuse_waiting`. It may raise LeddError."""
         self._renderer = renderer
         self._lights = lights
         self._numbers: dict[str, int] = {}
         self._last: str | None = None
-        """The last that was saved or applied."""
+        """The scene that was last saved or applied."""
         self._appearances: dict[str, tuple[States, Layout, Appearance]] = {}
 
     def save(self, name: str, done: Done) -> None:

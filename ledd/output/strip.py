@@ -97,7 +97,7 @@ class StripOutput:
 
     @property
     def shown(self) -> Pixels:
-        """The last picture that left the wire. Raw levels are none."""
+        """The last picture that left the wire. Raw levels are no picture, and give black."""
         frame = self.latched
         return black(self.setup.count) if frame.shape[1] == 1 else as_pixels(frame)
 
@@ -139,7 +139,7 @@ class StripOutput:
         return frames is None or any(frame.any() for frame in frames)
 
     def stop(self, done: Callable[[], None]) -> None:
-        """Send nothing more. If that makes it `stopping`, call `done` when that is over."""
+        """Send nothing more. If this sets `stopping`, call `done` once the writer has come to rest."""
         if self._serial and not self.stopping:
             self.stopping = True
             self.writer.rest(partial(self._hand_over, self._at_rest, done))
@@ -157,7 +157,7 @@ class StripOutput:
         self.transmitter.latched = UNPOWERED
 
     def skip(self) -> None:
-        """Answer for a frame that cannot be sent without power, and does not wait for it."""
+        """Drop the next frame, because the strip has no power and none is coming. Answer those who wait."""
         error = self._error(self.relay_fault, self.setup.unpinned)
         if self.requests:
             self._count(error)

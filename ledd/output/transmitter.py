@@ -111,7 +111,7 @@ class Transmitter:
         self._refresh_at = self._set_clock_at = -math.inf
 
     def _take_up(self, strip: StripSetup) -> None:
-        """Work out once what a strip's settings mean here, since the bus stands idle between two writes."""
+        """Take up a strip's settings. Doing this for each frame would leave the bus idle between writes."""
         self._strip, self._probing = strip, strip.may_hold and not strip.unpinned
         self.link.invert = strip.config.invert
         if not self._probing:

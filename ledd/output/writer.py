@@ -32,7 +32,7 @@ class Outcome:
 
 
 class Writer:
-    """Runs one task at a time on its own thread. The event loop calls the public methods but `step`."""
+    """Runs one task at a time on its own thread. The event loop may call any public method but `step`."""
 
     def __init__(self, transmitter: Transmitter, report: Callable[[Outcome, bool], object]) -> None:
         """Start the thread. It calls `report` after each frame or refresh, with whether another waits."""
@@ -85,7 +85,7 @@ class Writer:
 
     def step(self, longest_wait_s: float) -> bool:
         """Run the next task, or what the transmitter has due, and return whether there was any."""
-        if not self._tasks.empty():  # the bus stands idle just now, so nothing is worked out first
+        if not self._tasks.empty():  # the bus is idle meanwhile, so skip working out a timeout
             task = self._tasks.get()
         else:
             due_in_s = self.due_at - time.monotonic()

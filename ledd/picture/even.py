@@ -98,6 +98,7 @@ class EvenDimming:
             if causes := [all_news[other] for other in self._sharing[name] & all_news.keys()]:
                 drawn = all_news[name].drawn if name in all_news else set()
                 if self._rescale(name, drawn, now, max(news.ends_at for news in causes)):
+                    self._strips[name].stack.changed()
                     rescaled.add(name)
         for name, news in all_news.items():
             if news.fades:

@@ -93,10 +93,12 @@ class Layer:
         self.fades: PixelFades | None = None
         self.fade_out_s = PerPixel(target.count, 0)
         self.hidden_on: frozenset[str] = frozenset()
-        """The targets on whose LEDs it does not show, as the table of what is forced off last said."""
+        """The targets on which it is forced off, and so does not show. A copy of what `ForceOff` has."""
         self._expires_at = PerPixel(target.count, math.inf)
         self._last_drawn: Where = WHOLE
         self._all_covered = False
+        self._is_one_frame = False
+        """Whether every pixel, with its gamma and its timeout, is from the latest frame."""
         self._peaks: tuple[int, ...] | None = None
         self._paused_until = -math.inf
         self._pattern_since = self._drawn_at = math.nan
@@ -136,7 +138,7 @@ class Layer:
 
     @property
     def passes(self) -> bool:
-        """Whether it is frames, or has a timeout."""
+        """Whether it is transient: it shows frames, or has a timeout."""
         return self.pattern is None or self.options.timeout_s is not None
 
     @property
@@ -163,6 +165,13 @@ class Layer:
 
     def where(self, offset: int, count: int) -> slice:
         return WHOLE if count == self.target.count else slice(offset, offset + count)
+
+    def takes_next_frame(self, pixels: Pixels, options: LayerOptions, hidden_on: frozenset[str]) -> bool:
+        """Return whether a frame only changes its colours, as most of a stream's frames do."""
+        if not self._is_one_frame or self.fades or options.fade_s or self.target.smooth_s:
+            return False
+        same_shape = pixels.shape == (self.target.count, 4 if self.has_white else 3)
+        return same_shape and options == self.options and hidden_on == self.hidden_on
 
     def draw(self, pixels: Pixels, where: slice) -> None:
         part, channels = self.pixels[where], pixels.shape[1]
@@ -215,7 +224,7 @@ class Layer:
             pattern = replace(pattern, color=cast(Color, convert(pattern.color)))
         levels = pattern.draw(now - self._pattern_since, count, matrix.width if matrix else count, palettes)
         if levels.shape != (count, 4):
-            levels = np.broadcast_to(levels, (count, 4))
+            levels = levels.reshape(1, 4).repeat(count, axis=0)
         pixel_of_led = None if canvas is self.target else canvas.segments[self.target.name].pixel
         return levels if pixel_of_led is None else levels.take(pixel_of_led, axis=0)
 
@@ -234,11 +243,11 @@ class Layer:
 
     def cover(self, where: Where, options: LayerOptions, now: float) -> bool:
         """Give pixels that have just been drawn their options. Return whether the layer now covers more."""
-        self._last_drawn = where
+        self._last_drawn, self._is_one_frame = where, where is WHOLE and not self.pattern
         self.gammas.set(where, options.curve(self.pattern is not None))
         self.fade_out_s.set(where, options.fade_s or 0)
-        self.prolong(options, now)
         self.options = options
+        self.prolong(options, now)
         if self._all_covered or self.covered[where].all():
             return False
         self.covered[where] = True
@@ -248,6 +257,7 @@ class Layer:
     def prolong(self, options: LayerOptions, now: float) -> None:
         """Start the timeout of the pixels that were last drawn."""
         self._expires_at.set(self._last_drawn, self.clock(now) + (options.timeout_s or math.inf))
+        self._is_one_frame &= options.timeout_s == self.options.timeout_s
 
     def clock(self, now: float) -> float:
         """Return the time by which its fades and timeouts go, which stands still during a pause."""
@@ -267,7 +277,7 @@ class Layer:
         return due
 
     def uncover(self, where: Where) -> None:
-        self._all_covered = self.covered[where] = False
+        self._all_covered = self._is_one_frame = self.covered[where] = False
         self._peaks = None
         self._expires_at.set(where, math.inf)
 

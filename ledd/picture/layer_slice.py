@@ -132,8 +132,8 @@ class LayerSlice:
         levels = mix(kelvin, self.strip.white_kelvins(order), self.gamma or 1, "r" in order)
         return levels[0], levels[1], levels[2], levels[white_column]
 
-    def _raw(self, now: float) -> Levels:
-        if (gamma := self.gamma) and self.is_effect:
+    def _raw(self, gamma: float | None, now: float) -> Levels:
+        if gamma and self.is_effect:
             exact = self._exact(now)
             return (256 * exact if gamma == 1 else FULL * (exact / 255) ** gamma).astype(np.uint16, order="C")
         if self._vanishes:
@@ -144,7 +144,7 @@ class LayerSlice:
         return np.asarray(np.rint(FULL * (self.pixels(now) / 255) ** gammas), np.uint16)
 
     def _fitted(self, now: float) -> Floats:
-        levels = self._raw(now).astype(np.uint32)
+        levels = self._raw(self.gamma, now).astype(np.uint32)
         if self._colors.needs_fit(self.layer.has_white):
             self._colors.fit(levels, self.segment.reach)
         return np.asarray(levels * self._colors.balance)
@@ -163,11 +163,11 @@ class LayerSlice:
     def _unscaled(self, now: float) -> Floats:
         if (gamma := self.gamma) == SCREEN:
             return self._from_screen(now)
-        raw = self._fitted(now) if self._colors.by_layer else self._raw(now).astype(float)
+        raw = self._fitted(now) if self._colors.by_layer else self._raw(gamma, now).astype(float)
         return raw if gamma else np.where(self.screen_leds[:, None], self._from_screen(now), raw)
 
     def brightest(self, now: float) -> Floats:
-        """Return its levels before any limit, and those of an effect when it gives the most light."""
+        """Return its levels before any limit. For an effect, they are those of its brightest moment."""
         if not (pattern := self.layer.pattern):
             return self._unscaled(now)
         if not self._brightest or self._brightest[0] is not pattern or self._brightest[1] != self.gamma:
@@ -177,7 +177,7 @@ class LayerSlice:
         return self._brightest[2]
 
     def scale_to(self, scale: Floats | None, now: float, ends_at: float | None = None) -> bool:
-        """Move to this scale by that time, or by the end of a move under way. Return whether it is new."""
+        """Move to a scale by `ends_at`, or else by the end of the present move. Return whether it is new."""
         new = np.ones_like(self._scale) if scale is None else scale[self.segment.reach]
         if np.array_equal(new, self._scale):
             return False
@@ -186,7 +186,7 @@ class LayerSlice:
         return True
 
     def take_scale(self, old: "LayerSlice") -> None:
-        """Go on from the slice that a reload has replaced."""
+        """Take over the scale of the slice that a reload has replaced, with any move under way."""
         if self._is_even and old._scale.shape == self._scale.shape:
             self._old_scale, self._scale = old._old_scale, old._scale
             self._scale_since, self._scale_until = old._scale_since, old._scale_until
@@ -219,8 +219,8 @@ class LayerSlice:
         return np.asarray(wide * self.scale(now))
 
     def levels(self, now: float) -> Levels:
-        if not (self._colors.by_layer or self.gamma in (SCREEN, None)):
-            return self._raw(now)
+        if not self._colors.by_layer and (gamma := self.gamma) not in (SCREEN, None):
+            return self._raw(gamma, now)
         levels = self._within_limits(now) if self._is_even else self._unscaled(now)
         return np.rint(levels).astype(np.uint16, order="C")
 

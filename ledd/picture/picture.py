@@ -80,10 +80,22 @@ class Picture:
         hidden_on: frozenset[str] = frozenset(),
     ) -> list[str]:
         layer = self._layer(name, options)
+        if layer.takes_next_frame(pixels, options, hidden_on):
+            return self._draw_next_frame(layer, pixels, now)
         smooth_s = layer.target.smooth_s if layer in self._slices and not layer.pattern else 0
         where = layer.where(offset, len(pixels))
         fade_s = smooth_s if options.fade_s is None else options.fade_s
         return self._draw(layer, where, options, fade_s, now, hidden_on, lambda: layer.draw(pixels, where))
+
+    def _draw_next_frame(self, layer: Layer, pixels: Pixels, now: float) -> list[str]:
+        """Do the little that `_draw` comes to for most of a stream's frames."""
+        layer.draw(pixels, WHOLE)
+        if layer.options.timeout_s:
+            layer.prolong(layer.options, now)
+        is_newest = layer is next(reversed(self.layers.values()))
+        if not is_newest and self._place(layer):
+            self._even.layer_changed(self._slices[layer], WHOLE, 0, now, drawn=True)
+        return self._showing(layer)
 
     def set_pattern(
         self, name: str, pattern: Pattern, options: LayerOptions, now: float, restart: bool = False
@@ -123,6 +135,8 @@ class Picture:
         if reshaped or faded or fade_s:
             self._remask(layer)
         raised = self._place(layer)
+        for strip in layer.target.segments:
+            self.strips[strip].stack.changed()
         if fade:
             fade.finish()
         if reshaped or raised or had_pattern or layer.pattern or options.fade_s:  # not each frame of a stream
@@ -152,7 +166,7 @@ class Picture:
         return self.hide(layer, layer.hidden_on, fade_s, now)
 
     def hide(self, layer: Layer, names: frozenset[str], fade_s: float, now: float) -> list[str]:
-        """Keep a layer from showing on these targets, and on no others."""
+        """Hide a layer on exactly these targets, and let it show on all others."""
         shown = self._showing(layer)
         fade = self._fade(layer, WHOLE, fade_s, now, rising=False)
         layer.hidden_on = names
@@ -236,7 +250,7 @@ class Picture:
     def _fade(
         self, layer: Layer, where: Where, fade_s: float | Floats, now: float, rising: bool
     ) -> Crossfade | None:
-        """Have these pixels fade from what they show now, or with no time, stop fading."""
+        """Start a fade of these pixels from what they show now. With a `fade_s` of 0, stop their fade."""
         if isinstance(fade_s, np.ndarray) or fade_s:
             self._even.before_fade(layer, now)
             slices = self._slices.get(layer) or self._slice(layer)
@@ -256,7 +270,7 @@ class Picture:
                 self._place(layer)
 
     def _place(self, layer: Layer) -> bool:
-        """Put a layer above its equals, and return whether it was not there yet."""
+        """Put a layer above the others of its priority, and return whether that changed the order."""
         key = (layer.target.name, layer.options.priority)
         self.layers.pop(key, None)
         self.layers[key] = layer
@@ -279,7 +293,7 @@ class Picture:
         for each in self._slices.get(layer, ()):
             strip = each.strip.name
             each.remask(segments[strip] for segments in hidden if strip in segments)
-            self.strips[strip].stack.rearranged()
+            self.strips[strip].stack.changed()
         self.deadline = min(self.deadline, layer.deadline)
 
     def _showing(self, layer: Layer) -> list[str]:
@@ -302,7 +316,7 @@ class Picture:
     def report(self, now: float) -> dict[str, TargetFacts]:
         targets: dict[str, TargetFacts] = {}
         for name in self.layout.names:
-            target, holder = self.targets[name], next(iter(self.layers_on(name)), None)
+            target, top = self.targets[name], next(iter(self.layers_on(name)), None)
             targets[name] = {
                 "count": target.count,
                 "format": target.format,
@@ -310,7 +324,7 @@ class Picture:
                 "strips": list(target.segments),
                 "hidden": target.hidden,
                 "shown_as": self.layout.shown_as(name),
-                "holder": holder.report(now) if holder else None,
+                "holder": top.report(now) if top else None,
                 "layers": [],
             }
         visible = {each.layer for strip in self.strips.values() for each in strip.stack.visible}

@@ -21,6 +21,8 @@ class Stack:
         self.width = width
         self._columns = PEAK + 1 if with_peaks else width
         self.slices: list[LayerSlice] = []
+        self.revision = 0
+        """Rises whenever a slice has changed in more than its pixels."""
         self._visible: list[LayerSlice] | None = None
 
     def _top_of(self, layer_slice: LayerSlice) -> int:
@@ -28,7 +30,7 @@ class Stack:
         return bisect_right(self.slices, priority, key=lambda each: each.layer.options.priority)
 
     def place(self, layer_slice: LayerSlice) -> bool:
-        """Put a slice above its equals, and return whether it was not there yet."""
+        """Put a slice above the others of its priority, and return whether that changed the order."""
         if self.slices and self.slices[-1] is layer_slice:
             return False
         at = self._top_of(layer_slice)
@@ -41,18 +43,18 @@ class Stack:
     def remove(self, layer_slice: LayerSlice) -> None:
         if layer_slice in self.slices:
             self.slices.remove(layer_slice)
-        self.rearranged()
+        self.changed()
 
-    def rearranged(self) -> None:
-        """Forget which slices show, because what one of them hides has changed."""
-        self._visible = None
+    def changed(self) -> None:
+        """Note that a slice has changed in more than its pixels, which may change the slices that show."""
+        self._visible, self.revision = None, self.revision + 1
 
     def blend_on_top(self, layer_slice: LayerSlice, now: float) -> Blend:
-        """Return what a slice must show above its equals for the picture to stay as it is now."""
+        """Return what a slice must show, once it is on top of its priority, for the picture not to jump."""
         color, opacity = self._blend_with_newer(layer_slice, now)
         if opacity.all():
             return color, opacity
-        # A fade beneath would show through on its way, so there the slice fades from a still of it.
+        # Where a layer beneath is fading too, start from a snapshot of it, or its fade would show through.
         segment = layer_slice.segment
         under = [
             each for each in self.slices[: self._top_of(layer_slice)] if each.showing_bits & segment.bits
@@ -127,23 +129,32 @@ class Stack:
             np.copyto(canvas[each.segment.reach], levels, where=each.mask[:, None])
         return canvas
 
-    def flatten(self, now: float) -> tuple[Pixels, float] | None:
-        """Return the frame in 8 bits with its gamma, or None if that would lose anything."""
-        if len(self.visible) == 1 and (only := self.visible[0]).solid and len(only.mask) == self.count:
-            gamma = only.flat_gamma  # the usual case, which needs no canvas
-            return None if gamma is None else (only.pixels(now).copy(), gamma)
+    @property
+    def flat_gamma(self) -> float | None:
+        """The gamma of all that shows, or None if 8 bits and one gamma cannot stand for it."""
         gammas = {each.flat_gamma for each in self.visible} or {1.0}
-        gamma = gammas.pop()
-        if gammas or gamma is None:
-            return None
+        return gammas.pop() if len(gammas) == 1 else None
+
+    def flatten(self, now: float) -> Pixels:
+        """Return the frame in 8 bits, before its `flat_gamma`."""
+        if only := self._only():
+            return only.pixels(now).copy()
         canvas = black(self.count, self.width)
         for layer_slice in self.visible:
             _lay(canvas, layer_slice, layer_slice.pixels(now))
-        return canvas, gamma
+        return canvas
 
     def compose(self, now: float) -> Levels:
         """Return the frame in 16 bits, after each layer's gamma."""
+        if (only := self._only()) and not only.layer.fades:
+            return only.levels(now)
         return self._compose(self.visible, now)
+
+    def _only(self) -> LayerSlice | None:
+        """Return the one slice that fills the strip, if there is one. This usual case needs no canvas."""
+        visible = self.visible
+        fills = len(visible) == 1 and visible[0].solid and len(visible[0].mask) == self.count
+        return visible[0] if fills else None
 
     def _compose(self, slices: list[LayerSlice], now: float) -> Levels:
         canvas = np.zeros((self.count, self._columns), np.uint16)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache, partial
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +28,7 @@ TRIAL_LEDS = 30
 class Composed(NamedTuple):
     """A strip's picture before the current limit: in 16 bits, or in 8 where those can go out as they are."""
 
-    levels: WideLevels
+    levels: NDArray[Any]
     again_s: float | None = None
     """How soon another frame is wanted; None for a still picture."""
     scaled: bool = False
@@ -52,6 +52,27 @@ class _Gain(NamedTuple):
     gain: WideLevels | None
     least: float
     uniform: bool
+
+
+class _Steps(NamedTuple):
+    """How the layers become a frame. That is the same for all the frames of a stream or an effect.
+
+    It is valid up to `until`, for one revision of the stack and one array of gains from the dimmers.
+    """
+
+    revision: int
+    dimmed: Floats
+    until: float
+    again_s: float | None
+    gamma: float | None
+    """The gamma of all that shows; None if the layers must be blended in 16 bits."""
+    as_it_is: bool
+    """Whether nothing but a current limit can change the layers' 8-bit levels."""
+    fit: bool
+    gains: Floats
+    gain: WideLevels | None
+    fading: bool
+    keep_lit: bool
 
 
 def _one_gain(dimming: BrightnessRange, gain: float, scale: float) -> WideLevels:
@@ -92,6 +113,7 @@ class StripPicture:
         self._dimmers = dimmers
         self._needs_floor = strip.chip.least_level > 1
         self._last_gain: _Gain | None = None
+        self._steps: _Steps | None = None
         # A cache of a bound method would keep the pictures of old configs alive until a full collection.
         self._plain_gain = lru_cache(maxsize=512)(partial(_one_gain, self.range))
         self._peaks_light = lru_cache(maxsize=512)(partial(_would_light, self.colors, self.range))
@@ -100,39 +122,57 @@ class StripPicture:
         return LayerSlice(layer, self.strip, self.colors)
 
     def compose(self, now: float) -> Composed:
-        stack = self.stack
-        still_for_s, white, rescaling = self._dimmers.still_for_s(self.strip.name, now), False, False
-        for each in stack.visible:
+        steps, dimmed = self._steps, self._dimmers.gains(self.strip.name, now)
+        if not (
+            steps and steps.revision == self.stack.revision and steps.dimmed is dimmed and now < steps.until
+        ):
+            steps = self._steps = self._find_steps(dimmed, now)
+        if steps.gamma is not None:
+            pixels = self.stack.flatten(now)
+            if steps.as_it_is and self.limit.passes(pixels):
+                return Composed(pixels, steps.again_s)
+            return self._finish(apply_gamma(pixels, steps.gamma), steps)
+        if not self.is_even:
+            return self._finish(self.stack.compose(now), steps)
+        self.scale_frames(now)
+        levels = self._dimmed_evenly(self.stack.compose(now), steps.gains, steps.fading)
+        scaled = any(each.scale(now).min() < 1 for each in self.stack.visible)
+        return Composed(levels, steps.again_s, scaled and bool(levels.any()))
+
+    def _find_steps(self, dimmed: Floats, now: float) -> _Steps:
+        revision, fading = self.stack.revision, self._dimmers.fading(self.strip.name, now)
+        still_for_s, until = self._dimmers.still_for_s(self.strip.name, now), math.inf
+        white = keep_lit = rescaling = False
+        for each in self.stack.visible:
+            layer = each.layer
             still_for_s, rescaling = min(still_for_s, each.still_for_s(now)), rescaling or each.rescaling(now)
-            white |= each.layer.has_white or bool(each.layer.fades)  # it may fade from a colour with white
-        gains, fading = self.gains(now), self._dimmers.fading(self.strip.name, now)
+            white |= layer.has_white or bool(layer.fades)  # it may fade from a colour with white
+            keep_lit |= layer.options.keep_lit
+            if layer.fades or rescaling:
+                until = -math.inf
+            elif now < layer.pattern_ends_at:
+                until = min(until, layer.pattern_ends_at)
         again_s = max(still_for_s, 1 / self.strip.config.max_fps) if still_for_s < math.inf else None
-        flat = None if rescaling else stack.flatten(now)
-        if self.is_even and not flat:
-            self.scale_frames(now)
-            dimmed = self._dimmed_evenly(stack.compose(now), gains, fading)
-            scaled = any(each.scale(now).min() < 1 for each in stack.visible)
-            return Composed(dimmed, again_s, scaled and bool(dimmed.any()))
-        unfinished = flat is not None or not self.colors.by_layer
-        gain, fit, scaled = self._gain(gains, unfinished), unfinished and self.colors.needs_fit(white), False
-        if flat:
-            pixels, gamma = flat
-            as_it_is = gamma == 1 and gain is None and not fit and not (self._needs_floor and self._keeps_lit)
-            if as_it_is and self.limit.passes(pixels):
-                return Composed(pixels, again_s)
-            levels = apply_gamma(pixels, gamma).astype(np.uint32)
-        else:
-            levels = stack.compose(now).astype(np.uint32)
-        if fit:
+        gamma, gains = None if rescaling else self.stack.flat_gamma, self.gains(now)
+        unfinished = gamma is not None or not self.colors.by_layer
+        gain = None if self.is_even and gamma is None else self._gain(gains, unfinished)
+        fit = unfinished and self.colors.needs_fit(white)
+        as_it_is = gamma == 1 and gain is None and not fit and not (self._needs_floor and keep_lit)
+        return _Steps(revision, dimmed, until, again_s, gamma, as_it_is, fit, gains, gain, fading, keep_lit)
+
+    def _finish(self, blended: Levels, steps: _Steps) -> Composed:
+        """Fit the blended layers to the LEDs, and dim them."""
+        levels, gain, scaled = blended.astype(np.uint32), steps.gain, False
+        if steps.fit:
             self.colors.fit(levels, slice(0, self.strip.count))
         if self.is_even and self.limit.exists:
-            gain, scaled = self._gain_within_limits(levels, gains) or (gain, False)
-        lit = None if fading else self._to_keep_lit(levels, gain)
+            gain, scaled = self._gain_within_limits(levels, steps.gains) or (gain, False)
+        lit = self._to_keep_lit(levels, gain) if steps.keep_lit and not steps.fading else None
         if gain is not None:
             apply_gain(levels, gain)
         if lit is not None:
             levels[lit] = np.maximum(levels[lit], self.range.least)
-        return Composed(levels, again_s, scaled)
+        return Composed(levels, steps.again_s, scaled)
 
     def _dimmed_evenly(self, canvas: Levels, gains: Floats, fading: bool) -> WideLevels:
         levels, peaks = canvas[:, : self.strip.words.width], canvas[:, PEAK]
@@ -146,7 +186,7 @@ class StripPicture:
         return np.asarray(np.rint(exact), np.uint32)
 
     def scale_frames(self, now: float) -> None:
-        """Fit the frames to the limits. That must be done anew for each of them."""
+        """Scale the layers that show frames to the current limits. Each new frame needs this again."""
         final = self.stack.final() if self.limit.exists else []
         if frames := [each for each in final if not each.layer.pattern]:
             scale = self.limit.scale(self.wanted_levels(final, now))
@@ -200,7 +240,7 @@ class StripPicture:
     def quantize(self, composed: Composed, granted_ma: Mapping[str, float], frame: int) -> Rendered:
         """Apply the current limits. `frame` counts those that have gone to the wire, for dithering."""
         if composed.levels.itemsize == 1:
-            return Rendered(cast(Drive, composed.levels), False, composed.again_s)
+            return Rendered(composed.levels, False, composed.again_s)
         pixels, limited, dithering = self.limit.quantize(composed.levels, granted_ma, frame)
         return Rendered(
             pixels, limited or composed.scaled, DITHER_S if dithering else composed.again_s, dithering
@@ -254,7 +294,10 @@ class StripPicture:
         return self._last_gain.gain
 
     def _gain_within_limits(self, levels: WideLevels, gains: Floats) -> tuple[WideLevels, bool] | None:
-        """Return the gain that dims a frame from what the limits allow it, and whether it gives any light."""
+        """Return the gain that scales a frame to the limits and then dims it, and whether it is above 0.
+
+        Return None if the gain need not make room for the limits.
+        """
         known, ceiling = self._last_gain, self.strip.ceiling
         # Undimmed, the strip's own limit does the same. A supply would share itself out differently.
         if not known or (known.least == 1 and not self.limit.supplies):
@@ -285,16 +328,8 @@ class StripPicture:
             )
         return found
 
-    @property
-    def _keeps_lit(self) -> bool:
-        return any(each.layer.options.keep_lit for each in self.stack.visible)
-
-    def _to_keep_lit(
-        self, levels: WideLevels, gain: WideLevels | None
-    ) -> tuple[np.ndarray, np.ndarray] | None:
+    def _to_keep_lit(self, levels: WideLevels, gain: WideLevels | None) -> tuple[np.ndarray, np.ndarray]:
         """Return the LEDs that must not round to black, and the brightest channel of each."""
-        if not self._keeps_lit:
-            return None
         wanted = self._still_leds(lambda layer: layer.options.keep_lit)
         light = levels if gain is None else levels * gain
         leds = np.flatnonzero(wanted & light.any(axis=1))

@@ -363,3 +363,14 @@ def test_a_watcher_can_have_the_colour_that_was_asked_for(lamp, chip, order, col
     world.do("watch", colors="screen")
     seen = tuple(world.wait(0.01).peer.messages[-1]["data"][:3])
     assert seen == pytest.approx(wanted, abs=3)
+
+
+def test_a_still_strip_makes_room_on_its_supply_over_the_whole_of_its_neighbours_fade(lamp):
+    own = EVEN + "idle_ma = 1\nchannel_ma = 20\n"
+    world = lamp(
+        own + desk(own, name="shelf", bus=1) + '[supplies.s]\ntargets = ["desk", "shelf"]\nmax_ma = 256'
+    )
+    world.fill("white", "desk")
+    world.wait(1).fill("white", "shelf", fade=10)
+    reds = over_time(world, 10)[:, 0, 0]
+    assert reds == pytest.approx(np.linspace(127.5, 63.75, 11)[1:], abs=2)

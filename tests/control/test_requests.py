@@ -220,3 +220,16 @@ def test_a_caller_without_a_connection_is_told_what_needs_one(world, header):
 def test_a_frames_reply_has_the_id_as_it_was_sent(request_id):
     reply = encode_reply(request_id, {})
     assert reply == json.dumps({"id": request_id, "ok": True}).encode() + b"\n"
+
+
+def test_a_streams_frames_are_checked_against_the_config_of_a_reload(world):
+    world.frame([RED] * 4)
+    world.reload(DESK.replace("count = 4", "count = 3"))
+    assert world.refusal("frame", bytes(12), target=None)["code"] == "out_of_range"
+
+
+def test_equal_frames_from_two_clients_each_have_their_own_source(world):
+    world.frame([RED] * 4)
+    world.peer.session.source = "another"
+    world.frame([RED] * 4)
+    assert world.target()["holder"]["source"] == "another"

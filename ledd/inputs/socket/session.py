@@ -40,7 +40,7 @@ class Session:
         self._on_disk: str | None = None
         """The op of this client's request that waits for the disk."""
         self._deferred: Message | None = None
-        """The next request, if it must see that one's result."""
+        """The next request, if it must wait for the result of the one in `_on_disk`."""
         self._drop_timer: asyncio.Handle | None = None
         self._undo: dict[str, Callable[[], None]] = {}
         self._paused = self._scheduled = self._ended = self._gone = False
