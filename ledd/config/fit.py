@@ -190,5 +190,9 @@ def _too_long(strip: StripSetup) -> str:
 
     need = f"{strip.count:,} LEDs need {size:,} bytes"
     if size > most_bytes:
-        return f"{need}, but one SPI transfer holds {capacity(most_bytes)}. Divide them among several buses."
-    return f"{need}, but spidev allows {capacity(strip.limit_bytes)}. {strip.sized(strip.host.bufsiz_fix)}"
+        return f"{need}, but one SPI transfer takes {capacity(most_bytes)}. Divide them among several buses."
+    if size <= (strip.host.booted_bufsiz or 0):
+        fix = "The boot files ask for enough, so reboot. If you have already, run `ledd doctor`."
+    else:
+        fix = strip.sized(strip.host.bufsiz_fix)
+    return f"{need}, but spidev allows {capacity(strip.limit_bytes)}. {fix}"

@@ -19,6 +19,8 @@ class HostFacts:
     """None where the boot files cannot be read, or the SPI clock does not follow the core clock."""
     booted_unpinned: bool = False
     """Whether the core clock is known to be unpinned in this boot, whatever the boot files say now."""
+    booted_bufsiz: int | None = None
+    """The limit that the boot files ask for, which only a reboot makes the live one."""
 
     @property
     def unpinned(self) -> str | None:

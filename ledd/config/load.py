@@ -11,6 +11,7 @@ from ledd.config.setup import Setup, build_setup
 from ledd.config.text import read_tables
 from ledd.host import unpinned
 from ledd.host.boot_files import BootFiles
+from ledd.host.cmdline import booted_bufsiz
 from ledd.host.core_clock import judge_core_clock
 from ledd.host.machine import Machine
 
@@ -20,9 +21,9 @@ log = logging.getLogger(__name__)
 def host_facts(machine: Machine) -> HostFacts:
     board, files = machine.board(), BootFiles(machine)
     clock = judge_core_clock(board, files.settings) if files.found else None
-    without_dma = machine.buses_without_dma()
+    without_dma, booted = machine.buses_without_dma(), booted_bufsiz(files.cmdline)
     return HostFacts(
-        board, machine.bufsiz(), files.bufsiz_fix, without_dma, clock, unpinned.is_marked(machine)
+        board, machine.bufsiz(), files.bufsiz_fix, without_dma, clock, unpinned.is_marked(machine), booted
     )
 
 

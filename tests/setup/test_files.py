@@ -7,6 +7,7 @@ import click
 import pytest
 
 from ledd.base.errors import LeddError
+from ledd.config.load import load_setup
 from ledd.config.starter import starter_config
 from ledd.host.machine import Machine
 from ledd.setup.changes import Flags
@@ -198,7 +199,7 @@ def test_an_answer_that_cannot_work_is_asked_again(fresh):
         Person(fresh.said.append, lambda *_: next(answers)),
     )
     run.run(run.with_questions)
-    assert "one SPI transfer holds" in "".join(fresh.said)
+    assert "one SPI transfer takes" in "".join(fresh.said)
     assert "900 mA when they are dark" in "".join(fresh.said)
     assert "+max_ma = 8000" in "".join(fresh.said)
 
@@ -353,3 +354,12 @@ def test_yes_keeps_commands_without_a_target_working_when_it_adds_a_strip(bench)
 
 def test_a_white_channel_on_a_chip_that_has_none_names_the_likely_chip(fresh):
     assert "most likely sk6812-rgbw" in "".join(fresh.run(order="grbw").said)
+
+
+@pytest.mark.parametrize(("booted", "advice"), [(65536, "so reboot"), (8192, "Add spidev.bufsiz=65536")])
+def test_before_the_reboot_nobody_is_told_to_add_what_setup_has_added(fresh, booted, advice):
+    fresh.pi.write("boot/firmware/cmdline.txt", f"rootwait spidev.bufsiz={booted}\n")
+    fresh.pi.write("sys/module/spidev/parameters/bufsiz", "4096\n")
+    fresh.config.write_text('[strips.main]\nchip = "sk6812"\ncount = 1000\n')
+    with pytest.raises(LeddError, match=advice):
+        load_setup(fresh.config, Machine(fresh.pi.root))
