@@ -111,7 +111,11 @@ def _edits(text: str, keys: Sequence[str], value: Any) -> Iterator[str]:
             plain[-1].trivia.trail += line
             yield document.as_string()
         header = ".".join(tomlkit.key(name).as_string() for name in path)
-        yield f"{text}\n[{header}]\n{line}" if path else f"{line}\n{text}"
+        if path:
+            yield f"{text}\n[{header}]\n{line}"
+        else:  # a comment that has a blank line after it is about the whole file, and stays first
+            start = opening.end() if (opening := re.match(r"(#.*\n)+\n", text)) else 0
+            yield f"{text[:start]}{line}\n{text[start:]}"
     table = document = tomlkit.parse(text)
     for name in path:
         table = table.setdefault(name, tomlkit.inline_table())

@@ -100,3 +100,8 @@ def test_a_users_text_stays_text(text):
 def test_a_file_that_cannot_be_kept_whole_is_refused(raw):
     with pytest.raises(ConfigError):
         with_value("f", raw, ("strips", "desk", "count"), 7)
+
+
+def test_the_comment_about_the_whole_file_stays_first():
+    raw = with_value("f", b"# About\n# it all\n\n# The desk\n[strips.desk]\n", ("default_target",), "m")
+    assert raw == b'# About\n# it all\n\ndefault_target = "m"\n\n# The desk\n[strips.desk]\n'
