@@ -23,6 +23,7 @@ SECTIONS = {
     "short": daemon.short_frames,
     "sync": sync.run,
     "effect-cpu": small_pi.effects,
+    "frame-cpu": small_pi.frames,
     "dither": small_pi.dithering,
     "fade": small_pi.long_fade,
     "clients": small_pi.clients,

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tarfile
 import time
+from collections import Counter
 from functools import cache, partial
 from statistics import median
 
@@ -17,6 +18,7 @@ from tests.rig.daemon import REPO, free_port
 
 RELEASE = "68b3630"
 ROUNDS = 3
+PROCESSES = 6
 SCRIPT = """
 import time
 from rpi_ws281x import Color, PixelStrip
@@ -51,6 +53,20 @@ def _against_release(bench, config, measure, rounds=ROUNDS):
         return _in_turns(partial(measure, ours), partial(measure, theirs), rounds)
 
 
+def _totals_against_release(bench, config, names, measure):
+    """Add up each name's figures over many short turns, and return our totals and the release's.
+
+    Two processes of the same code differ by a few percent for as long as they live, so there are several.
+    """
+    ours, theirs = Counter(), Counter()
+    for _ in range(PROCESSES):
+        with bench.daemon(config) as new, bench.daemon(config, env=_released(bench)) as old:
+            for name in names:
+                ours[name] += measure(new, name)
+                theirs[name] += measure(old, name)
+    return ours, theirs
+
+
 def _cpu_while(seconds, daemon, start):
     start(daemon.client)
     time.sleep(0.1)
@@ -62,16 +78,14 @@ def _cpu_while(seconds, daemon, start):
 
 
 def effects(bench):
-    config, spent = strips(300), {}
-    with bench.daemon(config) as ours, bench.daemon(config, env=_released(bench)) as theirs:
-        names = [name for name in theirs.client.status()["effects"] if not EFFECTS[name].still]
-        for name in names * ROUNDS:
-            for daemon in (ours, theirs):
-                seconds = _cpu_while(bench.seconds / 10, daemon, lambda client, n=name: client.effect(n))
-                spent[daemon, name] = spent.get((daemon, name), 0) + seconds
-    bench.report("CPU for aurora", spent[ours, "aurora"] / spent[theirs, "aurora"], "times", most=0.7)
-    ours_s, theirs_s = (sum(spent[daemon, name] for name in names) for daemon in (ours, theirs))
-    bench.report("CPU for the mean of all effects", ours_s / theirs_s, "times", most=0.8)
+    def measure(daemon, name):
+        return _cpu_while(bench.seconds / 15, daemon, lambda client: client.effect(name))
+
+    with bench.daemon(strips(300), env=_released(bench)) as released:
+        names = [name for name in released.client.status()["effects"] if not EFFECTS[name].still]
+    ours, theirs = _totals_against_release(bench, strips(300), names, measure)
+    bench.report("CPU for aurora", ours["aurora"] / theirs["aurora"], "times", most=0.7)
+    bench.report("CPU for the mean of all effects", ours.total() / theirs.total(), "times", most=0.8)
 
 
 def dithering(bench):
@@ -101,16 +115,24 @@ def clients(bench):
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
-    def frame_s(daemon):
-        return cpu_per_call(bench, daemon, lambda _: daemon.client.frame(os.urandom(900)))
-
     config = strips(300)
     ratio = _against_release(bench, config, script_s)
     bench.report("CPU of a script that sets each LED and calls show()", ratio, "times", most=0.7)
     bench.report("CPU of `ledd fill`", _against_release(bench, config, fill_s, 31), "times", most=1)
-    bench.report("the daemon's CPU per frame", _against_release(bench, config, frame_s), "times", most=1)
     ratio = _against_release(bench, config, lambda daemon: daemon.rss_mib())
     bench.report("the daemon's memory without extras", ratio, "times", most=1)
+
+
+def frames(bench):
+    def measure(daemon, _):
+        before = daemon.cpu_s()
+        for _ in range(12):
+            daemon.client.frame(os.urandom(900))
+        return daemon.cpu_s() - before
+
+    ours, theirs = _totals_against_release(bench, strips(300), range(round(8 * bench.seconds)), measure)
+    del ours[0], theirs[0]  # the warm-up
+    bench.report("the daemon's CPU per frame", ours.total() / theirs.total(), "times", most=1)
 
 
 def first_frame(bench):
