@@ -1,8 +1,6 @@
-"""The commands that open the buses."""
+"""The commands that open the buses. Every other command loads this module, so it imports little at first."""
 
 import logging
-import signal
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -16,7 +14,11 @@ from ledd.cli.options import chosen_config, config_argument, config_option, sock
 @socket_option
 def run(file: Path | None, config: Path, socket: str | None) -> None:
     """Run the daemon. SIGHUP reloads the config."""
+    import signal
+
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # until there is a daemon to reload
+    from dataclasses import replace
+
     from ledd.base.pydantic_plugins import skip_pydantic_plugins
 
     skip_pydantic_plugins()
