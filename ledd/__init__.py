@@ -4,4 +4,4 @@ from ledd.base.errors import LeddError
 from ledd.client import Client, Frame
 
 __all__ = ["Client", "Frame", "LeddError"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
