@@ -107,7 +107,7 @@ def _without_frames(trace: Trace, chip: Chip, order: str) -> Judgement:
     if trace.sample_ns < 2 * shortest_pulse_ns(chip):
         raise LeddError(
             "no_frame",
-            f"channel {trace.channel} holds no whole frame, with a pause before it and after it. "
+            f"channel {trace.channel} has no whole frame, with a pause before it and after it. "
             "Capture for longer while an effect runs, and check that --channel is the data line.",
         )
     hz = _needed_hz([], trace.sample_ns, chip)

@@ -33,7 +33,7 @@ def load(path: Path, channel: str | None = None, sample_hz: float | None = None)
     try:
         size = path.stat().st_size
         if not path.is_file():
-            raise LeddError("bad_path", "it is not a regular file. Name the file that holds the capture.")
+            raise LeddError("bad_path", "it is not a regular file. Name the capture's file.")
         if size > MAX_BYTES:
             raise too_large(
                 f"it is larger than {MAX_BYTES >> 20} MiB",

@@ -120,6 +120,6 @@ async def run_demo(chip: str, seconds: float | None, port: int | None) -> None:
                 await client
             if not screen.live:
                 first = " ".join(bytes(led).hex() for led in as_pixels(bus.chain.colors()[:6]))
-                print("\n".join([*_caption(output), f"the first LEDs hold {first}"]))
+                print("\n".join([*_caption(output), f"the first LEDs show {first}"]))
     if bus.violations or panel.violations:
         raise LeddError("out_of_spec", "the simulated chips saw pulses out of spec. Please report this.")

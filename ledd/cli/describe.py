@@ -75,8 +75,8 @@ def _layer_text(layer: LayerFacts) -> str:
 
 def _target_lines(name: str, target: TargetStatus) -> Iterator[str]:
     yield _row("dimmer", f"{target['brightness']:.0%}")
-    if (holder := target["holder"]) and holder["target"] != name:
-        yield _row("held by", f"{_layer_text(holder)}, on {holder['target']}")
+    if (top := target["holder"]) and top["target"] != name:
+        yield _row("shows", f"{_layer_text(top)}, on {top['target']}")
     for layer in target["layers"]:
         yield _row("layer" if layer["visible"] else "hidden", _layer_text(layer))
 

@@ -54,7 +54,7 @@ def verify(
     order = (order or part.order).strip().lower()
     if not check_order(order):
         wanted = "r, g and b once each, and w for a white LED, as in grb or grbw"
-        raise LeddError("bad_order", f"--order must hold {wanted}, not {quote(order)}.")
+        raise LeddError("bad_order", f"--order must have {wanted}, not {quote(order)}.")
     sample_hz = parse_hz(sample_rate or "")
     if sample_rate is not None and sample_hz is None:
         raise LeddError("bad_rate", f"--sample-rate must be a rate such as 24MHz, not {quote(sample_rate)}.")

@@ -57,7 +57,7 @@ class WebConfig(Model):
     def mistakes(self) -> Iterator[str]:
         if not self.listen.is_loopback and not self.token_file:
             yield (
-                f"token_file: missing. Others can reach {self.listen}, so give a file that holds a secret, "
+                f"token_file: missing. Others can reach {self.listen}, so give a file with a secret in it, "
                 'such as "/etc/ledd/token", which the Debian package or `sudo scripts/install --web` makes.'
             )
 

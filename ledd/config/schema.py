@@ -33,7 +33,7 @@ def _order(value: Any) -> str:
     order = str(value).strip().lower()
     if not check_order(order):
         raise ValueError(
-            'must hold r, g and b once each, and w for a white LED, as in "grb" or "grbw", '
+            'must have r, g and b once each, and w for a white LED, as in "grb" or "grbw", '
             f"not {quote(value)}. It may also have c for a cool white and x for an unused channel"
         )
     return order

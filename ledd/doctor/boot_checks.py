@@ -87,6 +87,6 @@ def core_clock(board: Board, strips: Collection[StripSetup], files: BootFiles) -
     if not board.pin_core and not clock.forced_turbo:
         return Finding("core_clock", True, f"the core clock stays at {top} MHz.")
     if clock.forced_turbo:
-        detail = f"force_turbo holds the core clock at {top} MHz, but not under heat or a weak supply."
+        detail = f"force_turbo keeps the core clock at {top} MHz, but not under heat or a weak supply."
         return Finding("core_clock", True, detail, f"It is safer to pin it. {fix}")
     return Finding("core_clock", True, f"the boot files pin the core clock at {top} MHz.")

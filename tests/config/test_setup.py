@@ -38,7 +38,7 @@ def test_every_mistake_is_reported_at_once_with_file_key_and_fix():
         "ledd.toml: strips.b: 600 LEDs need 7,274 bytes, but spidev allows 4,096 (335 LEDs). "
         "Add spidev.bufsiz=65536 to /boot/firmware/cmdline.txt and reboot.",
         "ledd.toml: strips.c.count: must be a whole number from 1 to 100,000, not true.",
-        'ledd.toml: strips.c.order: must hold r, g and b once each, and w for a white LED, as in "grb" or '
+        'ledd.toml: strips.c.order: must have r, g and b once each, and w for a white LED, as in "grb" or '
         "\"grbw\", not 'ggb'. It may also have c for a cool white and x for an unused channel.",
     ]
 
