@@ -105,7 +105,6 @@ class Control:
                     frame.target, rows(payload, frame.channels), frame.offset, frame.options
                 )
                 renderer.after_shown(strips, done)
-                self.playlists.interrupt(frame.target, frame.options.priority)
             case requests.Fill() | requests.Effect():
                 self._check_palette(request.pattern.palette)
                 name = renderer.target(request.target).name

@@ -52,6 +52,7 @@ class Playlists:
         self._last_seen: States = {}
         """The states of its lights after the last step or checkpoint."""
         lights.on_set = self._set_by_hand
+        renderer.on_frame.add(self.interrupt)
 
     @property
     def running(self) -> str | None:
@@ -173,7 +174,7 @@ class Playlists:
         return None
 
     def _is_displaced(self) -> bool:
-        """Return whether frames or a timed layer have a light's place. A network input never interrupts."""
+        """Return whether frames or a timed layer have a light's place."""
         return any(
             layer.options.priority == DEFAULT_PRIORITY and layer.passes and not layer.leaving
             for name in self.lights()

@@ -55,6 +55,8 @@ class Renderer:
         self.on_shown: set[Callable[[str], None]] = set()
         self.on_change: set[Callable[[], None]] = set()
         """Called when the status may have changed, which a frame of a running effect does not do."""
+        self.on_frame: set[Callable[[str, int], None]] = set()
+        """Called with the target and the priority of each frame that has been drawn, from any input."""
         self._forced = ForceOff()
         self._loop = asyncio.get_running_loop()
         self._raw: dict[str, bytes] = {}
@@ -116,7 +118,10 @@ class Renderer:
             has_its_layer = self.has_frames(key) and self.picture.layers[key].hidden_on == hidden_on
             if wholly_hidden and not has_its_layer:  # it would only replace something that does show
                 return list(self.layout.targets[name].segments)
-        return self._changed(self.picture.set_pixels(name, pixels, offset, options, now, hidden_on))
+        strips = self._changed(self.picture.set_pixels(name, pixels, offset, options, now, hidden_on))
+        for listener in self.on_frame:
+            listener(name, options.priority)
+        return strips
 
     def has_frames(self, key: LayerKey) -> bool:
         layer = self.picture.layers.get(key)

@@ -50,6 +50,13 @@ def test_an_input_stops_a_playlist_only_in_the_lights_place(with_input, priority
     assert world.status()["playlist"] == running
 
 
+def test_an_input_that_takes_a_lights_place_stops_its_playlist_with_the_first_frame(with_input):
+    world = with_input("priority = 100", DESK + '[playlists.slow]\neffects = ["fire", "rain"]\neach = 60\n')
+    world.do("playlist", action="start")
+    assert world.stream().status()["playlist"] is None
+    assert world.wait(61).bus.dark
+
+
 def dim_and_turn_off(world):
     world.do("light", color="white", brightness=0.04)
     world.wait(1).do("light", on=False)
