@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ledd.effects.grid import Drawing, Grid
-from ledd.effects.noise import column_noise, linear_noise, noise, smooth
+from ledd.effects.noise import column_noise, linear_noise, noise, smooth, within_0_and_1
 
 FULL = np.ones(1)
 SUNRISE_S = 60
@@ -34,7 +34,7 @@ def sunrise(t: float, grid: Grid, intensity: float) -> Drawing:
     aside = np.abs(2 * (grid.column + 0.5) / grid.length - 1)
     from_sun = np.hypot(aside, grid.up) / 2**0.5 if grid.is_matrix else aside
     risen = min(1, t / SUNRISE_S)
-    height = (0.08 + 0.92 * risen * (1 + intensity) - intensity * from_sun * risen**0.25).clip(0, 1)
+    height = within_0_and_1(0.08 + 0.92 * risen * (1 + intensity) - intensity * from_sun * risen**0.25)
     return height**1.5, height * (0.3 + 0.7 * height)
 
 
@@ -56,7 +56,7 @@ def fire(t: float, grid: Grid, intensity: float) -> Drawing:
     column, height = (x, 1 - y / y[-1]) if y[-1] else (y, x / max(1, x[-1]))
     flames = 0.65 * linear_noise(column, 4 * height - 5 * t)
     flames += 0.35 * linear_noise(column + 5, 11 * height - 9 * t)
-    heat = (0.45 + 0.8 * flames - 0.95 * height * 2 ** (1 - 2 * intensity)).clip(0, 1)
+    heat = within_0_and_1(0.45 + 0.8 * flames - 0.95 * height * 2 ** (1 - 2 * intensity))
     return heat, heat**1.2
 
 
@@ -64,7 +64,7 @@ def aurora(t: float, grid: Grid, intensity: float) -> Drawing:
     sway = grid.u + 1.2 * column_noise(grid, 0.5, 20, 0.25 * t)
     curtain = smooth(1.6 * noise(1.6 * sway, 0.22 * t) + intensity - 0.55)
     above_hem = grid.up - 0.4 * column_noise(grid, 0.8, 60, 0.3 * t)
-    glow = smooth(1 + 5 * above_hem) * (1 - 0.8 * above_hem.clip(0) ** 2)
+    glow = smooth(1 + 5 * above_hem) * (1 - 0.8 * np.maximum(0.0, above_hem) ** 2)
     tint = column_noise(grid, 0.5, 90, 0.15 * t)
     return 0.75 * above_hem + 0.9 * tint - 0.35, 0.03 + 0.97 * curtain * glow
 
@@ -72,7 +72,9 @@ def aurora(t: float, grid: Grid, intensity: float) -> Drawing:
 def ocean(t: float, grid: Grid, intensity: float) -> Drawing:
     u, v = grid.u + 0.7 * noise(grid.u / 2 + grid.v, 0.2 * t), grid.v
     swell = np.sin(3.1 * u + 2 * v - 1.1 * t) + 0.6 * np.sin(5.3 * u - 3 * v + 0.7 * t)
-    height = (0.45 + (0.1 + 0.3 * intensity) * (swell + 0.35 * np.sin(9.7 * u + 5 * v - 1.9 * t))).clip(0, 1)
+    height = within_0_and_1(
+        0.45 + (0.1 + 0.3 * intensity) * (swell + 0.35 * np.sin(9.7 * u + 5 * v - 1.9 * t))
+    )
     return height, 0.45 + 0.55 * height
 
 

@@ -13,8 +13,8 @@ GOLDEN = 0.382
 def chase(t: float, grid: Grid, intensity: float) -> Drawing:
     lap = min(grid.x[-1] + 1, 30)
     behind = (t * lap / 2 - grid.x) % lap
-    head = (behind - lap + 1).clip(0)  # the LED that it is moving on to
-    return grid.along, head + (1 - behind / max(1, lap / 3 * 2.5 ** (2 * intensity - 1))).clip(0) ** 2
+    head = np.maximum(0.0, behind - lap + 1)  # the LED that it is moving on to
+    return grid.along, head + np.maximum(0.0, 1 - behind / max(1, lap / 3 * 2.5 ** (2 * intensity - 1))) ** 2
 
 
 def meteor(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -26,7 +26,7 @@ def meteor(t: float, grid: Grid, intensity: float) -> Drawing:
     tail = (0.1 + 0.7 * intensity) * (0.35 + 0.65 * random(grid.index * 7 + number * 131))
     head = behind * 1.8 * span  # it rises over the LED that the meteor is moving on to
     return random(number * 53 + grid.row), np.minimum(
-        head, (1 - (behind - 1 / (1.8 * span)) / tail).clip(0) ** 3
+        head, np.maximum(0.0, 1 - (behind - 1 / (1.8 * span)) / tail) ** 3
     )
 
 
@@ -37,7 +37,9 @@ def scanner(t: float, grid: Grid, intensity: float) -> Drawing:
     since = np.minimum((t / period - reached) % 1, (t / period + reached) % 1)
     eye = grid.length * (1 - np.cos(2 * np.pi * t / period)) / 2
     glow = smooth(1.2 - np.abs(grid.column + 0.5 - eye) / max(1.2, grid.length / 40))
-    return grid.column / grid.length, np.maximum(glow, (1 - since / (0.02 + 0.36 * intensity)).clip(0) ** 3)
+    return grid.column / grid.length, np.maximum(
+        glow, np.maximum(0.0, 1 - since / (0.02 + 0.36 * intensity)) ** 3
+    )
 
 
 def wipe(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -67,8 +69,10 @@ def rain(t: float, grid: Grid, intensity: float) -> Drawing:
     pace = (0.45 + 0.5 * random(lane + 77)) * (1 if grid.is_matrix else 0.25 + 0.12 * len(lane))
     drop, behind = split(t * pace + random(lane) - down / gap)
     falls = random(drop * 89 + lane * 31) < (0.15 + 0.85 * intensity) ** (min(3, len(lane)) / 3)
-    tail = falls * (1 - behind / (0.6 if grid.is_matrix else 0.3)).clip(0) ** 2
-    places, levels = (np.atleast_2d(each).max(axis=0) for each in (tail, tail * (behind * gap).clip(max=1)))
+    tail = falls * np.maximum(0.0, 1 - behind / (0.6 if grid.is_matrix else 0.3)) ** 2
+    places, levels = (
+        np.atleast_2d(each).max(axis=0) for each in (tail, tail * np.minimum(1.0, behind * gap))
+    )
     return places * 1.2, levels * 1.5
 
 

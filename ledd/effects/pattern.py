@@ -13,6 +13,7 @@ from ledd.effects.grid import Shades, grid_of
 from ledd.effects.noise import within_0_and_1
 from ledd.effects.palettes import PALETTES, Palette, Palettes, blend, thin_out
 from ledd.protocol.status import LookStatus
+from ledd.values.colors import Color
 from ledd.values.fields import AnyColor, Share, Speed
 from ledd.values.temperature import kelvin_of
 from ledd.values.validation import choice
@@ -81,7 +82,9 @@ class Pattern:
             if effect.ends_dark:  # each LED passes through the whole palette, so one colour a second will do
                 palette = thin_out(palette, max(_SAFE_COLORS, int(self.ends_after_s)))
             return np.asarray(blend(palette, places, effect.wraps) * within_0_and_1(levels)[:, None])
-        return np.asarray(within_0_and_1(effect.shade(places, levels)) * (self.color or effect.color))
+        return np.asarray(
+            within_0_and_1(effect.shade(places, levels)) * _as_floats(self.color or effect.color)
+        )
 
     def brightest_after_s(
         self, count: int, width: int, palettes: Palettes, weights: tuple[float, ...]
@@ -102,6 +105,11 @@ class Pattern:
             "intensity": self.intensity,
             "kelvin": self.kelvin,
         }
+
+
+@lru_cache(maxsize=64)
+def _as_floats(color: Color) -> Shades:
+    return np.array(color, float)
 
 
 @lru_cache(maxsize=64)

@@ -18,7 +18,7 @@ def twinkle(t: float, grid: Grid, intensity: float) -> Drawing:
 def sparkle(t: float, grid: Grid, intensity: float) -> Drawing:
     number, age = split(t * random_pixels(grid, 0, 0.7, 0.6) + random_pixels(grid, 900))
     glints = random(grid.index * 61 + number * 997) < 0.04 + 0.5 * intensity
-    return grid.along, 0.1 + 0.9 * glints * smooth(age / 0.05) * (1 - age / 0.45).clip(0) ** 2
+    return grid.along, 0.1 + 0.9 * glints * smooth(age / 0.05) * np.maximum(0.0, 1 - age / 0.45) ** 2
 
 
 def fairy(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -58,7 +58,7 @@ def fireworks(t: float, grid: Grid, intensity: float) -> Drawing:
     away, age, color = _bursts(t, grid, 3)
     rim = 1 - (1 - age) ** 4
     ember = random(grid.index * 13 + (color * 4096).astype(np.intp))
-    burning = (1 - age / (0.3 + 0.35 * intensity + 0.35 * ember**2)).clip(0)
+    burning = np.maximum(0.0, 1 - age / (0.3 + 0.35 * intensity + 0.35 * ember**2))
     shell = smooth((rim - away) * 6 + 1) * (0.25 + 0.75 * smooth(1.5 * away - rim + 0.6))
     scattered = 1 - smooth(5 * age) * (ember < 0.55)  # the flash breaks up into single sparks
     return _brightest(color, shell * scattered * smooth(25 * age) * burning**0.7)

@@ -186,7 +186,8 @@ class StripOutput:
         self._under_way.append((self._serial, pixels))
         self._counts.superseded += superseded + max(0, self.requests - 1)
         self.requests = 0
-        self._outcomes.collect_after(self.link.ends_at, self.transmitter.wire_s)
+        if (write_ends_at := self.link.ends_at) < math.inf:
+            self._outcomes.collect_after(write_ends_at, self.transmitter.wire_s)
 
     def measure_clock(self, done: Callable[[float | None], None]) -> None:
         """Call `done` with the real clock, or None if the bus fails. Those who ask meanwhile share it."""
@@ -236,9 +237,9 @@ class StripOutput:
 
     def _settle(self, outcome: Outcome) -> None:
         last, self._last = self._last, outcome
-        error = self._error(outcome.fault, outcome.held)
+        error = self._error(outcome.fault, outcome.held) if outcome.fault or outcome.held else None
         new = outcome.serial != last.serial
-        new_health = (outcome.fault, outcome.held) != (last.fault, last.held)
+        new_health = outcome.fault != last.fault or outcome.held != last.held
         if new:
             self._count(error)
         if not error and (new or new_health):
@@ -246,21 +247,22 @@ class StripOutput:
         done_with = outcome.serial - bool(outcome.fault)  # after a fault, that frame is tried again
         while self._under_way and self._under_way[0][0] <= done_with:
             self._under_way.popleft()
-        self._answer(outcome.serial, error)
+        if self._waiting:
+            self._answer(outcome.serial, error)
         if new_health or (new and not error):
             self._on_shown(self.setup.name)
         if new_health:
             self._on_health()
-        self._log_clock_health()
-
-    def _log_clock_health(self) -> None:
         health, problem = self._clock_health()
         if health != self._logged_health:
-            self._logged_health, name = health, self.setup.name
-            self._on_health()
-            if self._logs.allows(health, time.monotonic()):
-                news = f"{health}: {problem}" if problem else "writes take their planned time again"
-                log.warning("%s: %s", name, news, extra={"LEDD_STRIP": name})
+            self._log_clock_health(health, problem)
+
+    def _log_clock_health(self, health: Health, problem: str | None) -> None:
+        self._logged_health, name = health, self.setup.name
+        self._on_health()
+        if self._logs.allows(health, time.monotonic()):
+            news = f"{health}: {problem}" if problem else "writes take their planned time again"
+            log.warning("%s: %s", name, news, extra={"LEDD_STRIP": name})
 
     def _clock_health(self) -> tuple[Health, str | None]:
         if held := self.setup.unpinned or self.transmitter.held:

@@ -35,6 +35,7 @@ class CurrentLimit:
             rest[leds] = False
         if rest.any():
             self._parts[None] = np.flatnonzero(rest) if supplies else ALL
+        self._only_rounds = not self.exists and strip.words.bits == 8 and strip.dither_steps == 1
 
     @property
     def exists(self) -> bool:
@@ -93,6 +94,8 @@ class CurrentLimit:
 
     def quantize(self, levels: WideLevels, granted_ma: Mapping[str, float], frame: int) -> Quantized:
         """Return the wire's levels. `granted_ma` is what each supply can spare for this strip."""
+        if self._only_rounds:
+            return round_levels(levels, None)
         if levels.shape[1] == 1:
             return round_levels(levels, self._budget(min([self._allowed_ma, *granted_ma.values()])))
         if len(self._parts) == 1:
