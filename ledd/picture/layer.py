@@ -174,13 +174,12 @@ class Layer:
         return same_shape and options == self.options and hidden_on == self.hidden_on
 
     def draw(self, pixels: Pixels, where: slice) -> None:
-        part, channels = self.pixels[where], pixels.shape[1]
-        for channel in range(channels):  # by columns, numpy's loops are long ones
-            part[:, channel] = pixels[:, channel]
+        channels = pixels.shape[1]
+        self.pixels[where, :channels] = pixels
         if channels == 4:
             self.has_white = True
         elif self.has_white:
-            part[:, 3] = 0
+            self.pixels[where, 3] = 0
             self.has_white = where is not WHOLE
         self.pattern, self.has_temperature, self._peaks = None, False, None
 
