@@ -3,7 +3,7 @@
 import os
 import shutil
 import time
-from contextlib import ExitStack
+from collections import Counter
 
 import numpy as np
 
@@ -88,23 +88,21 @@ def status_cost(bench):
 
 
 def effect_cost(bench):
-    shares = []
-    for with_mqtt in (False, True):
-        with ExitStack() as stack:
-            port = free_port()
-            table = f'[mqtt]\nhost = "127.0.0.1"\nport = {port}\n' * with_mqtt
-            stack.enter_context(
-                mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", bench.pi().root, port)
-            )
-            daemon = stack.enter_context(bench.daemon(strips(256) + zones(128, 2) + table))
-            wait_for(lambda d=daemon: (d.client.status()["mqtt"] or {"connected": True})["connected"])
+    port, config, spent = free_port(), strips(256) + zones(128, 2), Counter()
+    with (
+        mosquitto(shutil.which("mosquitto") or "/usr/sbin/mosquitto", bench.pi().root, port),
+        bench.daemon(config) as plain,
+        bench.daemon(f'{config}[mqtt]\nhost = "127.0.0.1"\nport = {port}\n') as linked,
+    ):
+        wait_for(lambda: linked.client.status()["mqtt"]["connected"])
+        for daemon in (plain, linked) * ROUNDS:
             daemon.client.effect("rainbow")
             time.sleep(1)
             before = daemon.cpu_s()
             (transfers,) = bench.record(daemon.pi)
-            shares.append(daemon.cpu_s() - before)
-    bench.report(
-        "one effect with 128 zones, CPU with [mqtt] against without", shares[1] / shares[0], "times", most=1.2
-    )
+            spent[daemon] += daemon.cpu_s() - before
+            daemon.client.off()
+    ratio = spent[linked] / spent[plain]
+    bench.report("one effect with 128 zones, CPU with [mqtt] against without", ratio, "times", most=1.2)
     starts = np.array([each.start_s for each in transfers])
     bench.report("the effect's frame rate", (len(starts) - 1) / (starts[-1] - starts[0]), "fps", least=59.8)

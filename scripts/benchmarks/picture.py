@@ -2,6 +2,8 @@
 
 import itertools
 import os
+from statistics import median
+from timeit import timeit
 
 from ledd.base.pixels import rows
 from ledd.picture.dimmers import Dimmer
@@ -61,6 +63,6 @@ def _frame_on(more, brightness):
 def _with_colour_keys(bench):
     for brightness in (1, 0.5):
         frames = [_frame_on(more, brightness) for more in ('colors = "screen"\ndimming = "even"', "")]
-        with_s, without_s = map(min, zip(*(map(seconds_per_call, frames) for _ in range(3)), strict=True))
+        turns = ([timeit(frame, number=50) for frame in frames] for _ in range(300))
         what = f"a limited frame at {brightness:.0%}, with screen colours and even dimming against without"
-        bench.report(what, with_s / without_s, "times", most=1.1)
+        bench.report(what, median(with_s / without_s for with_s, without_s in turns), "times", most=1.1)
