@@ -1,10 +1,11 @@
 """Effects that fill the whole target with slowly changing light."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from ledd.effects.grid import Drawing, Grid
+from ledd.effects.grid import Drawing, Grid, Shades
 from ledd.effects.noise import column_noise, linear_noise, noise, smooth, within_0_and_1
 
 FULL = np.ones(1)
@@ -18,11 +19,11 @@ def gradient(t: float, grid: Grid, intensity: float) -> Drawing:
 
 
 def rainbow(t: float, grid: Grid, intensity: float) -> Drawing:
-    return (grid.x + grid.y) / (grid.x[-1] + grid.y[-1] + 1) * 8 ** (2 * intensity - 1) - t / 5, FULL
+    return grid.diagonal * (8 ** (2 * intensity - 1) / (grid.length + grid.rows - 1)) - t / 5, FULL
 
 
 def colorloop(t: float, grid: Grid, intensity: float) -> Drawing:
-    return t / 30 + grid.along * 0.4 * intensity**2, FULL
+    return t / 30 + 0.4 * intensity**2 * grid.along, FULL
 
 
 def breathe(t: float, grid: Grid, intensity: float) -> Drawing:
@@ -30,11 +31,15 @@ def breathe(t: float, grid: Grid, intensity: float) -> Drawing:
     return grid.along, np.array([(1 - depth + depth * math.cos(t * math.pi / 2)) ** 2])
 
 
-def sunrise(t: float, grid: Grid, intensity: float) -> Drawing:
+@lru_cache(maxsize=32)
+def _from_sun(grid: Grid) -> Shades:
     aside = np.abs(2 * (grid.column + 0.5) / grid.length - 1)
-    from_sun = np.hypot(aside, grid.up) / 2**0.5 if grid.is_matrix else aside
+    return np.asarray(np.hypot(aside, grid.up) / 2**0.5 if grid.is_matrix else aside)
+
+
+def sunrise(t: float, grid: Grid, intensity: float) -> Drawing:
     risen = min(1, t / SUNRISE_S)
-    height = within_0_and_1(0.08 + 0.92 * risen * (1 + intensity) - intensity * from_sun * risen**0.25)
+    height = within_0_and_1(0.08 + 0.92 * risen * (1 + intensity) - intensity * risen**0.25 * _from_sun(grid))
     return height**1.5, height * (0.3 + 0.7 * height)
 
 
@@ -51,12 +56,18 @@ def candle(t: float, grid: Grid, intensity: float) -> Drawing:
     return flame, flame
 
 
-def fire(t: float, grid: Grid, intensity: float) -> Drawing:
+@lru_cache(maxsize=32)
+def _flames(grid: Grid) -> tuple[Shades, Shades]:
+    """Return the flame that each pixel belongs to, and its height in it from 0 to 1."""
     x, y = grid.x, grid.y
-    column, height = (x, 1 - y / y[-1]) if y[-1] else (y, x / max(1, x[-1]))
+    return (x, 1 - y / y[-1]) if y[-1] else (y, x / max(1, x[-1]))
+
+
+def fire(t: float, grid: Grid, intensity: float) -> Drawing:
+    column, height = _flames(grid)
     flames = 0.65 * linear_noise(column, 4 * height - 5 * t)
     flames += 0.35 * linear_noise(column + 5, 11 * height - 9 * t)
-    heat = within_0_and_1(0.45 + 0.8 * flames - 0.95 * height * 2 ** (1 - 2 * intensity))
+    heat = within_0_and_1(0.45 + 0.8 * flames - 0.95 * 2 ** (1 - 2 * intensity) * height)
     return heat, heat**1.2
 
 

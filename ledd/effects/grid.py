@@ -1,6 +1,6 @@
 """Where a target's pixels lie, in the forms that effects need."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,11 @@ class Grid:
         """A size in pixels for a wave or a blob, so that a small target shows a few and a large one many."""
         self.u: Shades = self.column / self.unit
         self.v: Shades = self.row / self.unit
+
+    @cached_property
+    def diagonal(self) -> Shades:
+        """The number of steps from the first pixel, along and down."""
+        return (self.column + self.row).astype(float)
 
 
 grid_of = lru_cache(maxsize=256)(Grid)

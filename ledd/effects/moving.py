@@ -1,9 +1,12 @@
 """Effects in which something travels along the target."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from ledd.effects.ambient import FULL
-from ledd.effects.grid import Drawing, Grid
+from ledd.effects.grid import Drawing, Grid, Shades
 from ledd.effects.noise import random, smooth, split
 
 GOLDEN = 0.382
@@ -11,32 +14,42 @@ GOLDEN = 0.382
 
 
 def chase(t: float, grid: Grid, intensity: float) -> Drawing:
-    lap = min(grid.x[-1] + 1, 30)
+    lap = min(int(grid.x[-1]) + 1, 30)
     behind = (t * lap / 2 - grid.x) % lap
     head = np.maximum(0.0, behind - lap + 1)  # the LED that it is moving on to
     return grid.along, head + np.maximum(0.0, 1 - behind / max(1, lap / 3 * 2.5 ** (2 * intensity - 1))) ** 2
 
 
+@lru_cache(maxsize=32)
+def _meteors(grid: Grid) -> tuple[float, Shades, Shades]:
+    """Return the pixels from one meteor to the next, and each pixel's meteors a second and its phase."""
+    gap = 1.8 * (min(grid.length, 120) + 4)
+    rate = (1 + 0.5 * random(grid.row + 9)) / 4.5
+    return gap, rate, 0.3 + random(grid.row) * grid.is_matrix - grid.column / gap
+
+
 def meteor(t: float, grid: Grid, intensity: float) -> Drawing:
-    span = min(grid.length, 120) + 4
-    pace = 1 + 0.5 * random(grid.row + 9)
-    number, behind = split(
-        t * pace / 4.5 + 0.3 + random(grid.row) * grid.is_matrix - grid.column / (1.8 * span)
-    )
+    gap, rate, phase = _meteors(grid)
+    number, behind = split(t * rate + phase)
     tail = (0.1 + 0.7 * intensity) * (0.35 + 0.65 * random(grid.index * 7 + number * 131))
-    head = behind * 1.8 * span  # it rises over the LED that the meteor is moving on to
+    head = behind * gap  # it rises over the LED that the meteor is moving on to
     return random(number * 53 + grid.row), np.minimum(
-        head, np.maximum(0.0, 1 - (behind - 1 / (1.8 * span)) / tail) ** 3
+        head, np.maximum(0.0, 1 - (behind - 1 / gap) / tail) ** 3
     )
+
+
+@lru_cache(maxsize=32)
+def _reached(grid: Grid) -> Shades:
+    """Return the share of a period after which the eye, which slows at each end, reaches each pixel."""
+    return np.asarray(np.arccos(1 - 2 * (grid.column + 0.5) / grid.length) / (2 * np.pi))
 
 
 def scanner(t: float, grid: Grid, intensity: float) -> Drawing:
     period = 3 * max(1, grid.length / 100) ** 0.5
-    # The eye slows at each end. This is the share of a period after which it first reaches each pixel.
-    reached = np.arccos(1 - 2 * (grid.column + 0.5) / grid.length) / (2 * np.pi)
+    reached = _reached(grid)
     since = np.minimum((t / period - reached) % 1, (t / period + reached) % 1)
-    eye = grid.length * (1 - np.cos(2 * np.pi * t / period)) / 2
-    glow = smooth(1.2 - np.abs(grid.column + 0.5 - eye) / max(1.2, grid.length / 40))
+    eye = grid.length * (1 - math.cos(2 * math.pi * t / period)) / 2
+    glow = smooth(1.2 - np.abs(eye - 0.5 - grid.column) / max(1.2, grid.length / 40))
     return grid.column / grid.length, np.maximum(
         glow, np.maximum(0.0, 1 - since / (0.02 + 0.36 * intensity)) ** 3
     )
@@ -50,13 +63,13 @@ def wipe(t: float, grid: Grid, intensity: float) -> Drawing:
 
 def theatre(t: float, grid: Grid, intensity: float) -> Drawing:
     gap = 3 + round(8 * max(0, 0.5 - intensity)) - (intensity > 0.75)
-    number, place = split((grid.column + grid.row - 4 * t) / gap + 0.5)
+    number, place = split((grid.diagonal - 4 * t) / gap + 0.5)
     return number * GOLDEN % 1, smooth(1 - np.abs(place - 0.5) * gap)
 
 
 def stripes(t: float, grid: Grid, intensity: float) -> Drawing:
     width = grid.unit * 0.45 * 3 ** (1 - 2 * intensity) + 0.7
-    number, place = split((grid.column + grid.row) / width - 0.8 * t)
+    number, place = split(grid.diagonal / width - 0.8 * t)
     return (number + smooth((place - 1) * width + 1)) / 2, FULL
 
 
