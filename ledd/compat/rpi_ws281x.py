@@ -30,6 +30,12 @@ def Color(red: int, green: int, blue: int, white: int = 0) -> RGBW:
     return int.__new__(RGBW, index(white or 0) << 24 | index(red) << 16 | index(green) << 8 | index(blue))
 
 
+def _read(channel: Channel, pos: int | slice) -> int | list[int]:
+    if isinstance(pos, slice):
+        return channel.leds[pos].tolist()
+    return channel.leds[pos] if pos < 0 else channel.get(pos)
+
+
 class _LedData:
     """A live view of a channel's colours. A slice takes one for each LED."""
 
@@ -43,9 +49,7 @@ class _LedData:
         return iter(self.channel.leds)
 
     def __getitem__(self, pos: int | slice) -> Any:
-        if isinstance(pos, slice) or pos < 0:
-            return self.channel.leds.tolist()[pos]
-        return self.channel.get(pos)
+        return _read(self.channel, pos)
 
     def __setitem__(self, pos: int | slice, value: Any) -> None:
         if isinstance(pos, slice):
@@ -99,9 +103,7 @@ class PixelStrip:
         return iter(self._channel.leds)
 
     def __getitem__(self, pos: int | slice) -> Any:
-        if isinstance(pos, slice) or pos < 0:
-            return self._channel.leds.tolist()[pos]
-        return self._channel.get(pos)
+        return _read(self._channel, pos)
 
     def __setitem__(self, pos: int | slice, value: Any) -> None:
         """Set a pixel. A slice takes one colour, as in release 5, or one for each LED, as in 4."""

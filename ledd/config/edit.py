@@ -114,7 +114,7 @@ def _edits(text: str, keys: Sequence[str], value: Any) -> Iterator[str]:
         if path:
             yield f"{text}\n[{header}]\n{line}"
         else:  # a comment that has a blank line after it is about the whole file, and stays first
-            start = opening.end() if (opening := re.match(r"(#.*\n)+\n", text)) else 0
+            start = opening.end() if (opening := re.match(r"\s*(#.*\n)+[ \t]*\n", text)) else 0
             yield f"{text[:start]}{line}\n{text[start:]}"
     table = document = tomlkit.parse(text)
     for name in path:

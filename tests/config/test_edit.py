@@ -102,6 +102,7 @@ def test_a_file_that_cannot_be_kept_whole_is_refused(raw):
         with_value("f", raw, ("strips", "desk", "count"), 7)
 
 
-def test_the_comment_about_the_whole_file_stays_first():
-    raw = with_value("f", b"# About\n# it all\n\n# The desk\n[strips.desk]\n", ("default_target",), "m")
-    assert raw == b'# About\n# it all\n\ndefault_target = "m"\n\n# The desk\n[strips.desk]\n'
+@pytest.mark.parametrize("opening", [b"# About\n# it all\n\n", b"\n# About\n  \n"])
+def test_the_comment_about_the_whole_file_stays_first(opening):
+    raw = with_value("f", opening + b"# The desk\n[strips.desk]\n", ("default_target",), "m")
+    assert raw == opening + b'default_target = "m"\n\n# The desk\n[strips.desk]\n'
