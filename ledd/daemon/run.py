@@ -1,6 +1,7 @@
 """Run the daemon on its event loop until a signal comes."""
 
 import asyncio
+import ctypes
 import gc
 import logging
 import signal
@@ -21,6 +22,7 @@ T = TypeVar("T")
 
 # A writer needs the GIL between two writes. By default a busy loop could keep it waiting for 5 ms.
 SWITCH_INTERVAL_S = 0.0001
+M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 @contextmanager
@@ -29,7 +31,14 @@ def running(load: Callable[[], Setup]) -> Iterator[Daemon]:
         yield Daemon(load, stack)
 
 
+def _share_one_heap() -> None:
+    """By default glibc gives each thread a heap of its own, whose free memory the others cannot use."""
+    with suppress(AttributeError):  # another C library
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+
+
 def run_loop(main: Coroutine[Any, Any, T]) -> T:
+    _share_one_heap()
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
         return runner.run(main)

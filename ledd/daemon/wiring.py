@@ -1,6 +1,7 @@
 """Wire the daemon's parts together, and reload them."""
 
 import asyncio
+import gc
 import logging
 import socket
 from collections.abc import Callable, Iterable
@@ -126,6 +127,7 @@ class Daemon:
                 moved = ["socket has changed, which takes a restart."] if setup.socket != self._socket else []
                 notes = [*setup.notes, *moved]
                 yield from self._store.reconfigure(setup, partial(self._switch_to, loaded, notes))
+            gc.collect()  # what the old config built has cycles, and would pile up over several reloads
             log.info("reloaded")
             result = {"notes": notes}
         except (LeddError, OSError) as error:  # a shortage of descriptors can strike at any step
