@@ -30,6 +30,8 @@ def network():
                 _ip("link set eth0 up", side)
             _ip("route add default dev eth0")
             becomes(lambda: all("state UP" in _ip("link show eth0", side) for side in ((), on_pi)), True)
+            # Until the kernel has checked an IPv6 address for duplicates, no program can bind it.
+            becomes(lambda: any("tentative" in _ip("address show eth0", side) for side in ((), on_pi)), False)
             yield on_pi
         finally:
             _ip("link delete eth0")
